@@ -1,0 +1,1 @@
+"""Benchmarks against the paper and against peers. Run ``python -m benchmarks --help``."""

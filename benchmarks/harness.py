@@ -1,0 +1,67 @@
+"""What every suite shares: its settings, the reference tables, and ways to measure."""
+
+import csv
+import multiprocessing
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+import attrs
+
+Row = dict[str, Any]
+_Value = TypeVar("_Value")
+
+
+class MissingData(Exception):
+    """The suite needs public graphs that are not there."""
+
+
+@attrs.frozen
+class Settings:
+    """``full`` asks for every row; ``data`` holds corpus/ and reference/; pictures go to ``output``."""
+
+    full: bool
+    data: Path
+    output: Path
+
+    def pick(self, items: Sequence[_Value], quick: Sequence[int]) -> list[_Value]:
+        """Return all items in full mode, and those at the given positions otherwise."""
+        return list(items) if self.full else [items[index] for index in quick]
+
+    def corpus(self, name: str) -> Path:
+        """Return the path of a public graph."""
+        return self._existing("reference" if name.startswith("instances/") else "corpus", name)
+
+    def reference(self, name: str) -> list[Row]:
+        """Return a reference table's rows, each with its graph file's ``path``."""
+        with self._existing("reference", name).open(newline="") as file:
+            return [row | {"path": self.corpus(row["file"])} for row in csv.DictReader(file, delimiter="\t")]
+
+    def _existing(self, *parts: str) -> Path:
+        path = self.data.joinpath(*parts)
+        if not path.exists():
+            raise MissingData(f"{path} is missing; name the data folder with --data")
+        return path
+
+
+def timed(function: Callable[..., _Value], *arguments: Any, **keywords: Any) -> tuple[_Value, float]:
+    """Return the function's value and the seconds that it took."""
+    start = time.perf_counter()
+    return function(*arguments, **keywords), time.perf_counter() - start
+
+
+def isolated(function: Callable[..., _Value], *arguments: Any) -> tuple[_Value, float]:
+    """Call a module-level function in a new process; return its value and that process's peak megabytes."""
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, function, arguments).result()
+
+
+def _with_peak(function: Callable[..., _Value], arguments: tuple[Any, ...]) -> tuple[_Value, float]:
+    value = function(*arguments)
+    status = Path("/proc/self/status")  # Unlike getrusage, this does not inherit the parent's peak.
+    if not status.exists():
+        return value, float("nan")
+    line = next(line for line in status.read_text().splitlines() if line.startswith("VmHWM"))
+    return value, int(line.split()[1]) * 1024 / 1e6

@@ -1,0 +1,94 @@
+"""Partitions with proved lower bounds for the minimum cut problem with given set sizes.
+
+The public interface is ``__all__`` here and in the ``io``, ``numerics``, ``generators`` and ``testing``
+modules. Names load on first use, so that importing the package costs next to nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import generators, io, numerics, testing
+    from ._declaration import Declaration, Estimate, Option
+    from ._errors import Error, FormatError, InfeasibleError, InputError, LimitError, PluginError
+    from ._graph import Graph
+    from ._progress import Progress, Update
+    from .applications._bandwidth import BandwidthResult, bandwidth
+    from .applications._separator import SeparatorResult, separator
+    from .applications._solve import solve
+    from .applications._sweep import sweep
+    from .hookspecs import hookimpl
+    from .io import read_graph
+    from .problem import Problem
+    from .registry import list_plugins
+    from .result import Bound, Guarantee, PluginReport, Result, Status
+    from .runner import run
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BandwidthResult",
+    "Bound",
+    "Declaration",
+    "Error",
+    "Estimate",
+    "FormatError",
+    "Graph",
+    "Guarantee",
+    "InfeasibleError",
+    "InputError",
+    "LimitError",
+    "Option",
+    "PluginError",
+    "PluginReport",
+    "Problem",
+    "Progress",
+    "Result",
+    "SeparatorResult",
+    "Status",
+    "Update",
+    "bandwidth",
+    "generators",
+    "hookimpl",
+    "io",
+    "list_plugins",
+    "numerics",
+    "read_graph",
+    "run",
+    "separator",
+    "solve",
+    "sweep",
+    "testing",
+]
+
+_SUBMODULES = ("generators", "io", "numerics", "testing")
+_NAMES_BY_MODULE = {
+    "._declaration": ("Declaration", "Estimate", "Option"),
+    "._errors": ("Error", "FormatError", "InfeasibleError", "InputError", "LimitError", "PluginError"),
+    "._graph": ("Graph",),
+    "._progress": ("Progress", "Update"),
+    ".applications._bandwidth": ("BandwidthResult", "bandwidth"),
+    ".applications._separator": ("SeparatorResult", "separator"),
+    ".applications._solve": ("solve",),
+    ".applications._sweep": ("sweep",),
+    ".hookspecs": ("hookimpl",),
+    ".io": ("read_graph",),
+    ".problem": ("Problem",),
+    ".registry": ("list_plugins",),
+    ".result": ("Bound", "Guarantee", "PluginReport", "Result", "Status"),
+    ".runner": ("run",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f".{name}", __name__)
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            value = globals()[name] = getattr(import_module(module, __name__), name)
+            return value
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

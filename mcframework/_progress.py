@@ -1,0 +1,72 @@
+"""The channel between a running hook, the core and the caller's callback."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+from numpy.typing import ArrayLike
+
+from .result import Guarantee, Status
+
+
+@attrs.frozen(kw_only=True)
+class Update:
+    """What a caller's ``progress`` callback receives. The callback returns True to stop the run.
+
+    Attributes:
+        plugin: The plugin at work, and ``value`` its best bound so far.
+        lower: The best bound of the whole run, and ``upper`` its best cut.
+        nodes: In ``solve``, the nodes bounded so far, and ``open_nodes`` those still waiting.
+    """
+
+    seconds: float
+    lower: float
+    upper: float | None
+    plugin: str | None = None
+    value: float | None = None
+    iteration: int | None = None
+    nodes: int | None = None
+    open_nodes: int | None = None
+
+
+Listener = Callable[[float | None, Guarantee, Any, int | None], bool]
+
+
+@attrs.define
+class Progress:
+    """The ``progress`` argument of a hook. ``Progress()`` never asks to stop, which suits direct tests."""
+
+    deadline: float = math.inf
+    cutoff: float = math.inf
+    _listener: Listener | None = attrs.field(default=None, repr=False)
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the deadline."""
+        return self.deadline - time.monotonic()
+
+    def __call__(
+        self,
+        value: float | None = None,
+        guarantee: Guarantee = Guarantee.CLAIMED,
+        *,
+        labels: ArrayLike | None = None,
+        iteration: int | None = None,
+    ) -> Status | None:
+        """Report how far you are; return None to go on, or the status with which to stop.
+
+        Call it from the hook's own thread, several times a second. Whatever you report survives Ctrl-C.
+
+        Args:
+            value: A valid lower bound, never a mere estimate.
+            labels: A partition at the exact sizes. The core recounts it, so report only improvements.
+        """
+        if self._listener is not None and self._listener(value, guarantee, labels, iteration):
+            return Status.INTERRUPTED
+        if value is not None and value >= self.cutoff:
+            return Status.CUTOFF
+        if time.monotonic() >= self.deadline:
+            return Status.TIME_LIMIT
+        return None

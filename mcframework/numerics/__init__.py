@@ -1,0 +1,31 @@
+"""Tools that plugins share. Names load on first use, so that a plugin pays only for what it takes."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._compile import kernel, run_threads
+    from ._reduction import Reduction, reduce_problem
+    from ._rounding import rounding_margin
+
+__all__ = [
+    "Reduction",
+    "kernel",
+    "reduce_problem",
+    "rounding_margin",
+    "run_threads",
+]
+
+_NAMES_BY_MODULE = {
+    "._compile": ("kernel", "run_threads"),
+    "._reduction": ("Reduction", "reduce_problem"),
+    "._rounding": ("rounding_margin",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            value = globals()[name] = getattr(import_module(module, __name__), name)
+            return value
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

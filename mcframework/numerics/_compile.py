@@ -1,0 +1,49 @@
+"""Compiled loops, and threads to run them on."""
+
+import logging
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+_Item = TypeVar("_Item")
+_Value = TypeVar("_Value")
+
+_log = logging.getLogger("mcframework.compile")
+
+
+def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """Compile with Numba: on first use, without the GIL, and cached on disk. Options go to ``numba.njit``.
+
+    Numba caches beside the source, or else in the user's cache folder. Where neither is writable the kernel
+    is compiled anew in each process. Each compilation is logged to ``mcframework.compile`` at level INFO.
+    """
+    if function is None:
+        return lambda function: kernel(function, **options)
+    import numba
+
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | options
+    try:
+        dispatcher: Any = numba.njit(function, cache=True, **options)
+    except RuntimeError:
+        dispatcher = numba.njit(function, **options)
+    if compiler := getattr(dispatcher, "_compiler", None):  # Reached only when the cache has no entry.
+        compile_signature = compiler.compile
+
+        def announce(*signature: Any) -> Any:
+            _log.info("compiling %s for its first use", function.__module__.partition(".")[0])
+            return compile_signature(*signature)
+
+        compiler.compile = announce
+    return dispatcher
+
+
+def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], threads: int) -> list[_Value]:
+    """Return ``[function(item) for item in items]``, computed on up to ``threads`` threads.
+
+    Use this with kernels in place of Numba's ``parallel=True``, whose default thread pool aborts the process
+    when two callers enter it at once. Keep each call short: Ctrl-C waits for those under way.
+    """
+    if threads <= 1 or len(items) <= 1:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(min(threads, len(items))) as pool:
+        return list(pool.map(function, items))
