@@ -1,0 +1,15 @@
+"""The lifted problem behind the SDP and DNN bounds, and the proof that turns any multiplier into a bound.
+
+A solver needs only ``Lifting``::
+
+    lifting = Lifting(problem)
+    if lifting.trivial:
+        return lifting.trivial_bound
+    multiplier = ...                      # from lifting.cost, lifting.gangster() and lifting.face.basis()
+    return lifting.bound(multiplier)      # rigorous, however poor the multiplier
+"""
+
+from ._face import Face
+from ._lifting import Lifting
+
+__all__ = ["Face", "Lifting"]

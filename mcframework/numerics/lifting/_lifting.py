@@ -1,0 +1,148 @@
+"""The lifted problem, and the bound that any multiplier proves.
+
+For a partition X of the reduced problem let y = vec(X Diag(d)) and Y = y yᵀ. As X ∘ X = X, the linear term
+sits on the diagonal of the cost C, and cut = constant + unit·yᵀCy. For any symmetric Z,
+
+    yᵀCy = yᵀZy + yᵀ(C − Z)y,
+
+and each term is bounded on its own.
+
+1. Each ordered pair of vertices (u, v) adds to yᵀZy one entry d_i d_j Z[(u, i), (v, j)], with i = j if u = v.
+   So yᵀZy is at least the sum, over the pairs, of the least such entry.
+2. y = V̂z with z = (height, w) and ‖w‖ = radius (see ``Face``), so the second term is at least the minimum of
+   zᵀV̂ᵀ(C − Z)V̂z over that sphere, which ``sphere_bound`` bounds with its own margin.
+
+Rounding. Forming C − Z and applying four reflections of length n or k changes the matrix by less than
+c (n + k) u (‖C‖ + ‖Z‖) in the Frobenius norm, with u = 2⁻⁵³ and c a small constant; the margin allows c = 64.
+The form then changes by at most ‖y‖² times that. The first sum has n² terms, and ``constant`` and the linear
+term are sums of non-negative weights, at most twice as many in a chain as the graph has vertices. C is zero
+or has an entry near 1, so these margins dwarf any underflow.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...problem import Problem
+from .._reduction import reduce_problem
+from .._rounding import rounding_margin
+from ._face import Array, Face
+from ._sphere import sphere_bound
+
+_POWER_STEPS = 30
+
+
+class Lifting:
+    """The relaxations of Pong, Sun, Wang and Wolkowicz (2016, section 5) on the free vertices:
+
+        minimise ⟨cost, Y⟩ over Y = V̂RV̂ᵀ with R ⪰ 0, R₀₀ = face.height² and Y = 0 on ``gangster()``,
+
+    with Y ≥ 0 as well for DNN. Y has order nk, and entry (v, i) of X has index i·n + v. The paper's border
+    row is left out, since the face determines it.
+
+    Args:
+        balance: Y stands for y yᵀ with y = vec(X Diag(d)), where d is proportional to m^(−balance). At 0,
+            d = 1 and trace Y = n. More evens out large and small sets, which helps first-order methods.
+
+    Attributes:
+        reduction: The problem without fixed vertices and full sets; ``n`` and ``k`` are its counts.
+        scales: d.
+        unit: A power of two near the largest weight: cut = reduction.constant + unit·⟨cost, Y⟩.
+        trivial: Whether every partition has the same cut, at least ``trivial_bound``. Then there is nothing
+            to solve, and perhaps no face.
+    """
+
+    def __init__(self, problem: Problem, balance: float = 0.0) -> None:
+        self.reduction = reduction = reduce_problem(problem)
+        self.n, self.k = reduction.n, reduction.k
+        self.scales = (reduction.sizes * self.k / max(self.n, 1)) ** -float(balance)
+        heaviest = reduction.adjacency.data.max(initial=0) if reduction.coupling.any() else 0.0
+        largest = max(heaviest, reduction.linear.max(initial=0))
+        self.unit = math.ldexp(0.5, math.frexp(largest)[1])
+        self.trivial = bool(self.k < 2 or largest == 0)
+
+    @property
+    def trivial_bound(self) -> float:
+        """The cut among the fixed vertices plus each free vertex's least cut against them. Rigorous."""
+        reduction = self.reduction
+        value = reduction.constant + float(reduction.linear.min(axis=1, initial=math.inf).sum())
+        if reduction.problem.graph.integral:
+            return value
+        return value - rounding_margin(value, 2 * reduction.problem.n)
+
+    @cached_property
+    def face(self) -> Face:
+        return Face(self.reduction.sizes, self.scales)
+
+    @cached_property
+    def cost(self) -> NDArray[np.float64]:
+        """C = (½ B ⊗ A + Diag(vec(linear))) / unit, for the scaled y. Dense and read-only."""
+        reduction, size = self.reduction, self.n * self.k
+        coupling = reduction.coupling / (2 * np.outer(self.scales, self.scales))
+        adjacency = reduction.adjacency.toarray() / self.unit if coupling.any() else np.zeros((self.n,) * 2)
+        cost = (coupling[:, None, :, None] * adjacency[:, None]).reshape(size, size)
+        cost.flat[:: size + 1] = (reduction.linear / self.unit / self.scales**2).T.ravel()
+        cost.flags.writeable = False
+        return cost
+
+    def gangster(self) -> NDArray[np.bool_]:
+        """Return the symmetric mask of the entries of Y that put one vertex in two sets."""
+        return np.kron(~np.eye(self.k, dtype=bool), np.eye(self.n, dtype=bool))
+
+    def bound(self, multiplier: Array) -> float:
+        """Return a rigorous bound on the cut from any nk × nk matrix Z; −inf if Z is not finite.
+
+        At its best, Z is the dual solution: V̂ᵀ(cost − Z)V̂ − t e₀e₀ᵀ ⪰ 0 with Z free on the gangster entries,
+        and elsewhere 0 (SDP) or at least 0 (DNN). The multipliers of R₀₀ and of the trace are not needed, as
+        the best ones are found here. A single-precision Z makes that search faster; the proof is always in
+        double precision.
+        """
+        n, k, face = self.n, self.k, self.face
+        symmetric = np.add(multiplier, multiplier.T, dtype=np.float64)
+        symmetric /= 2
+        norm = float(np.linalg.norm(symmetric) + np.linalg.norm(self.cost))
+        if not norm < 1e30:
+            return -math.inf
+        floors = self._least_entries(symmetric)
+        slack = face.compress(np.subtract(self.cost, symmetric, out=symmetric))
+        del symmetric
+        precision = np.float32 if multiplier.dtype == np.float32 else np.float64
+        value = float(floors.sum()) + sphere_bound(slack, face.height, face.radius, precision)
+        vertices = self.reduction.problem.n
+        value -= rounding_margin(norm * (face.height**2 + face.radius**2), 16 * (n + k) + vertices)
+        value -= rounding_margin(float(np.abs(floors).sum()), n * n)
+        constant, value = self.reduction.constant, value * self.unit
+        return constant + value - rounding_margin(constant + abs(value), 2 * vertices) - math.ulp(0.0)
+
+    def _least_entries(self, multiplier: NDArray[np.float64]) -> NDArray[np.float64]:
+        blocks = multiplier.reshape(self.k, self.n, self.k, self.n)
+        least = np.full((self.n, self.n), np.inf)
+        for rows, scale in zip(blocks, self.scales, strict=True):
+            np.minimum(least, (rows * (scale * self.scales)[:, None]).min(axis=1), out=least)
+        diagonal = multiplier.diagonal().reshape(self.k, self.n) * self.scales[:, None] ** 2
+        np.fill_diagonal(least, diagonal.min(axis=0))
+        return least
+
+    def approximations(self, Y: Array, *, factored: bool = False) -> list[NDArray[np.float64]]:
+        """Return the paper's two X, over all vertices and sets: Y's first column and leading eigenvector.
+
+        With ``factored``, the argument is a matrix U with nk rows, and Y = U Uᵀ.
+        """
+        # The border of Y is Y b, as bᵀy = 1 for every partition.
+        border = np.repeat(1 / (self.scales * self.n), self.n).astype(Y.dtype)
+
+        def product(vector: Array) -> Array:
+            return Y @ (vector @ Y) if factored else Y @ vector
+
+        first = leading = product(border)
+        if not border @ first > 0:
+            return [self.reduction.expand(self.reduction.uniform())]
+        for _ in range(_POWER_STEPS):
+            leading = product(leading + border * (border @ leading))
+            leading /= np.linalg.norm(leading)
+        return [
+            self.reduction.expand((vector / (border @ vector)).reshape(self.k, self.n).T / self.scales)
+            for vector in (first, leading)
+        ]
