@@ -1,0 +1,15 @@
+"""Limits on what a file may hold. Each is checked before memory is set aside for it."""
+
+MAX_VERTICES = 100_000_000
+MAX_EDGES = 1_000_000_000
+MAX_BYTES = 8 * 2**30
+MAX_NESTING = 100
+MAX_COMPRESSION_LAYERS = 3
+MAX_EXPANSION = 200
+FREE_EXPANSION_BYTES = 256 * 2**20
+MAX_WEIGHT = 1e140  # The total of MAX_EDGES such weights can still be squared.
+
+
+def unpacked_limit(packed_bytes: int) -> int:
+    """Return the most bytes that compressed data of this size may expand to."""
+    return min(MAX_BYTES, max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed_bytes))
