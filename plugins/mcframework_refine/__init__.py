@@ -1,0 +1,67 @@
+"""The ``refine`` plugin: partitions at exact sizes, by multilevel search or by annealing."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mcframework as mc
+
+from ._strategy import METHODS, standard_steps
+
+__all__ = ["declaration", "upper_bound"]
+
+
+def _method(value: Any) -> str:
+    if value not in METHODS:
+        raise ValueError(f"expected one of {', '.join(METHODS)}")
+    return str(value)
+
+
+def _estimate(problem: mc.Problem) -> mc.Estimate:
+    memory = (
+        120 * problem.adjacency.nnz if problem.adjacency.nnz < 30 * problem.n else 40 * problem.adjacency.nnz
+    )
+    return mc.Estimate(seconds=1e-9 * standard_steps(problem), memory=memory + 16 * problem.n * problem.k)
+
+
+declaration = mc.Declaration(
+    summary="Multilevel search with flows on sparse graphs, annealing on dense ones",
+    options={
+        "method": mc.Option("auto", "auto, multilevel or anneal", convert=_method),
+        "effort": mc.Option(1.0, "Multiplies the work of each search; 0 only rounds and polishes", minimum=0),
+    },
+    estimate=_estimate,
+    instead="mincostflow",
+)
+
+
+@mc.hookimpl
+def upper_bound(
+    problem: mc.Problem,
+    progress: mc.Progress,
+    deadline: float,
+    options: Mapping[str, Any],
+    rng: np.random.Generator,
+    threads: int,
+    incumbent: NDArray[np.int64] | None,
+    X: NDArray[np.float64],
+    effort: float,
+    lower: float,
+) -> NDArray[np.int64]:
+    """Round X and polish it; with ``effort``, also improve the incumbent and search from new starts."""
+    from ._search import search
+
+    return search(
+        problem,
+        X,
+        incumbent,
+        method=options["method"],
+        effort=effort * options["effort"],
+        lower=lower,
+        deadline=deadline,
+        progress=progress,
+        rng=rng,
+        threads=threads,
+    )

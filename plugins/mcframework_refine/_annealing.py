@@ -1,0 +1,130 @@
+"""Annealing schedules: by single moves under prices that hold the sizes, and by swaps that keep them."""
+
+import time
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from ._moves import NOISE_BITS, Table, fill_table, heat_bath, swap_pairs
+from ._task import Floats, Integers, Labels, Task, Work, draw_seed
+
+_STAGES = 50
+_STEPS_PER_STAGE = (3e4, 2e7)
+_CALL_STEPS = 1e4
+TUNE = dict(stiff=0.5, rate=0.2, hot=0.6, cold=0.1)
+
+
+@attrs.frozen(eq=False)
+class Landscape:
+    """A graph as the annealer sees it, with the sizes to meet and the vertices that may move.
+
+    Attributes:
+        density: The mean weight of a pair of vertices.
+        spread: The standard deviation of a vertex's weight into a random set of average size.
+        grain: The weight of a light edge.
+    """
+
+    indptr: Integers
+    indices: NDArray[np.uint32]
+    weights: Floats
+    sizes: Integers
+    free: Integers
+    density: float
+    spread: float
+    grain: float
+
+    @staticmethod
+    def of(adjacency: sp.csr_array, sizes: Integers, free: Integers) -> "Landscape":
+        """Return the landscape of a graph with sorted indices."""
+        n, weights = adjacency.shape[0], adjacency.data
+        if not len(weights):
+            weights = np.ones(1)
+        elif weights.min() == weights.max():
+            weights = weights[:1]
+            if adjacency.nnz > n * n / 2:
+                # At given sizes, taking one weight off every pair shifts all cuts alike, and leaves fewer edges.
+                absent = adjacency.astype(bool).toarray() == np.eye(n, dtype=bool)
+                np.fill_diagonal(absent, False)
+                adjacency, weights = sp.csr_array(absent), -weights
+        filled = adjacency.nnz / n**2
+        sample = np.sort(np.abs(weights[:: len(weights) // 1000 + 1]))
+        density = filled * weights.mean()
+        variance = max(filled * (weights @ weights) / len(weights) - density**2, 0.0)
+        grain = sample[len(sample) // 4]
+        spread = max(np.sqrt(variance * n / max(np.count_nonzero(sizes[:-1]), 2)), grain)
+        indptr, indices = adjacency.indptr.astype(np.int64), adjacency.indices.astype(np.uint32)
+        return Landscape(indptr, indices, weights.copy(), sizes, free, density, spread, grain)
+
+    def table(self, labels: Labels) -> Work[Table]:
+        k, n = len(self.sizes), len(labels)
+        table = Table(self.indptr, self.indices, self.weights, np.full(n, k - 1, np.int32), np.zeros((k, n)))
+        fill_table(table, labels)
+        yield _CALL_STEPS + 2 * len(self.indices) + n * k
+        return table
+
+
+def anneal_swaps(
+    task: Task, landscape: Landscape, labels: Labels, hot: float, cold: float, steps: float
+) -> Work[Labels]:
+    """Return the best partition seen while cooling from ``labels``, which must have the exact sizes."""
+    table = yield from landscape.table(labels)
+    best, height = labels.copy(), 0.0
+    noise = task.rng.standard_exponential(2**NOISE_BITS)
+    for temperature, budget in _schedule(task, hot, cold, steps):
+        height, taken = swap_pairs(
+            table, landscape.free, best, height, temperature, noise, budget, draw_seed(task.rng)
+        )
+        yield _CALL_STEPS + taken
+    return best
+
+
+def anneal_moves(
+    task: Task, landscape: Landscape, labels: Labels, hot: float, cold: float, steps: float, stiffness: float
+) -> Work[Labels]:
+    """Cool from ``labels``, which may miss the sizes, and return a partition that meets them.
+
+    ``stiffness`` is that of the penalty on sizes, beyond what offsets the pull of a set that has grown.
+    """
+    table = yield from landscape.table(labels)
+    free, k = landscape.free, len(landscape.sizes)
+    excess = np.bincount(labels, minlength=k) - landscape.sizes
+    prices = landscape.density * np.append(landscape.sizes[:-1], landscape.sizes[:-1].sum())
+    prices[np.bincount(labels[free], minlength=k) == excess] = np.inf  # No room for any free vertex.
+    noise = task.rng.gumbel(size=2**NOISE_BITS + k)
+
+    def sweep(temperature: float, stiffness: float, price_step: float, budget: float) -> float:
+        stiffness += max(landscape.density, 0.0)
+        seed = draw_seed(task.rng)
+        return _CALL_STEPS + heat_bath(
+            table, free, excess, prices, stiffness, price_step, temperature, noise, budget, seed
+        )
+
+    for temperature, budget in _schedule(task, hot, cold, steps):
+        yield sweep(temperature, stiffness, TUNE["rate"] * stiffness, budget)
+    # Once the penalty outweighs every affinity and price, each move evens out the sizes until all are met.
+    growth = 1.3
+    while excess.any():
+        yield sweep(0.0, stiffness, TUNE["rate"] * stiffness, 0.0)
+        stiffness *= growth
+        growth += 0.02
+    return table.labels
+
+
+def _schedule(task: Task, hot: float, cold: float, steps: float) -> Iterator[tuple[float, float]]:
+    """Yield falling temperatures with the steps for each, and hurry if the deadline would come first."""
+    stage = min(max(steps / _STAGES, _STEPS_PER_STAGE[0]), _STEPS_PER_STAGE[1])
+    done, paces = 0.0, []
+    while done < 1:
+        spent, started = task.spent, time.monotonic()
+        yield hot * (cold / hot) ** done, stage
+        now = time.monotonic()
+        paces.append(now - started)
+        advance = (task.spent - spent) / steps
+        if len(paces) >= 3:  # A median of three, so that compilation or one stall changes nothing.
+            pace = sorted(paces[-3:])[1]
+            advance = max(advance, (1 - done) * pace / max(0.9 * (task.deadline - now) - 8 * pace, pace))
+        done += advance
+    yield 0.0, min(stage, steps / _STAGES)

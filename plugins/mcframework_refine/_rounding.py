@@ -1,0 +1,38 @@
+"""A quick rounding of X to the exact sizes."""
+
+import numpy as np
+
+import mcframework as mc
+
+from ._task import Floats, Labels
+
+
+def is_uniform(problem: mc.Problem, X: Floats) -> bool:
+    """Whether X says the same of every free vertex."""
+    free = problem.fixed_labels < 0
+    return not (free & (X[free.argmax()] != X).any(axis=1)).any()
+
+
+def fill_in_order(problem: mc.Problem) -> Labels:
+    """Return the partition that fills the sets with the free vertices as they come."""
+    labels = problem.fixed_labels.astype(np.int32)
+    labels[labels < 0] = np.repeat(np.arange(problem.k), problem.free_sizes)
+    return labels
+
+
+def round_greedily(problem: mc.Problem, X: Floats) -> Labels:
+    """Let each free vertex apply to its best set with room, which admits those with the most to lose."""
+    labels = problem.fixed_labels.astype(np.int32)
+    room = np.array(problem.free_sizes)
+    while (waiting := np.flatnonzero(labels < 0)).size:
+        sets = np.flatnonzero(room)
+        scores = X[np.ix_(waiting, sets)]
+        rows, choices = np.arange(len(waiting)), scores.argmax(axis=1)
+        best = scores[rows, choices]
+        scores[rows, choices] = -np.inf
+        order = np.lexsort((scores.max(axis=1) - best, choices))
+        wanted = sets[choices[order]]
+        admitted = rows - np.searchsorted(wanted, wanted) < room[wanted]
+        labels[waiting[order[admitted]]] = wanted[admitted]
+        room -= np.bincount(wanted[admitted], minlength=problem.k)
+    return labels

@@ -1,0 +1,38 @@
+"""Which search suits a graph, and how much work it gets."""
+
+import numpy as np
+import scipy.sparse as sp
+
+import mcframework as mc
+
+METHODS = ("auto", "multilevel", "anneal")
+
+_FEWEST_FOR_MULTILEVEL = 100
+
+
+def standard_steps(problem: mc.Problem) -> float:
+    """Return the work of a search at effort 1. A step takes about a nanosecond."""
+    n, entries = sum(problem.free_sizes), problem.adjacency.nnz
+    return max(min(6e3 * n * n, 7e5 * n, 3e9), min(1500 * entries, 8e3 * n, 500 * entries + 4e9))
+
+
+def suits_multilevel(adjacency: sp.csr_array) -> bool:
+    """Whether coarsening pays: the graph is not tiny, and has few edges or neighbourhoods that grow slowly."""
+    connected = np.flatnonzero(np.diff(adjacency.indptr))
+    n = len(connected)
+    if n < _FEWEST_FOR_MULTILEVEL or adjacency.nnz > n * n / 8:
+        return False
+    if adjacency.nnz <= n * min(24, n / 12):
+        return True
+    return sum(_ball_is_small(adjacency, centre, n // 2) for centre in connected[n // 6 :: n // 3][:3]) >= 2
+
+
+def _ball_is_small(adjacency: sp.csr_array, centre: int, limit: int) -> bool:
+    """Whether at most ``limit`` vertices lie within three edges of ``centre``."""
+    inside = np.zeros(adjacency.shape[0], dtype=bool)
+    inside[centre] = True
+    for _ in range(3):
+        inside[adjacency[np.flatnonzero(inside)].indices] = True
+        if inside.sum() > limit:
+            return False
+    return True

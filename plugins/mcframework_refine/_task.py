@@ -1,0 +1,51 @@
+"""What the searches share: one thread's task, and the form in which work is done."""
+
+from collections.abc import Generator
+from typing import TypeAlias, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+import mcframework as mc
+
+_Value = TypeVar("_Value")
+
+Labels: TypeAlias = NDArray[np.int32]
+Integers: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+# A computation that yields the steps it has just taken, each about a nanosecond, and may be dropped at any
+# yield. Budgets in steps make runs repeat, and the yields let the driver watch the clock.
+Work: TypeAlias = Generator[float, None, _Value]
+
+
+@attrs.define(eq=False)
+class Task:
+    """One thread's share of a search, and the best partition that it knows."""
+
+    problem: mc.Problem
+    rng: np.random.Generator
+    deadline: float
+    budget: float
+    labels: Labels
+    cut: float
+    spent: float = 0.0
+
+    @property
+    def remaining(self) -> float:
+        return self.budget - self.spent
+
+    def offer(self, labels: Labels) -> Work[float]:
+        """Keep a partition at the exact sizes if it is the best so far; return its cut."""
+        cut = self.problem.cut(labels)
+        if cut < self.cut:
+            self.labels, self.cut = labels.copy(), cut
+        yield 2e4 + 3 * self.problem.adjacency.nnz + 10 * len(labels)
+        return cut
+
+
+def draw_seed(rng: np.random.Generator) -> int:
+    """Return a seed for a kernel's own generator."""
+    return int(rng.integers(2**62))
