@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .hookspecs import hookimpl
     from .io import read_graph
     from .problem import Problem
-    from .registry import list_plugins
+    from .registry import PluginInfo, list_plugins
     from .result import Bound, Guarantee, PluginReport, Result, Status
     from .runner import run
 
@@ -40,6 +40,7 @@ __all__ = [
     "LimitError",
     "Option",
     "PluginError",
+    "PluginInfo",
     "PluginReport",
     "Problem",
     "Progress",
@@ -74,7 +75,7 @@ _NAMES_BY_MODULE = {
     ".hookspecs": ("hookimpl",),
     ".io": ("read_graph",),
     ".problem": ("Problem",),
-    ".registry": ("list_plugins",),
+    ".registry": ("PluginInfo", "list_plugins"),
     ".result": ("Bound", "Guarantee", "PluginReport", "Result", "Status"),
     ".runner": ("run",),
 }

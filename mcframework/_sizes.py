@@ -26,7 +26,7 @@ def resolve_sizes(sizes: str | Iterable[Any], n: int) -> tuple[int, ...]:
     written = ",".join(str(entry).strip() for entry in entries)
     if len(entries) == 2:
         raise InputError(
-            f"at least three sizes are needed, because the last set is removed; for a bisection use {written},0"
+            f"at least three sizes are needed, as the last set is removed; for a bisection use {written},0"
         )
     if len(entries) < 3:
         raise InputError(f"at least three sizes are needed, as in 49%,49%,rest, but got {written!r}")

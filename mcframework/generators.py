@@ -15,7 +15,7 @@ Seed = int | np.random.Generator | None
 
 
 def random_sizes(k: int, largest: int, *, n: int | None = None, seed: Seed = 0) -> tuple[int, ...]:
-    """Return k sizes drawn uniformly from 2..largest (the paper's imax + 1), adjusted to sum to ``n`` if given."""
+    """Return k sizes drawn from 2..largest (the paper's imax + 1), adjusted to sum to ``n`` if given."""
     if k < 3 or largest < 2 or (n is not None and not 2 * k <= n <= largest * k):
         raise InputError(f"cannot draw k = {k} ≥ 3 sizes from 2..{largest}" + (f" with sum {n}" if n else ""))
     rng = np.random.default_rng(seed)

@@ -144,7 +144,7 @@ class Result:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Rebuild a result from ``to_dict`` or from parsed ``--json`` output. X and warm starts are not stored."""
+        """Rebuild a result from ``to_dict`` or parsed ``--json`` output, which hold no X or warm start."""
         if not isinstance(data, Mapping) or data.get("schema") != SCHEMA:
             raise InputError(f"not a stored result that this release can read: it needs schema {SCHEMA}")
         try:

@@ -1,1 +1,1 @@
-"""A module per suite. Its docstring states the method, and ``rows(settings)`` yields a dict per measurement."""
+"""A module per suite. Its docstring states the method; ``rows(settings)`` yields a dict per measurement."""

@@ -4,18 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from . import eigen, lifting, transportation
     from ._compile import kernel, run_threads
     from ._reduction import Reduction, reduce_problem
     from ._rounding import rounding_margin
 
 __all__ = [
     "Reduction",
+    "eigen",
     "kernel",
+    "lifting",
     "reduce_problem",
     "rounding_margin",
     "run_threads",
+    "transportation",
 ]
 
+_SUBMODULES = ("eigen", "lifting", "transportation")
 _NAMES_BY_MODULE = {
     "._compile": ("kernel", "run_threads"),
     "._reduction": ("Reduction", "reduce_problem"),
@@ -24,6 +29,8 @@ _NAMES_BY_MODULE = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f".{name}", __name__)
     for module, names in _NAMES_BY_MODULE.items():
         if name in names:
             value = globals()[name] = getattr(import_module(module, __name__), name)
