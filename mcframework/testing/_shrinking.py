@@ -1,0 +1,53 @@
+"""Making a counter-example small enough to read."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..problem import Problem
+
+
+def shrink(problem: Problem, fault: str, fault_in: Callable[[Problem], str | None]) -> tuple[Problem, str]:
+    """Return a problem with a fault, and that fault, from which no one vertex, edge, set or fixing can go."""
+    while True:
+        for candidate in _simpler(problem):
+            if found := fault_in(candidate):
+                problem, fault = candidate, found
+                break
+        else:
+            return problem, fault
+
+
+def source_of(problem: Problem) -> str:
+    """Return Python source that builds the problem."""
+    weights = problem.adjacency.toarray()
+    rows = (weights.astype(np.int64) if problem.graph.integral else weights).tolist()
+    matrix = ",\n              ".join(map(str, rows))
+    fixed = f", fixed={dict(problem.fixed)}" if problem.fixed else ""
+    return f"    matrix = [{matrix}]\n    problem = mc.Problem(matrix, sizes={list(problem.sizes)}{fixed})"
+
+
+def _simpler(problem: Problem) -> Iterator[Problem]:
+    weights, sizes, labels = problem.adjacency.toarray(), np.array(problem.sizes), problem.fixed_labels
+    vertices, sets = np.arange(problem.n), np.arange(problem.k)
+    for vertex in vertices if problem.n > 1 else ():
+        others = vertices != vertex
+        for label in np.flatnonzero(problem.free_sizes) if labels[vertex] < 0 else [labels[vertex]]:
+            yield _build(weights[np.ix_(others, others)], sizes - (sets == label), labels[others])
+    for label in np.flatnonzero(sizes[:-1] == 0) if problem.k > 3 else ():
+        yield _build(weights, np.delete(sizes, label), labels - (labels > label))
+    for vertex in problem.fixed:
+        yield _build(weights, sizes, np.where(vertices == vertex, -1, labels))
+    if problem.graph.weighted:
+        yield _build(np.sign(weights), sizes, labels)
+    for u, v in zip(*np.nonzero(np.triu(weights)), strict=True):
+        lighter = weights.copy()
+        lighter[u, v] = lighter[v, u] = 0
+        yield _build(lighter, sizes, labels)
+
+
+def _build(weights: NDArray[np.float64], sizes: NDArray[np.int64], labels: NDArray[np.int64]) -> Problem:
+    return Problem(
+        weights, sizes, {vertex: label for vertex, label in enumerate(labels.tolist()) if label >= 0}
+    )
