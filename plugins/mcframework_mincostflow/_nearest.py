@@ -1,8 +1,8 @@
 """The transportation problem, shrunk before OR-Tools sees it.
 
 OR-Tools holds the GIL and cannot be stopped, so it gets few arcs. Approximate prices of the sets show which
-arcs are plausible, and a vertex with one such arc is settled. An exact test on all arcs then proves the answer
-optimal, or else more are admitted. Arrays here have a row per set and a column per vertex.
+arcs are plausible, and a vertex with one such arc is settled. An exact test on all arcs then proves the
+answer optimal, or else more are admitted. Arrays here have a row per set and a column per vertex.
 """
 
 import numpy as np

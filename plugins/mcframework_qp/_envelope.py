@@ -1,0 +1,131 @@
+"""Limits on the projected adjacency matrix, proved by Cholesky factorisation whatever found the eigenvectors.
+
+Let J = I − eeᵀ/n. To prove zᵀAz ≤ h·‖z‖² + Σ_j d_j (p_jᵀz)² for all z ⟂ e, where d ≥ 0, we factorise
+
+    H = h·I + P Diag(d) Pᵀ − JAJ + 2a·eeᵀ/n,        a = the largest row sum of A.
+
+The lower limit is the same for −A, with no vectors. If floating-point Cholesky runs to its end, then
+λ_min(H) ≥ −γ/(1 − γ)·trace H with γ = (n + 1)u/(1 − (n + 1)u), for any order of summation (Demmel 1989; Rump
+2006). Each entry of H comes from at most 2n + 8 operations, on terms whose absolute values form a matrix of
+norm at most |h| + Σ_j d_j‖p_j‖² + 6a. Both errors are added to h. Poor or missing eigenvectors make the
+factorisation fail, and h is then raised. No eigenvalue exceeds a, so that ends.
+"""
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+import mcframework as mc
+from mcframework.numerics import Reduction, rounding_margin
+from mcframework.numerics.eigen import extreme_eigenpairs
+
+Array = NDArray[np.float64]
+
+_PANEL = 256
+_DENSE_ORDER = 900
+
+
+class Stopped(Exception):
+    """``progress`` asked to stop, with the status that is the argument, before there was an envelope."""
+
+
+@attrs.frozen(eq=False)
+class Envelope:
+    """For all z ⟂ e: lowest·‖z‖² ≤ zᵀAz ≤ highest·‖z‖² + Σ_j excess[j]·(vectors[:, j]ᵀz)².
+
+    Attributes:
+        vertices: The vertices that A joins.
+        excess: Descending, and ending in 0.
+        norm: The largest row sum of A.
+    """
+
+    vertices: NDArray[np.int64]
+    lowest: float
+    highest: float
+    vectors: Array
+    excess: Array
+    norm: float
+
+    def serves(self, reduction: Reduction, count: int) -> bool:
+        """Whether this holds for the reduction, with at least ``count`` vectors."""
+        return len(self.excess) >= count and np.array_equal(self.vertices, reduction.vertices)
+
+
+def find_envelope(
+    reduction: Reduction, count: int, rng: np.random.Generator, threads: int, progress: mc.Progress
+) -> Envelope:
+    """Return the envelope with the ``count`` top eigenvectors. Small graphs never raise ``Stopped``."""
+    adjacency, n = reduction.adjacency, reduction.n
+    norm = float(adjacency.sum(axis=1).max())
+    if not norm:
+        return Envelope(reduction.vertices, 0.0, 0.0, np.zeros((n, 0)), np.zeros(0), 0.0)
+    if n <= _DENSE_ORDER:
+        progress = mc.Progress()
+    # With n sets, the smallest eigenvalue may be among the top ones.
+    spectrum = extreme_eigenpairs(
+        adjacency,
+        count,
+        min(1, n - 1 - count),
+        method="dense" if n <= _DENSE_ORDER else "iterative",
+        tolerance=1e-8,
+        rng=rng,
+        threads=threads,
+        progress=progress,
+    )
+    if spectrum.vectors is None:
+        raise Stopped(spectrum.status)
+    values, vectors = spectrum.values, spectrum.vectors
+    products = adjacency @ vectors
+    residuals = np.linalg.norm(products - products.mean(axis=0) - vectors * values, axis=0)
+    top, excess = vectors[:, :count].copy(), np.maximum(values[:count] - values[count - 1], 0.0)
+    factor, slack = top * np.sqrt(excess), float(np.linalg.norm(residuals[:count]))
+    highest = _proved_limit(adjacency, 1.0, factor, values[count - 1], slack, progress)
+    lowest = -_proved_limit(adjacency, -1.0, factor[:, :0], -values[-1], residuals[-1], progress)
+    return Envelope(reduction.vertices, lowest, highest, top, excess, norm)
+
+
+def _proved_limit(
+    adjacency: sp.csr_array, sign: float, factor: Array, guess: float, slack: float, progress: mc.Progress
+) -> float:
+    """Return an h, near ``guess`` if possible, with sign·A ⪯ h·I + factor·factorᵀ on e's complement."""
+    n, row_sums = len(factor), adjacency.sum(axis=1)
+    norm, low_rank = float(row_sums.max()), float(np.vdot(factor, factor))
+    # A − JAJ = shifts·eᵀ + e·shiftsᵀ, and the term in eeᵀ is folded in.
+    shifts = sign * (row_sums - row_sums.mean() / 2) / n + norm / n
+    left, right = (np.column_stack((factor, *pair)) for pair in ((shifts, np.ones(n)), (np.ones(n), shifts)))
+    slack += rounding_margin(norm, n)
+    while (limit := guess + slack) < norm:
+        if _has_cholesky(adjacency, sign, left, right, limit, progress):
+            entries = abs(limit) + low_rank + 6 * norm
+            trace = n * abs(limit) + low_rank + 6 * norm
+            return float(limit + rounding_margin(entries, 2 * n + 8) + rounding_margin(trace, n + 1))
+        slack = max(4 * slack, 1e-6 * norm)
+    return norm + rounding_margin(norm, n)
+
+
+def _has_cholesky(
+    adjacency: sp.csr_array, sign: float, left: Array, right: Array, shift: float, progress: mc.Progress
+) -> bool:
+    """Factorise shift·I + left·rightᵀ − sign·A by panels of rows, so as to store half of it and to stop."""
+    from scipy.linalg import solve_triangular
+
+    n, panels = len(left), list[Array]()
+    for start in range(0, n, _PANEL):
+        width = min(_PANEL, n - start)
+        rows = slice(start, start + width)
+        panel = left[rows] @ right[start:].T - sign * adjacency[rows].toarray()[:, start:]
+        panel[np.diag_indices(width)] += shift
+        for earlier in panels:
+            if status := progress():
+                raise Stopped(status)
+            above = earlier[:, start - n :]
+            panel -= above[:, :width].T @ above
+        try:
+            corner = np.linalg.cholesky(panel[:, :width])
+        except np.linalg.LinAlgError:
+            return False
+        if not np.isfinite(corner).all():
+            return False
+        panels.append(solve_triangular(corner, panel[:, width:], lower=True, check_finite=False))
+    return True

@@ -1,0 +1,149 @@
+"""The convex quadratic under-estimate of the cut, and why its tangent planes are bounds.
+
+Take the reduced problem, with M = Diag(m), the centre X̂ = e mᵀ/n, and W the k − 1 orthonormal eigenvectors ⟂
+√m of the projected √M B √M, with eigenvalues λ_i. For a partition X, the columns z_i of Z = (X − X̂) M^(−1/2)
+W are orthonormal and ⟂ e, and
+
+    cut = constant − ½ trace(A X̂ B X̂ᵀ) + ⟨linear + A X̂ B, X⟩ + ½ Σ_i λ_i z_iᵀA z_i.
+
+Let S = −P Diag(w) Pᵀ, with the envelope's vectors P and any w ≥ 0. The envelope gives Q_i = λ_i A − S − t_i I
+⪰ 0 on e's complement for
+
+    t_i = λ_i·lowest                                               if λ_i ≥ 0,
+    t_i = λ_i·highest − ‖P‖²·max(0, max_j (|λ_i|·excess_j − w_j))   otherwise.
+
+As ZZᵀ ⪯ I and S ⪯ 0, the last sum is at least Σ z_iᵀQ_i z_i + trace S + Σ t_i. That defines a function f,
+convex on the affine hull of the partitions and nowhere above their cuts. The w that we take is the optimum of
+the dual linear programme with the least trace T, for which trace S + Σ t_i is the minimal scalar product of
+the two spectra. For *any* y_i ⟂ e, feasible or not, z_iᵀQ_i z_i ≥ 2 y_iᵀQ_i z_i − y_iᵀQ_i y_i. This is linear
+in X, so a dual bound on one transportation problem bounds every cut. At y = 0 it is the projected eigenvalue
+bound.
+
+Rounding. The proof needs only that the computed costs c are near the exact ones c*, since for a partition
+|⟨c − c*, X⟩| ≤ √k·‖(c − c*)√M‖_F. They come from products with at most 4(n + k) operations in a chain, of
+factors whose absolute values have norms at most 2 (centring), √k (W), ‖y‖_F and N = max|λ|·‖A‖∞ + Σw·‖P‖² +
+max|t|. How far W is from orthonormal eigenvectors ⟂ √m is measured, not assumed. Both relative errors are
+charged on 16k·N·(√k + ‖y‖_F)², which exceeds every term above. The linear part adds non-negative numbers, and
+is charged on its largest possible value.
+"""
+
+import math
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+from mcframework.numerics import Reduction, rounding_margin
+
+from ._envelope import Array, Envelope
+
+_DENSE_SHARE = 0.08  # From this density on, BLAS multiplies faster than the sparse product.
+
+
+@attrs.frozen(eq=False)
+class SetSpectrum:
+    """The eigenvalues λ, ascending, and vectors W of the projected √M B √M.
+
+    Attributes:
+        skew: How far the vectors are from orthonormal and ⟂ √m.
+        residual: How far they are from diagonalising the matrix.
+    """
+
+    values: Array
+    vectors: Array
+    skew: float
+    residual: float
+
+    @property
+    def negative(self) -> int:
+        """How many of the graph's top eigenvectors the relaxation needs."""
+        return max(1, int(np.count_nonzero(self.values < -self.residual)))
+
+
+def set_spectrum(reduction: Reduction) -> SetSpectrum:
+    """Diagonalise the sets' side of the objective, for k ≥ 2."""
+    k, roots = reduction.k, np.sqrt(reduction.sizes)
+    matrix, unit = reduction.coupling * roots * roots[:, None], roots / math.sqrt(reduction.n)
+    complement = np.linalg.qr(unit[:, None], mode="complete")[0][:, 1:]
+    values, rotation = np.linalg.eigh(complement.T @ matrix @ complement)
+    vectors = complement @ rotation
+    square = np.column_stack((unit, vectors))
+    skew = float(np.linalg.norm(square.T @ square - np.eye(k))) + rounding_margin(k, k)
+    residual = float(np.linalg.norm(vectors.T @ matrix @ vectors - np.diag(values)))
+    return SetSpectrum(values, vectors, skew, residual + 4 * skew * float(np.linalg.norm(matrix)))
+
+
+@attrs.frozen(eq=False)
+class Point:
+    """An n × k array with f's value and gradient there.
+
+    Attributes:
+        intercept: No partition P cuts less than intercept + ⟨gradient, P⟩, rounding errors included.
+        noise: The part of the intercept that is given up to rounding.
+    """
+
+    X: Array
+    value: float
+    gradient: Array
+    intercept: float
+    noise: float
+
+
+class Relaxation:
+    """The function f, applied without ever forming its nk × nk Hessian."""
+
+    def __init__(self, reduction: Reduction, sets: SetSpectrum, envelope: Envelope) -> None:
+        n, k, sizes = reduction.n, reduction.k, reduction.sizes
+        self.sizes, self.centre = sizes, reduction.uniform()
+        adjacency = reduction.adjacency
+        dense = adjacency.nnz > _DENSE_SHARE * n * n or n < 100
+        self._adjacency: Array | sp.csr_array = adjacency.toarray() if dense else adjacency
+        self._values, self._basis = sets.values, sets.vectors / np.sqrt(sizes)[:, None]
+        self._vectors = envelope.vectors
+        self._weights, self._shifts, stretch = _dual_solution(sets.values, envelope)
+
+        pull = np.outer(adjacency.sum(axis=1), reduction.coupling @ sizes / n)
+        self._linear = reduction.linear + pull
+        traces = self._shifts.sum() - self._weights @ np.square(self._vectors).sum(axis=0)
+        self._constant = reduction.constant + float(traces - np.vdot(pull, self.centre)) / 2
+
+        largest_linear = reduction.constant + 2 * float(self._linear.max(axis=1).sum())
+        self._linear_noise = rounding_margin(largest_linear, 2 * reduction.problem.n + n * k)
+        norm = np.abs(sets.values).max() * envelope.norm + self._weights.sum() * stretch
+        norm += np.abs(self._shifts).max()
+        relative = rounding_margin(1.0, 4 * (n + k)) + sets.skew
+        self._quadratic_noise = float(16 * k * norm * relative + sets.residual * envelope.norm)
+
+    def at(self, X: Array) -> Point:
+        """Evaluate f at ``X``, or rather at its projection onto the affine hull."""
+        Y = (X - self.centre) @ self._basis
+        Y -= Y.mean(axis=0)
+        products = (self._adjacency @ Y) * self._values - Y * self._shifts
+        products += self._vectors @ (self._weights[:, None] * (self._vectors.T @ Y))
+        products -= products.mean(axis=0)
+        quadratic = float((Y * products).sum(axis=0).sum()) / 2
+        size = math.sqrt(len(self.sizes)) + float(np.linalg.norm(Y))
+        noise = self._linear_noise + self._quadratic_noise * size**2
+        return Point(
+            X=X,
+            value=self._constant + float(np.vdot(self._linear, X)) + quadratic,
+            gradient=self._linear + products @ self._basis.T,
+            intercept=self._constant - quadratic - noise,
+            noise=noise,
+        )
+
+
+def _dual_solution(values: Array, envelope: Envelope) -> tuple[Array, Array, float]:
+    """Return w, t, and a number not below ‖P‖².
+
+    The j-th most negative λ is matched with the j-th top eigenvalue. Each weight is the least that keeps the
+    next λ from preferring that eigenvalue to its own, as with the prices in a second-price auction.
+    """
+    vectors, excess = envelope.vectors, envelope.excess
+    (n, count), demands = vectors.shape, np.maximum(-values, 0.0)
+    following = np.concatenate((demands[1:], np.zeros(count)))[:count]
+    weights = np.cumsum((following * -np.diff(excess, append=0.0))[::-1])[::-1]
+    stretch = 1 + float(np.linalg.norm(vectors.T @ vectors - np.eye(count))) + rounding_margin(count, n)
+    surplus = (np.outer(demands, excess) - weights).max(axis=1, initial=0.0)
+    shifts = values * np.where(values < 0, envelope.highest, envelope.lowest) - stretch * surplus
+    return weights, shifts, stretch

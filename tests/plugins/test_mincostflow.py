@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.optimize import linear_sum_assignment
+
+import mcframework as mc
+import mcframework_mincostflow as plugin
+from mcframework.numerics.transportation import solve_transportation
+from mcframework_mincostflow import _nearest
+
+
+def edgeless(sizes):
+    return mc.Problem(sp.csr_array((sum(sizes),) * 2), sizes)
+
+
+def score(problem, X):
+    labels = problem.check(plugin.upper_bound(problem, X))
+    return X[np.arange(problem.n), labels].sum()
+
+
+def kinds_of_X(n, k, rng):
+    values = rng.normal(size=(n, 1))
+    yield rng.random((n, k))
+    yield values * rng.normal(size=k)
+    yield np.eye(k)[rng.integers(0, k, n)]
+    yield rng.integers(0, 3, (n, k)) + rng.random((n, k)) * (values > 1)
+    yield np.tile(rng.random(k), (n, 1))
+    yield values + rng.normal(size=k)
+
+
+def test_the_partition_is_the_nearest_that_respects_the_fixings():
+    rng = np.random.default_rng(0)
+    for problem in mc.testing.small_problems(80, largest=14):
+        forbidden = (problem.fixed_labels[:, None] != np.arange(problem.k)) & (problem.fixed_labels >= 0)[
+            :, None
+        ]
+        for X in kinds_of_X(problem.n, problem.k, rng):
+            square = np.repeat(np.where(forbidden, np.inf, -X), problem.sizes, axis=1)
+            assert score(problem, X) == pytest.approx(-square[linear_sum_assignment(square)].sum(), abs=1e-9)
+
+
+@pytest.mark.parametrize("sizes", [(9_990, 9_990, 20), (1, 1, 8_000), tuple(range(1, 60, 2))], ids=len)
+@pytest.mark.parametrize("few_arcs", [4, _nearest._FEW_ARCS])
+def test_leaving_out_implausible_arcs_loses_nothing(sizes, few_arcs, monkeypatch):
+    monkeypatch.setattr(_nearest, "_FEW_ARCS", few_arcs)
+    problem = edgeless(sizes)
+    for X in kinds_of_X(problem.n, problem.k, np.random.default_rng(1)):
+        assert score(problem, X) == pytest.approx(-solve_transportation(-X, sizes).bound, abs=1e-6)
+
+
+def test_a_cycle_through_three_sets_refutes_optimality():
+    costs = np.array([[1, 9, 0], [0, 1, 9], [9, 0, 1]])
+    assert not _nearest._is_optimal(costs, np.array([0, 1, 2]))
+    assert _nearest._is_optimal(costs, np.array([1, 2, 0]))
+
+
+@pytest.mark.parametrize(("scale", "shift"), [(1e-300, 0), (1.7e308, 0), (1, 1e9)])
+def test_the_scale_of_X_does_not_matter(scale, shift):
+    problem, X = edgeless([5, 7, 3, 5]), np.random.default_rng(2).uniform(-1, 1, (20, 4))
+    assert np.array_equal(plugin.upper_bound(problem, scale * X + shift), plugin.upper_bound(problem, X))
+
+
+@pytest.mark.parametrize("entry", [np.nan, np.inf])
+def test_an_X_that_is_not_finite_is_refused(entry):
+    with pytest.raises(mc.InputError, match="NaN or infinite"):
+        plugin.upper_bound(edgeless([1, 1, 1]), np.diag([1, 1, entry]))
+
+
+def test_conformance():
+    assert mc.testing.check_plugin("mincostflow")
