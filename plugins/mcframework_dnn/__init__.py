@@ -1,0 +1,46 @@
+"""``dnn``: the doubly nonnegative bound, by a splitting method.
+
+Every bound is ``Lifting.bound`` of the current multiplier, which is a proof whatever the multiplier. So
+nothing in this package, neither single precision nor inexact projections, bears on validity.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mcframework as mc
+from mcframework.numerics.lifting import Lifting
+
+from ._estimate import estimate
+from ._solve import solve
+from ._state import State
+
+__all__ = ["approximate_X", "declaration", "lower_bound"]
+
+declaration = mc.Declaration(
+    summary="Doubly nonnegative bound by a splitting method: the strongest on small and dense graphs",
+    options={
+        "max_iterations": mc.Option(5000, "Stop after this many steps.", minimum=1),
+        "tolerance": mc.Option(2e-4, "Stop this close to the relaxation's value, relatively.", minimum=0),
+        "give_up": mc.Option(False, "Stop once the cutoff looks out of reach; for branch and bound."),
+    },
+    estimate=estimate,
+    instead="qp",
+)
+
+
+@mc.hookimpl
+def lower_bound(
+    problem: mc.Problem, progress: mc.Progress, options: Mapping[str, Any], cutoff: float, warm_start: Any
+) -> mc.Bound:
+    lifting = Lifting(problem)
+    if lifting.trivial:
+        return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0)
+    return solve(lifting, progress, cutoff, warm_start, **options)
+
+
+@mc.hookimpl
+def approximate_X(state: State | None) -> list[NDArray[np.float64]] | None:
+    return None if state is None else [X.copy() for X in state.approximations]

@@ -7,14 +7,14 @@ sits on the diagonal of the cost C, and cut = constant + unit·yᵀCy. For any s
 
 and each term is bounded on its own.
 
-1. Each ordered pair of vertices (u, v) adds to yᵀZy one entry d_i d_j Z[(u, i), (v, j)], with i = j if u = v.
-   So yᵀZy is at least the sum, over the pairs, of the least such entry.
+1. If vertex v lies in set j, each vertex u adds to yᵀZy one entry d_i d_j Z[(u, i), (v, j)], with i = j if
+   u = v. So yᵀZy ≥ Σ_v min_j Σ_u min_i of these entries (after Gilmore and Lawler).
 2. y = V̂z with z = (height, w) and ‖w‖ = radius (see ``Face``), so the second term is at least the minimum of
    zᵀV̂ᵀ(C − Z)V̂z over that sphere, which ``sphere_bound`` bounds with its own margin.
 
 Rounding. Forming C − Z and applying four reflections of length n or k changes the matrix by less than
 c (n + k) u (‖C‖ + ‖Z‖) in the Frobenius norm, with u = 2⁻⁵³ and c a small constant; the margin allows c = 64.
-The form then changes by at most ‖y‖² times that. The first sum has n² terms, and ``constant`` and the linear
+The form then changes by at most ‖y‖² times that. The first term is n sums of n entries. ``constant`` and the linear
 term are sums of non-negative weights, at most twice as many in a chain as the graph has vertices. C is zero
 or has an entry near 1, so these margins dwarf any underflow.
 """
@@ -105,25 +105,27 @@ class Lifting:
         norm = float(np.linalg.norm(symmetric) + np.linalg.norm(self.cost))
         if not norm < 1e30:
             return -math.inf
-        floors = self._least_entries(symmetric)
+        value = self._least_share(symmetric)
         slack = face.compress(np.subtract(self.cost, symmetric, out=symmetric))
         del symmetric
         precision = np.float32 if multiplier.dtype == np.float32 else np.float64
-        value = float(floors.sum()) + sphere_bound(slack, face.height, face.radius, precision)
+        value += sphere_bound(slack, face.height, face.radius, precision)
         vertices = self.reduction.problem.n
         value -= rounding_margin(norm * (face.height**2 + face.radius**2), 16 * (n + k) + vertices)
-        value -= rounding_margin(float(np.abs(floors).sum()), n * n)
         constant, value = self.reduction.constant, value * self.unit
         return constant + value - rounding_margin(constant + abs(value), 2 * vertices) - math.ulp(0.0)
 
-    def _least_entries(self, multiplier: NDArray[np.float64]) -> NDArray[np.float64]:
-        blocks = multiplier.reshape(self.k, self.n, self.k, self.n)
-        least = np.full((self.n, self.n), np.inf)
-        for rows, scale in zip(blocks, self.scales, strict=True):
-            np.minimum(least, (rows * (scale * self.scales)[:, None]).min(axis=1), out=least)
-        diagonal = multiplier.diagonal().reshape(self.k, self.n) * self.scales[:, None] ** 2
-        np.fill_diagonal(least, diagonal.min(axis=0))
-        return least
+    def _least_share(self, multiplier: NDArray[np.float64]) -> float:
+        """Return a lower bound on yᵀZy."""
+        n, k, scales = self.n, self.k, self.scales
+        least = np.full((n, k * n), np.inf)
+        for rows, scale in zip(multiplier.reshape(k, n, k * n), scales, strict=True):
+            np.minimum(least, scale * rows, out=least)
+        shares = least.reshape(n, k, n)
+        shares[np.arange(n), :, np.arange(n)] = multiplier.diagonal().reshape(k, n).T * scales
+        shares *= scales[:, None]
+        total = float(shares.sum(axis=0).min(axis=0).sum())
+        return total - rounding_margin(float(np.abs(shares).sum()), 2 * n + 2)
 
     def approximations(self, Y: Array, *, factored: bool = False) -> list[NDArray[np.float64]]:
         """Return the paper's two X, over all vertices and sets: Y's first column and leading eigenvector.
