@@ -1,0 +1,70 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import mcframework as mc
+
+ROOT = Path(__file__).resolve().parents[2]
+HEAVY = {"cvxopt", "matplotlib", "networkx", "numba", "ortools", "picos"}
+
+
+def private_imports(path, home):
+    """Yield the underscore names that a file imports from the core, outside its own package ``home``."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = list(package[: len(package) - node.level + 1]) if node.level else []
+            names = [".".join(filter(None, [*base, node.module, alias.name])) for alias in node.names]
+        else:
+            continue
+        for name in names:
+            if name.startswith("mcframework.") and not name.startswith(home) and "._" in name:
+                yield f"{path.name}: {name}"
+
+
+@pytest.mark.parametrize("folder", ["plugins", "examples", "mcframework/applications"])
+def test_only_public_names_are_imported(folder):
+    paths = list((ROOT / folder).rglob("*.py"))
+    assert paths
+    assert [name for path in paths for name in private_imports(path, folder.replace("/", "."))] == []
+
+
+def test_the_rule_sees_a_private_import():
+    assert "runner.py: mcframework._ledger.Ledger" in private_imports(ROOT / "mcframework/runner.py", "none")
+
+
+def modules_after(code):
+    code += "\nimport sys; print(*{name.partition('.')[0] for name in sys.modules})"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    return set(done.stdout.split())
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    assert not modules_after("import mcframework") & (HEAVY | {"numpy", "scipy"})
+
+
+def test_listing_and_estimating_load_nothing_heavy():
+    code = """
+import mcframework as mc
+from mcframework import registry
+problem = mc.Problem(mc.generators.grid(5, 5), [11, 11, 3])
+for info in mc.list_plugins():
+    estimate = registry.installed(info.name).declaration.estimate
+    estimate and estimate(problem)
+"""
+    assert not modules_after(code) & HEAVY
+
+
+def test_a_named_plugin_loads_no_other():
+    code = "import mcframework as mc; mc.run(mc.Problem([[0, 1], [1, 0]], [1, 1, 0]), 'eig', rounding=False)"
+    assert {name for name in modules_after(code) if name.startswith("mcframework_")} == {"mcframework_eig"}
+
+
+@pytest.mark.parametrize("module", [mc, mc.io, mc.numerics, mc.generators, mc.testing])
+def test_every_public_name_exists(module):
+    assert [name for name in module.__all__ if not hasattr(module, name)] == []

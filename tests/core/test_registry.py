@@ -1,0 +1,96 @@
+import sys
+
+import pytest
+from fakes import plugin, rows
+
+import mcframework as mc
+from mcframework import registry
+
+PROBLEM = mc.Problem(mc.generators.dense_random(8), [4, 3, 1])
+GOOD = "import mcframework\n@mcframework.hookimpl\ndef lower_bound(problem): return 1.0\n"
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """A function that puts a distribution with one plugin on the path."""
+
+    def forget():
+        registry._entry_points.cache_clear()
+        registry.installed.cache_clear()
+
+    def install(module, name, source):
+        info = tmp_path / f"{module}-1.0.dist-info"
+        info.mkdir()
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {module}\nVersion: 1.0\n")
+        (info / "entry_points.txt").write_text(f"[mcframework]\n{name} = {module}\n")
+        (tmp_path / f"{module}.py").write_text(source)
+        monkeypatch.delitem(sys.modules, module, raising=False)
+        monkeypatch.syspath_prepend(tmp_path)
+        forget()
+
+    yield install
+    forget()
+
+
+def test_the_built_in_plugins_are_entry_points():
+    infos = [info for info in mc.list_plugins() if info.distribution == "mincut-framework"]
+    assert " ".join(info.name for info in infos) == (
+        "dnn dnn-ipm eig flow mincostflow projeig-A projeig-L qp refine sdp sdp-ipm"
+    )
+    assert all(info.hooks and info.summary and info.error is None for info in infos)
+
+
+@pytest.mark.parametrize("source", ["import no_such_library", "raise SystemExit(3)", "syntax error"])
+def test_a_plugin_that_cannot_be_imported_costs_only_its_row(install, source):
+    install("broken_plugin", "broken", source)
+    install("good_plugin", "good", GOOD)
+    result = mc.run(PROBLEM, ["broken", "good"])
+    assert (rows(result)["broken"].status, result.lower_plugin) == ("failed", "good")
+    assert [info.name for info in mc.list_plugins() if info.error] == ["broken"]
+
+
+def test_a_duplicate_name_warns_and_cannot_displace_a_built_in(install):
+    install("impostor", "eig", GOOD)
+    with pytest.warns(UserWarning, match="impostor"):
+        infos = {info.name: info for info in mc.list_plugins()}
+    assert infos["eig"].distribution == "mincut-framework"
+
+
+def test_plugins_are_discovered_once(monkeypatch):
+    mc.run(PROBLEM, ["eig"])
+    monkeypatch.setattr(registry.metadata, "entry_points", None)
+    assert mc.run(PROBLEM, ["projeig-A"]).bounds[0].status == "converged"
+
+
+def test_an_unknown_name_gets_a_suggestion():
+    with pytest.raises(mc.InputError, match="did you mean 'projeig-A'"):
+        mc.run(PROBLEM, ["projeig-a"])
+
+
+def test_functions_classes_and_objects_are_plugins():
+    class Two:
+        @mc.hookimpl
+        def lower_bound(self, *, problem, cutoff=None):
+            return 2 if cutoff is not None else None
+
+    @mc.hookimpl
+    def lower_bound():
+        return 1
+
+    result = mc.run(PROBLEM, [lower_bound, Two, Two()], rounding=False)
+    assert {row.plugin: row.value for row in result.bounds} == {"lower_bound": 1, "Two": 2, "Two#2": 2}
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        (plugin(approximate_x=lambda problem: None), "did you mean 'approximate_X'"),
+        (plugin(lower_bound=lambda problme: 0), "did you mean 'problem'"),
+        (plugin(declaration="fast", lower_bound=lambda: 0), "not a Declaration"),
+        (object(), "has no hook"),
+    ],
+)
+def test_mistakes_in_a_plugin_are_named(source, words):
+    row = mc.run(PROBLEM, [source]).bounds[0]
+    assert row.status == "failed"
+    assert words in row.message
