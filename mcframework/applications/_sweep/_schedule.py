@@ -1,0 +1,176 @@
+"""The order in which a sweep's rows are computed, here or on an executor.
+
+Rows of one graph that have the same non-empty sets need the same spectral work. The first of them runs alone,
+and its result is the warm start of all the others. No row therefore depends on which worker ran it, or when.
+"""
+
+import contextlib
+import logging
+import os
+import pickle
+import queue
+from collections import deque
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor, Future
+from typing import Any
+
+import attrs
+
+import mcframework as mc
+
+from ._row import Cell, SweepResult
+from ._store import Store
+
+_log = logging.getLogger("mcframework.sweep")
+
+# Each submitted task may hold a pickled copy of its graph and warm start, so submissions are rationed.
+_MOST_TASKS_IN_FLIGHT = 4096
+_MOST_BYTES_IN_FLIGHT = 2**30
+
+
+@attrs.frozen
+class _Task:
+    """A row to compute, and the rows that wait for its warm start."""
+
+    cell: Cell
+    graph: mc.Graph
+    warm_start: mc.Result | None = None
+    followers: tuple[Cell, ...] = ()
+
+    def footprint(self) -> int:
+        """Return the size in bytes of what a worker is sent, without copying its arrays."""
+        arrays: list[pickle.PickleBuffer] = []
+        with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):  # Threads need no pickle.
+            pickle.dumps((self.graph, self.warm_start), protocol=5, buffer_callback=arrays.append)
+        return sum(array.raw().nbytes for array in arrays)
+
+    def successors(self, result: mc.Result | None) -> list["_Task"]:
+        if not self.followers:
+            return []
+        if result is None or (result.optimal and all(report.value is None for report in result.bounds)):
+            # The row failed, or needed no bound: there is nothing to share yet, so the next one leads.
+            return [_Task(self.followers[0], self.graph, followers=self.followers[1:])]
+        return [_Task(cell, self.graph, result) for cell in self.followers]
+
+
+def _compute(task: _Task, arguments: Mapping[str, Any]) -> mc.Result:
+    result = mc.run(mc.Problem(task.graph, task.cell.request), warm_start=task.warm_start, **arguments)
+    return result if task.followers else task.cell.answered(result)
+
+
+def _describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    return str(error) if isinstance(error, mc.Error) else f"{type(error).__name__}: {error}"
+
+
+class _Stop(Exception):
+    """The caller, or Ctrl-C inside a run, ended the sweep."""
+
+
+@attrs.define
+class Schedule:
+    """One sweep under way. ``arguments`` are the keyword arguments of each ``run``."""
+
+    _requests: list[str]
+    _arguments: Mapping[str, Any]
+    _store: Store
+    _executor: Executor | None
+    _progress: Callable[[SweepResult], bool | None] | None
+    _rows: dict[tuple[str, str], SweepResult] = attrs.Factory(dict)
+    _ready: deque[_Task] = attrs.Factory(deque)
+    _running: dict[Future[mc.Result], _Task] = attrs.Factory(dict)
+    _finished: queue.SimpleQueue[Future[mc.Result]] = attrs.Factory(queue.SimpleQueue)
+    _bytes_in_flight: int = 0
+
+    def complete(self, sources: Mapping[str, Any], reading: Mapping[str, Any]) -> list[SweepResult]:
+        """Return a row for every graph and request. A graph is read only once there is room for its tasks."""
+        self._store.will_retry(sources, set(self._requests))
+        unread = deque(sources)
+        try:
+            while unread or self._ready or self._running:
+                if self._finished.empty() and self._has_room() and self._ready:
+                    self._start(self._ready.popleft())
+                elif self._finished.empty() and self._has_room() and unread:
+                    name = unread.popleft()
+                    self._plan(name, sources[name], reading)
+                else:
+                    future = self._finished.get()
+                    task = self._running.pop(future)
+                    self._bytes_in_flight -= task.footprint()
+                    self._collect(task, future.result)
+        except (KeyboardInterrupt, _Stop):
+            pass
+        finally:
+            for future in self._running:
+                with contextlib.suppress(Exception):
+                    future.cancel()
+        return [
+            self._rows.get((name, request))
+            or Cell(name, request).unanswered(mc.Status.INTERRUPTED, "the sweep stopped before this row")
+            for name in sources
+            for request in self._requests
+        ]
+
+    def _has_room(self) -> bool:
+        return len(self._running) < _MOST_TASKS_IN_FLIGHT and self._bytes_in_flight < _MOST_BYTES_IN_FLIGHT
+
+    def _plan(self, name: str, source: Any, reading: Mapping[str, Any]) -> None:
+        requests = dict.fromkeys(self._requests)
+        is_file = isinstance(source, str | os.PathLike) or hasattr(source, "read")
+        try:
+            graph = mc.read_graph(source, **reading) if is_file else mc.Graph.of(source)
+        except (mc.InputError, OSError, MemoryError) as error:
+            for request in requests:
+                self._record(Cell(name, request).unanswered(mc.Status.FAILED, _describe(error)))
+            return
+        for note in graph.notes:
+            _log.info("%s: %s", name, note)
+        self._store.note_change(name, graph.fingerprint)
+
+        graph = mc.Graph(graph.adjacency)  # Workers have no use for names.
+        families: dict[tuple[bool, ...], list[Cell]] = {}
+        for request in requests:
+            cell = Cell(name, request, graph.fingerprint)
+            if (stored := self._store.done(cell)) is not None:
+                self._announce(stored)
+                continue
+            try:
+                families.setdefault(tuple(map(bool, mc.Problem(graph, request).sizes)), []).append(cell)
+            except mc.InputError as error:
+                self._record(cell.unanswered(mc.Status.SKIPPED, str(error)))
+        self._ready += [_Task(cells[0], graph, followers=tuple(cells[1:])) for cells in families.values()]
+
+    def _start(self, task: _Task) -> None:
+        if self._executor is None:
+            self._collect(task, lambda: _compute(task, self._arguments))
+            return
+        try:
+            future = self._executor.submit(_compute, task, self._arguments)
+        except Exception as error:  # The pool is broken, or the cluster is gone.
+            future = Future()
+            future.set_exception(error)
+        self._running[future] = task
+        self._bytes_in_flight += task.footprint()
+        future.add_done_callback(self._finished.put)
+
+    def _collect(self, task: _Task, outcome: Callable[[], mc.Result]) -> None:
+        try:
+            result = outcome()
+        except mc.InputError:
+            raise  # The problem was checked, so the fault lies in settings that every row shares.
+        except Exception as error:
+            result, row = None, task.cell.unanswered(mc.Status.FAILED, _describe(error))
+        else:
+            row = task.cell.answered(result)
+        self._record(row)
+        self._ready.extendleft(reversed(task.successors(result)))
+
+    def _record(self, row: SweepResult) -> None:
+        self._store.append(row)
+        self._announce(row)
+
+    def _announce(self, row: SweepResult) -> None:
+        self._rows[row.graph, row.request] = row
+        if (self._progress is not None and self._progress(row)) or row.status == mc.Status.INTERRUPTED:
+            raise _Stop

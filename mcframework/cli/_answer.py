@@ -1,0 +1,127 @@
+"""Handing over a result: to standard output, as tables or JSON, and to the files asked for."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NoReturn
+
+import click
+
+import mcframework as mc
+
+from .._html import FIGURE_COLUMNS, objective, plugin_table, printable, summary_rows
+from ._exit import exit_status
+from ._files import display_name, extension
+from ._terminal import json_text, say, show, table
+
+_VERTICES_SHOWN = 12
+
+
+def attempt_all(steps: Iterable[Callable[[], object]]) -> None:
+    """Take every step even if one fails, so that a closed pipe or a full disk costs only its own output."""
+    with contextlib.ExitStack() as stack:
+        for step in reversed(list(steps)):
+            stack.callback(step)
+
+
+def plain_names(names: Iterable[Any]) -> list[int | str]:
+    return [int(name) if isinstance(name, Integral) else str(name) for name in names]
+
+
+def heading(path: str, graph: mc.Graph) -> str:
+    kind = "weighted edges" if graph.weighted else "edges"
+    return printable(f"{display_name(path)}: {graph.n} vertices, {graph.edges} {kind}")
+
+
+def some_vertices(graph: mc.Graph, vertices: Sequence[int]) -> str:
+    """Return the names of the first few vertices."""
+    names = [str(graph.names[vertex]) for vertex in vertices[:_VERTICES_SHOWN]]
+    separator = " " if all(name.split() == [name] for name in names) else ", "
+    more = len(vertices) - len(names)
+    return separator.join(names) + (f" ... and {more} more" if more else "")
+
+
+def sets_table(graph: mc.Graph, labels: Any, k: int, last: str = "removed") -> str:
+    rows = []
+    for label in range(k):
+        members = (labels == label).nonzero()[0]
+        rows.append(
+            (f"{label} ({last})" if label == k - 1 else label, len(members), some_vertices(graph, members))
+        )
+    return table(rows, ("Set", "Size", "Vertices"), right=[1])
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A result, and the graph whose names it is to be told in."""
+
+    path: str
+    graph: mc.Graph
+    result: Any
+
+    def deliver(
+        self,
+        named: Sequence[str] | None,
+        *,
+        as_json: bool,
+        output: str | None,
+        plot: str | None,
+        permutation: str | None = None,
+    ) -> NoReturn:
+        """Write everything that was asked for, and exit with the status that the result calls for."""
+        steps: list[Callable[[], object]] = []
+        if output is not None:
+            steps.append(lambda: self._write_output(output))
+        if permutation is not None:
+            steps.append(lambda: self._write(permutation, "permutation", mc.io.write_permutation))
+        steps.append(lambda: show(self._json()) if as_json else show(*self._tables()))
+        if plot is not None:
+            steps.append(lambda: self._plot(plot))
+        attempt_all(steps)
+        raise click.exceptions.Exit(exit_status([self.result], named))
+
+    def _json(self) -> str:
+        return json_text(self.result.to_dict() | {"names": plain_names(self.graph.names)})
+
+    def _tables(self) -> list[str]:
+        result, kind = self.result, objective(self.result)
+        headings, rows = plugin_table(result)
+        if not any(row[-1] for row in rows):
+            headings, rows = headings[:-1], [row[:-1] for row in rows]
+        figures = [index for index, name in enumerate(headings) if name in FIGURE_COLUMNS]
+        blocks = [heading(self.path, self.graph), table(rows, headings, figures)]
+        if kind == "Separator":
+            blocks[0] += f"; each part has at most {result.max_side}"
+        if kind == "Bandwidth":
+            blocks.append(table([("Ordering", some_vertices(self.graph, result.permutation))]))
+        elif result.labels is not None:
+            last = "separator" if kind == "Separator" else "removed"
+            blocks.append(sets_table(self.graph, result.labels, len(result.sizes), last))
+        return [*blocks, table(summary_rows(result), right=[1])]
+
+    def _write_output(self, path: str) -> None:
+        if extension(path) == "json":
+            with mc.io.atomic_output(path) as file:
+                file.write(self._json() + "\n")
+        elif objective(self.result) == "Bandwidth":
+            self._write(path, "permutation", mc.io.write_permutation)
+        else:
+            self._write(path, "labels", mc.io.write_partition)
+
+    def _write(self, path: str, field: str, writer: Callable[[str, Any, mc.Graph], None]) -> None:
+        if (values := getattr(self.result, field)) is None:
+            say(f"Note: {path} was not written, because there is no partition")
+        else:
+            writer(path, values, self.graph)
+
+    def _plot(self, path: str) -> None:
+        from . import _plots
+
+        title = display_name(self.path)
+        if objective(self.result) == "Cut":
+            _plots.save(path, lambda figure: _plots.draw_bounds(figure, title, self.result))
+        else:
+            _plots.save(path, lambda figure: _plots.draw_patterns(figure, title, self.graph, self.result))

@@ -1,0 +1,101 @@
+"""Reading a command's inputs, and making sure of its outputs before the work starts."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mcframework as mc
+
+from ._terminal import say, status_line
+
+PLOT_FORMATS = ("png", "svg", "pdf")
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def extension(path: str) -> str:
+    return os.path.splitext(path)[1].lower().lstrip(".")
+
+
+def check_paths(inputs: Sequence[str | None], **outputs: str | None) -> None:
+    """Refuse an output that cannot be written, or that is also an input or another output."""
+    if inputs.count("-") > 1:
+        raise mc.InputError("only one input can come from standard input")
+    taken = {_identity(path): f"the input {path}" for path in inputs if path not in (None, "-")}
+    if "-" in inputs:
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            status = os.fstat(sys.stdin.fileno())
+            taken[status.st_dev, status.st_ino] = "the file on standard input"
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        if path in ("", "-"):
+            raise mc.InputError(f"--{option} needs a file name; --json prints the answer to standard output")
+        if option == "plot" and extension(path) not in PLOT_FORMATS:
+            raise mc.InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
+        mc.io.check_writable(path)
+        if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe has nothing to lose.
+            continue
+        if (identity := _identity(path)) in taken:
+            raise mc.InputError(f"--{option} {path} would overwrite {taken[identity]}; choose another name")
+        taken[identity] = f"the file of --{option}"
+
+
+def _identity(path: Any) -> object:
+    """Return something equal for all names of one file, links included."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def read_graph(path: str, reading: Mapping[str, Any], *, notes: bool = True) -> mc.Graph:
+    with status_line(f"reading {display_name(path)}"):
+        graph = mc.read_graph(path, **reading)
+    if notes:
+        say(*(f"Note: {display_name(path)}: {note}" for note in graph.notes))
+    return graph
+
+
+def pose(graph: mc.Graph, sizes: str | Sequence[int], fixed: str | None) -> mc.Problem:
+    """Return the problem, with the fixings of the file ``fixed`` if there is one."""
+    problem = mc.Problem(graph, sizes)
+    if fixed is None:
+        return problem
+    fixings = mc.io.read_fixings(fixed, graph)
+    for vertex, label in fixings.items():
+        if label >= problem.k:
+            cause = (
+                f"vertex {graph.names[vertex]} is fixed to set {label}, but the sets are 0..{problem.k - 1}"
+            )
+            raise mc.FormatError(cause, display_name(fixed))
+    try:
+        return problem.fix(fixings)
+    except mc.InputError as error:
+        raise mc.FormatError(str(error), display_name(fixed)) from None
+
+
+def checked_partition(problem: mc.Problem, labels: Any, path: str) -> Any:
+    """Return the labels read from ``path``, or say in the user's own ids why they do not suit the problem."""
+    for vertex, label in problem.fixed.items():
+        if labels[vertex] != label:
+            name = problem.graph.names[vertex]
+            cause = f"vertex {name} is fixed to set {label}, but lies in set {labels[vertex]}"
+            raise mc.FormatError(cause, display_name(path))
+    try:
+        return problem.check(labels)
+    except mc.InputError as error:
+        raise mc.FormatError(str(error), display_name(path)) from None
+
+
+def read_incumbent(problem: mc.Problem, path: str | None) -> Any:
+    return (
+        None if path is None else checked_partition(problem, mc.io.read_partition(path, problem.graph), path)
+    )

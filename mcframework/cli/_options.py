@@ -1,0 +1,158 @@
+"""The options that commands share. Each group reaches its command as one dictionary of keyword arguments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import mcframework as mc
+
+from .._html import printable
+from ._terminal import plugins_kept_off_stdout, show
+
+Decorator = Callable[[Any], Any]
+
+_NO_VALUE = "\0"  # No command line can hold this.
+
+
+def _grouped(
+    group: str, *names: str, parse: Callable[[Any], Any] = lambda value: value, **settings: Any
+) -> Decorator:
+    """Return an option whose value, if it is given, is entered in the command's dictionary ``group``."""
+
+    def enter(ctx: click.Context, parameter: click.Parameter, value: Any) -> None:
+        values = ctx.params.setdefault(group, {})
+        if value is not None and value != () and not ctx.resilient_parsing:
+            values[parameter.name] = parse(value)
+
+    return click.option(*names, expose_value=False, callback=enter, **settings)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _plugin_names(values: tuple[str, ...]) -> list[str]:
+    if _NO_VALUE in values:
+        with plugins_kept_off_stdout():
+            installed = mc.list_plugins()
+        show("\n".join(printable(plugin.name) for plugin in installed))
+        raise click.exceptions.Exit(0)
+    names = [name.strip() for value in values for name in value.split(",") if name.strip()]
+    if not names:
+        raise click.BadParameter("it names no plugin; --plugins with no value lists the names")
+    return names
+
+
+def _plugin_options(values: tuple[str, ...]) -> dict[str, str]:
+    options = {}
+    for text in values:
+        name, equals, value = text.partition("=")
+        if not equals or "." not in name:
+            raise click.BadParameter(f"write plugin.name=value, as in dnn.max_iterations=50, not {text!r}")
+        options[name.strip()] = value.strip()
+    return options
+
+
+def _seconds(value: float) -> float:
+    if math.isnan(value) or value < 0:
+        raise click.BadParameter(f"it is a number of seconds, 0 or more, not {value:g}")
+    return value
+
+
+FILE = click.Path(allow_dash=True, readable=False)  # The readers and writers say what is wrong with a path.
+
+graph_argument = click.argument("path", metavar="GRAPH", type=FILE)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+seed_option = _grouped(
+    "settings", "--seed", type=click.IntRange(min=0), metavar="N", help="Seed for all randomness (default 0)."
+)
+option_option = _grouped(
+    "settings",
+    "--option",
+    "options",
+    multiple=True,
+    parse=_plugin_options,
+    metavar="PLUGIN.NAME=VALUE",
+    help="A plugin's setting; may be repeated. 'mcframework plugins' lists them.",
+)
+fixed_option = click.option(
+    "--fixed", type=FILE, metavar="FILE", help="Vertices whose set is given: a vertex and its set a line."
+)
+problem_options = together(
+    click.option(
+        "--sizes",
+        required=True,
+        metavar="A,B,...",
+        help="Three or more set sizes; the last set is removed. Each is a count, a percentage or 'rest'.",
+    ),
+    fixed_option,
+    click.option("--incumbent", type=FILE, metavar="FILE", help="A partition to start from."),
+)
+
+reading_options = together(
+    _grouped("reading", "--format", metavar="NAME", help="The graph's format, if it is not told by itself."),
+    _grouped(
+        "reading",
+        "--weights/--no-weights",
+        default=None,
+        help="Use the file's values as edge weights, or ignore them. By default only declared weights count.",
+    ),
+    _grouped(
+        "reading",
+        "--header/--no-header",
+        default=None,
+        help="Whether the first line of an edge list or table is a header, where that is in doubt.",
+    ),
+    _grouped("reading", "--variable", metavar="NAME", help="The matrix to read from a .mat or .npz file."),
+    _grouped(
+        "reading",
+        "--columns",
+        metavar="SOURCE,TARGET[,WEIGHT]",
+        help="An edge list's columns, by name or by number from 1.",
+    ),
+    _grouped("reading", "--encoding", metavar="NAME", help="The text encoding, if it is not told by itself."),
+)
+
+
+def solver_options(time_limit_help: str) -> Decorator:
+    return together(
+        _grouped(
+            "settings",
+            "--plugins",
+            multiple=True,
+            is_flag=False,
+            flag_value=_NO_VALUE,
+            is_eager=True,
+            parse=_plugin_names,
+            metavar="[A,B]",
+            help="Use exactly these plugins. With no value, list the names.",
+        ),
+        option_option,
+        _grouped(
+            "settings", "--time-limit", type=float, parse=_seconds, metavar="SECONDS", help=time_limit_help
+        ),
+        seed_option,
+        _grouped(
+            "settings", "--threads", type=click.IntRange(min=1), metavar="N", help="By default, every core."
+        ),
+    )
+
+
+def output_options(output_help: str, plot_help: str) -> Decorator:
+    return together(
+        json_option,
+        click.option("--output", "-o", type=FILE, metavar="FILE", help=output_help),
+        click.option("--plot", type=FILE, metavar="FILE", help=f"Draw {plot_help} (.png, .svg or .pdf)."),
+    )
+
+
+PARTITION_HELP = "Write the partition: a label a line, vertex,set for .csv, or the whole result for .json."

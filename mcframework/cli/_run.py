@@ -1,0 +1,49 @@
+"""``mcframework run``."""
+
+from typing import Any
+
+import click
+
+import mcframework as mc
+
+from . import _files, _options
+from ._answer import Answer
+from ._terminal import progress_line
+
+
+@click.command(short_help="Find a partition, and a lower bound on the cut.")
+@_options.graph_argument
+@_options.problem_options
+@click.option("--cutoff", type=float, metavar="CUT", help="Stop once the lower bound reaches this.")
+@_options.solver_options("By default 30, or no limit with --plugins.")
+@_options.output_options(_options.PARTITION_HELP, "the bounds by plugin and over time")
+@_options.reading_options
+def run(
+    path: str,
+    sizes: str,
+    fixed: str | None,
+    incumbent: str | None,
+    cutoff: float | None,
+    settings: dict[str, Any],
+    as_json: bool,
+    output: str | None,
+    plot: str | None,
+    reading: dict[str, Any],
+) -> None:
+    """Find a partition of GRAPH (a file, or - for standard input), and a lower bound on its cut.
+
+    Without --plugins, those that suit the problem are picked, and the run ends early once the gap closes or
+    nothing improves. With --plugins, each one named runs to its own tolerance.
+
+    \b
+    Example:
+      mcframework run mesh.mtx --sizes 49%,49%,rest --output mesh.part
+    """
+    _files.check_paths([path, fixed, incumbent], output=output, plot=plot)
+    problem = _files.pose(_files.read_graph(path, reading), sizes, fixed)
+    start = _files.read_incumbent(problem, incumbent)
+    with progress_line() as progress:
+        result = mc.run(problem, cutoff=cutoff, incumbent=start, progress=progress, **settings)
+    Answer(path, problem.graph, result).deliver(
+        settings.get("plugins"), as_json=as_json, output=output, plot=plot
+    )

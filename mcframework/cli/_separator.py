@@ -1,0 +1,58 @@
+"""``mcframework separator``."""
+
+from typing import Any
+
+import click
+
+import mcframework as mc
+
+from . import _files, _options
+from ._answer import Answer
+from ._terminal import progress_line
+
+
+@click.command(short_help="Find a smallest vertex separator, and a bound on its size.")
+@_options.graph_argument
+@click.option(
+    "--max-side",
+    metavar="N",
+    help="The most vertices in a part: a count or a percentage. For two parts the default is 2n/3.",
+)
+@click.option(
+    "--parts", type=click.IntRange(min=2), default=2, metavar="P", help="How many parts (default 2)."
+)
+@_options.solver_options("By default 30.")
+@_options.output_options(_options.PARTITION_HELP, "the sparsity pattern before and after")
+@click.option(
+    "--permutation",
+    type=_options.FILE,
+    metavar="FILE",
+    help="Write the block-arrow ordering, a vertex a line.",
+)
+@_options.reading_options
+def separator(
+    path: str,
+    max_side: str | None,
+    parts: int,
+    settings: dict[str, Any],
+    as_json: bool,
+    output: str | None,
+    plot: str | None,
+    permutation: str | None,
+    reading: dict[str, Any],
+) -> None:
+    """Find the fewest vertices of GRAPH whose removal leaves non-empty parts with no edge between them.
+
+    The separator has the last label. The lower bound counts vertices too.
+
+    \b
+    Example:
+      mcframework separator matrix.mtx --max-side 60% --permutation order.txt
+    """
+    _files.check_paths([path], output=output, plot=plot, permutation=permutation)
+    graph = _files.read_graph(path, reading)
+    with progress_line() as progress:
+        result = mc.separator(graph, max_side, parts=parts, progress=progress, **settings)
+    Answer(path, graph, result).deliver(
+        settings.get("plugins"), as_json=as_json, output=output, plot=plot, permutation=permutation
+    )

@@ -1,0 +1,89 @@
+"""``mcframework solve``, and its log."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import click
+
+import mcframework as mc
+
+from .._gap import relative_gap
+from .._html import figure
+from . import _files, _options
+from ._answer import Answer
+from ._terminal import plugins_kept_off_stdout, say
+
+_LINE = "{:1} {:>9} {:>9} {:>13} {:>13} {:>8} {:>9}"
+_LINES_PER_HEADING = 30
+
+
+class SearchLog:
+    """A line for each better partition, marked ``*``, and others at intervals that grow from 1 s to 30 s."""
+
+    def __init__(self) -> None:
+        self._lines = 0
+        self._upper: float | None = None
+        self._due = -math.inf
+
+    def __call__(self, update: mc.Update) -> None:
+        if update.upper != self._upper or update.seconds >= self._due:
+            self._write(update, update.open_nodes)
+
+    def finish(self, result: mc.Result) -> None:
+        self._write(result, 0 if result.optimal else None)
+
+    def _write(self, state: mc.Update | mc.Result, open_nodes: int | None) -> None:
+        if self._lines % _LINES_PER_HEADING == 0:
+            say(_LINE.format("", "Nodes", "Open", "Lower", "Upper", "Gap", "Seconds"))
+        mark = "*" if state.upper != self._upper else ""
+        gap = "-" if state.upper is None else f"{relative_gap(state.lower, state.upper):.2%}"
+        bounds = figure(state.lower, down=True, digits=7), figure(state.upper, digits=7)
+        say(_LINE.format(mark, state.nodes or 0, figure(open_nodes), *bounds, gap, f"{state.seconds:.1f}"))
+        self._lines += 1
+        self._upper = state.upper
+        self._due = state.seconds + min(max(state.seconds / 10, 1), 30)
+
+
+@click.command(short_help="Prove the optimum by branch and bound.")
+@_options.graph_argument
+@_options.problem_options
+@click.option("--node-limit", type=click.IntRange(min=1), metavar="N", help="Stop after this many nodes.")
+@_options.solver_options("By default there is no limit.")
+@click.option("--quiet", "-q", is_flag=True, help="Print no log.")
+@_options.output_options(_options.PARTITION_HELP, "the bounds by plugin and over time")
+@_options.reading_options
+def solve(
+    path: str,
+    sizes: str,
+    fixed: str | None,
+    incumbent: str | None,
+    node_limit: int | None,
+    settings: dict[str, Any],
+    quiet: bool,
+    as_json: bool,
+    output: str | None,
+    plot: str | None,
+    reading: dict[str, Any],
+) -> None:
+    """Search GRAPH by branch and bound until the least cut is proved.
+
+    At a limit or after Ctrl-C, the answer is the best partition so far with a valid bound. The log goes to
+    standard error; * marks a better partition.
+
+    \b
+    Example:
+      mcframework solve small.mtx --sizes 14,14,rest --time-limit 600
+    """
+    _files.check_paths([path, fixed, incumbent], output=output, plot=plot)
+    problem = _files.pose(_files.read_graph(path, reading), sizes, fixed)
+    start = _files.read_incumbent(problem, incumbent)
+    log = None if quiet else SearchLog()
+    with plugins_kept_off_stdout():
+        result = mc.solve(problem, incumbent=start, node_limit=node_limit, progress=log, **settings)
+    if log is not None:
+        log.finish(result)
+    Answer(path, problem.graph, result).deliver(
+        settings.get("plugins"), as_json=as_json, output=output, plot=plot
+    )
