@@ -1,0 +1,292 @@
+"""The bounds, the clock and the plugin runs of a search for the least value of a whole number."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import Guarantee, InputError, PluginReport, Problem, Result, Status, Update, run
+
+DEFAULT_SECONDS = 30.0
+
+_NOTICE_SECONDS = 0.1
+_BARRED = (Status.FAILED, Status.REFUTED)
+
+
+class Tracker:
+    """What ``separator`` or ``bandwidth`` has established, by its own methods and through plugins.
+
+    Each method and plugin has a row, whose ``value`` and ``upper`` are in the application's own unit.
+
+    Attributes:
+        upper: The value of ``solution``. Until there is one it is ``ceiling``, which no solution reaches.
+        effort: The time limit as a multiple of the default; it scales budgets that are counted in steps.
+    """
+
+    def __init__(
+        self,
+        plugins: Any,
+        time_limit: float | None,
+        seed: int,
+        threads: int | None,
+        options: Mapping[str, Any] | None,
+        progress: Callable[[Update], Any] | None,
+    ) -> None:
+        self._start = self._noticed = time.monotonic()
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress is a function that takes an Update, not {progress!r}")
+        self.named = plugins is not None
+        listed = list(plugins) if isinstance(plugins, Iterable) and not isinstance(plugins, str) else plugins
+        self._settings = {"plugins": listed, "threads": threads, "options": options}
+        # A run that asks for nothing reports bad arguments now, even if no plugin turns out to be needed.
+        trivial = Problem([[0]], [1, 0, 0])
+        check = run(
+            trivial, time_limit=time_limit, seed=seed, rounding=False, bounding=False, **self._settings
+        )
+        self.interrupted = check.status is Status.INTERRUPTED
+
+        seconds = DEFAULT_SECONDS if time_limit is None else float(time_limit)
+        self.effort = seconds / DEFAULT_SECONDS
+        self.rng = np.random.default_rng(seed)
+        self.threads = int(threads or os.cpu_count() or 1)
+        self.upper = 0
+        self.solution: NDArray[np.int64] | None = None
+        self._deadline = self._stage_deadline = self._start + seconds
+        self._callback = progress
+        self._cut_short = False
+        self._method = ""
+        self._upper_source: str | None = None
+        self._rows: dict[str, PluginReport] = {}
+        self._events: list[tuple[float, str | None, int]] = []
+
+    @property
+    def lower(self) -> int:
+        return max((int(row.value or 0) for row in self._standing()), default=0)
+
+    @property
+    def proved(self) -> int:
+        """The best bound that is more than a plugin's word. Only this calls off a search."""
+        rows = [row for row in self._standing() if row.guarantee is not Guarantee.CLAIMED]
+        return max((int(row.value or 0) for row in rows), default=0)
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the current stage must end."""
+        return max(self._stage_deadline - time.monotonic(), 0.0)
+
+    def going(self) -> bool:
+        """Whether there is cause and time to go on. Call it several times a second."""
+        if time.monotonic() > self._noticed + _NOTICE_SECONDS:
+            self._notify(self._method)
+        if not self._wanted():
+            return False
+        self._cut_short |= self.remaining <= 0
+        return self.remaining > 0
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Turn Ctrl-C into the status ``interrupted``."""
+        try:
+            yield
+        except (KeyboardInterrupt, SystemError) as error:
+            if not _is_interrupt(error):
+                raise
+            self.interrupted = True
+
+    @contextmanager
+    def stage(self, method: str = "", fraction: float = 1.0) -> Iterator[None]:
+        """Allow a fraction of the time left. With a name, it is a turn of one of our own methods."""
+        start, outer, wanted = time.monotonic(), (self._method, self._stage_deadline), self._wanted()
+        self._method, self._stage_deadline = method or self._method, start + self._share(fraction)
+        status = Status.INTERRUPTED
+        try:
+            yield
+            if not self.interrupted:
+                status = Status.TIME_LIMIT if self.remaining <= 0 and self._wanted() else Status.CONVERGED
+        finally:
+            if method and wanted:
+                self._amend(
+                    method, status=status, seconds=self._row(method).seconds + time.monotonic() - start
+                )
+            self._method, self._stage_deadline = outer
+
+    def was_late(self, method: str) -> bool:
+        """Whether the method's last turn ran out of time."""
+        return self._row(method).status is Status.TIME_LIMIT
+
+    def prove(self, value: int, source: str = "", guarantee: Guarantee = Guarantee.RIGOROUS) -> None:
+        """Enter a lower bound, by default from the method whose stage this is."""
+        source, before = source or self._method, self.lower
+        row = self._row(source)
+        if row.status in _BARRED or (row.value is not None and value <= row.value):
+            return
+        self._amend(source, value=int(value), guarantee=guarantee)
+        self._events.append((self._elapsed(), source, int(value)))
+        self._refute()
+        if self.lower != before:
+            self._notify(source)
+
+    def offer(self, value: int, solution: NDArray[np.int64], source: str = "") -> bool:
+        """Enter a solution, whose value the caller has counted. Return whether it is the best so far."""
+        source, value = source or self._method, int(value)
+        least = self._row(source).upper
+        self._amend(source, upper=value if least is None else min(least, value))
+        if value >= self.upper:
+            return False
+        self.upper, self.solution, self._upper_source = value, solution, source
+        self._events.append((self._elapsed(), None, value))
+        self._refute()
+        self._notify(source)
+        return True
+
+    def call(
+        self,
+        function: Callable[..., Result],
+        problem: Problem,
+        fraction: float,
+        *,
+        enough: Callable[[Update], bool] = lambda update: False,
+        **arguments: Any,
+    ) -> Result:
+        """Call ``run`` or ``solve`` for a fraction of the time left or until ``enough``; merge its reports."""
+        satisfied = False
+
+        def listen(update: Update) -> bool:
+            nonlocal satisfied
+            if time.monotonic() > self._noticed + _NOTICE_SECONDS:
+                self._notify(update.plugin, update.iteration)
+            satisfied = satisfied or enough(update)
+            return satisfied or self.interrupted
+
+        seconds, seed = self._share(fraction), int(self.rng.integers(2**31))
+        result = function(
+            problem, time_limit=seconds, seed=seed, progress=listen, **self._settings, **arguments
+        )
+        self.interrupted |= result.status is Status.INTERRUPTED and not satisfied
+        self._cut_short |= result.status is Status.TIME_LIMIT
+        for report in result.bounds:
+            self._merge(report, satisfied)
+        return result
+
+    def credit(self, result: Result, implied: Callable[[int], int]) -> int:
+        """Enter what a run's positive cut bound implies, and return that, or 0 if nothing of it stands."""
+        if result.lower < 1 or not self.trusts(result):
+            return 0
+        value = implied(int(result.lower))
+        self.prove(value, result.lower_plugin or "branching", result.guarantee)
+        return value if self.trusts(result) else 0
+
+    def trusts(self, result: Result) -> bool:
+        """Whether the plugin behind a run's bound has never failed or been refuted."""
+        return result.lower_plugin is None or self._row(result.lower_plugin).status not in _BARRED
+
+    def fields(self) -> dict[str, Any]:
+        """Return the fields of a ``Result`` that tell the outcome."""
+        ranks = list(Guarantee)
+        rows = [row for row in self._standing() if row.value]
+        leader = min(
+            rows, key=lambda row: (-(row.value or 0), ranks.index(row.guarantee or ranks[-1])), default=None
+        )
+        late = self._cut_short and self.lower < self.upper
+        return {
+            "lower": self.lower,
+            "upper": None if self.solution is None else self.upper,
+            "bounds": self._rows.values(),
+            "guarantee": leader.guarantee if leader else Guarantee.RIGOROUS,
+            "lower_plugin": leader.plugin if leader else None,
+            "upper_plugin": self._upper_source,
+            "status": Status.INTERRUPTED
+            if self.interrupted
+            else Status.TIME_LIMIT
+            if late
+            else Status.CONVERGED,
+            "history": tuple(self._history()),
+            "seconds": self._elapsed(),
+        }
+
+    def _share(self, fraction: float) -> float:
+        """Return that fraction of the seconds left; without a time limit, of the default one."""
+        unlimited = math.isinf(self.remaining) and fraction < 1
+        return fraction * (DEFAULT_SECONDS if unlimited else self.remaining)
+
+    def _wanted(self) -> bool:
+        return not self.interrupted and self.proved < self.upper
+
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    def _row(self, source: str) -> PluginReport:
+        return self._rows.get(source) or PluginReport(plugin=source)
+
+    def _amend(self, source: str, **changes: Any) -> None:
+        self._rows[source] = attrs.evolve(self._row(source), **changes)
+
+    def _standing(self) -> list[PluginReport]:
+        return [row for row in self._rows.values() if row.value is not None and row.status not in _BARRED]
+
+    def _merge(self, report: PluginReport, satisfied: bool) -> None:
+        """Add a plugin's report to its row. A failure is final, and being skipped hides no earlier turn."""
+        row = self._rows.setdefault(report.plugin, PluginReport(plugin=report.plugin, status=Status.SKIPPED))
+        self._amend(report.plugin, seconds=row.seconds + report.seconds)
+        if report.iterations is not None:
+            self._amend(report.plugin, iterations=(row.iterations or 0) + report.iterations)
+        if row.status in _BARRED or (report.status is Status.SKIPPED and row.status is not Status.SKIPPED):
+            return
+        status = Status.CUTOFF if satisfied and report.status is Status.INTERRUPTED else report.status
+        self._amend(report.plugin, status=status, message=report.message)
+
+    def _refute(self) -> None:
+        for row in self._standing():
+            if self.solution is not None and row.value is not None and row.value > self.upper:
+                message = f"its bound implies at least {row.value}, but {self.upper} is attained"
+                self._amend(row.plugin, status=Status.REFUTED, message=message)
+
+    def _notify(self, source: str | None, iteration: int | None = None) -> None:
+        self._noticed = time.monotonic()
+        if self._callback is not None and not self.interrupted:
+            upper = None if self.solution is None else self.upper
+            update = Update(
+                seconds=self._elapsed(),
+                lower=self.lower,
+                upper=upper,
+                plugin=source or None,
+                iteration=iteration,
+            )
+            self.interrupted = bool(self._callback(update))
+
+    def _history(self) -> Iterator[tuple[float, int, int | None]]:
+        lower, upper = 0, None
+        for seconds, source, value in self._events:
+            if source is None:
+                upper = value
+            elif value > lower and self._rows[source].status not in _BARRED:
+                lower = value
+            else:
+                continue
+            yield seconds, lower, upper
+
+
+def climb(tracker: Tracker, rules_out: Callable[[int, float], bool], start: Callable[[], int]) -> None:
+    """Raise a bound by trying values between it and ``upper``, in ever smaller steps.
+
+    ``rules_out(value, fraction)`` tries to prove a bound above ``value`` in that fraction of the time left,
+    and enters it. A failure may cost its whole allowance, so only the last step gets all that is left.
+    """
+    step = max((tracker.upper - start()) // 2, 1)
+    while tracker.going() and start() < tracker.upper:
+        step = min(step, max((tracker.upper - start()) // 2, 1))
+        if not rules_out(start() + step - 1, 1.0 if step == 1 else 0.15):
+            if step == 1:
+                return
+            step //= 2
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Compiled code can hand on Ctrl-C as the cause of a ``SystemError``."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__))
