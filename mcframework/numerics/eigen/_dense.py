@@ -1,11 +1,11 @@
 """Extreme eigenpairs from LAPACK, with a margin for its worst case.
 
-V is never formed. With P = I − eeᵀ/n and c > ‖G‖, the matrix M = PGP + c·eeᵀ/n has the eigenvalues of VᵀGV and,
-above them all, c.
+V is never formed. With P = I − eeᵀ/n and c > ‖G‖, the matrix M = PGP + c·eeᵀ/n has the eigenvalues of VᵀGV
+and, above them all, c.
 
-Householder reduction followed by a tridiagonal solver returns the eigenvalues of M + E with ‖E‖₂ ≤ O(n²)·u·‖M‖_F
-in the worst case, and O(n)·u·‖M‖₂ in practice (Wilkinson). Forming M adds O(n)·u·c, and c ≤ ‖M‖_F. By Weyl's
-inequality no eigenvalue moves further than ‖E‖₂. The margin is 4(n + 10)²·u·‖M‖_F.
+Householder reduction followed by a tridiagonal solver returns the eigenvalues of M + E with ‖E‖₂ ≤
+O(n²)·u·‖M‖_F in the worst case, and O(n)·u·‖M‖₂ in practice (Wilkinson). Forming M adds O(n)·u·c, and c ≤
+‖M‖_F. By Weyl's inequality no eigenvalue moves further than ‖E‖₂. The margin is 4(n + 10)²·u·‖M‖_F.
 """
 
 import math
@@ -20,7 +20,7 @@ _FULL_DECOMPOSITION_ORDER = 200  # Up to here, finding every eigenvector is no s
 
 def dense_eigenpairs(request: Request) -> Spectrum:
     """Return the wanted eigenpairs with rigorous limits."""
-    n, exponent = request.n, math.frexp(request.norm)[1]
+    n, exponent = request.n, request.exponent
     matrix = request.adjacency.toarray()
     matrix.flat[:: n + 1] = -request.diagonal
     np.ldexp(matrix, -exponent, out=matrix)  # Now ‖G‖ < 1, so c = 1.25 will do.

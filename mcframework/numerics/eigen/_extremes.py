@@ -1,14 +1,22 @@
-"""The choice between the dense and the iterative eigensolver."""
+"""The choice between the dense and the iterative eigensolver, and what each costs."""
 
+import attrs
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
+from ..._progress import Progress
+from ...result import Status
+from .._rounding import rounding_margin
 from ._dense import dense_eigenpairs
-from ._spectrum import Request, Spectrum
+from ._settings import Settings, basis_sizes, has_room
+from ._spectrum import Request, Score, Spectrum
 
 METHODS = ("auto", "dense", "iterative")
+
+_DENSE_ORDER = 3000
+_INSTANT_ORDER = 500  # Up to here the dense method is too quick for any deadline to matter.
 
 
 def extreme_eigenpairs(
@@ -18,21 +26,104 @@ def extreme_eigenpairs(
     *,
     diagonal: ArrayLike | None = None,
     projected: bool = True,
-    **iterative: object,
+    method: str = "auto",
+    score: Score | None = None,
+    tolerance: float = 5e-5,
+    max_iterations: int = 1000,
+    rng: np.random.Generator | None = None,
+    threads: int = 1,
+    progress: Progress | None = None,
 ) -> Spectrum:
-    """Return the ``largest`` top and ``smallest`` bottom eigenpairs of VᵀGV, or of G = A − Diag(diagonal).
+    """Return the ``largest`` top and ``smallest`` bottom eigenpairs of VᵀGV, for G = A − Diag(diagonal).
 
-    Further keywords, for the iterative method: method, score, tolerance, max_iterations, rng, threads, progress.
+    The columns of V are an orthonormal basis of the vectors that sum to 0. The limits hold at any stop.
+    Those of the dense method are rigorous. Those of the iterative one are probabilistic: each of its few
+    checks draws fresh random vectors, and is wrong with probability below 2e-10, however the eigenvalues
+    repeat or cluster.
+
+    Args:
+        adjacency: A, as a ``Problem`` has it: symmetric and non-negative, with an empty diagonal.
+        projected: False asks for the eigenpairs of G itself.
+        method: ``auto`` is ``dense`` up to 3,000 rows if the deadline allows. A matrix with too few rows for
+            ``iterative`` is always solved densely. The arguments below concern the iterative method alone.
+        score: Your lower bound, as a function of the limits. It is reported to ``progress`` as they tighten.
+        tolerance: The relative error to accept in ``score``, or by default in Σ top − Σ bottom eigenvalues.
+        max_iterations: The most block products in the search, and again in each check.
+        rng: The source of the random starts. By default the seed is 0.
     """
+    request = _request(adjacency, largest, smallest, diagonal, projected)
+    if method not in METHODS:
+        raise InputError(f"the eigensolver's method must be one of {', '.join(METHODS)}, not {method!r}")
+    progress = Progress() if progress is None else progress
+    in_time = (
+        request.n <= _INSTANT_ORDER or _dense_cost(request.n, largest + smallest)[0] < progress.remaining
+    )
+    if in_time and _prefers_dense(request.n, largest, smallest, method):
+        return dense_eigenpairs(request)
+
+    start = _gershgorin(request)
+    settings = Settings(score, tolerance, max_iterations, rng or np.random.default_rng(0), threads, progress)
+    if request.norm == 0 or largest + smallest == 0:
+        return start
+    status = settings.report(start, 0)
+    if status or method == "dense" or not has_room(request.n - 1, largest, smallest):
+        return attrs.evolve(start, status=status or Status.TIME_LIMIT)
+    from ._iterative import IterativeSolver
+
+    return IterativeSolver(request, settings, start).solve()
+
+
+def eigenpair_cost(n: int, edges: int, largest: int, smallest: int) -> tuple[float, float]:
+    """Return the seconds on one core, and the bytes, that ``extreme_eigenpairs`` is likely to need."""
+    if _prefers_dense(n, largest, smallest, "auto"):
+        return _dense_cost(n, largest + smallest)
+    top, bottom, capacity = basis_sizes(n, largest, smallest)
+    # Few edges suggest a mesh, whose extreme eigenvalues crowd together as it grows.
+    products = 200 if edges > 10 * n else min(200 + 2 * n**0.5, 2000)
+    seconds = 0.5 + products * (2.5e-9 * edges + 1.2e-9 * n * (capacity + 100))
+    return seconds, 24.0 * edges + n * (4.5 * capacity + 28 * (top + bottom) + 800)
+
+
+def _dense_cost(n: int, count: int) -> tuple[float, float]:
+    return 2e-4 + 1e-7 * n**2 + 8e-11 * n**2 * (n + 10 * count), 32.0 * n**2
+
+
+def _prefers_dense(n: int, largest: int, smallest: int, method: str) -> bool:
+    if method == "auto" and (n <= _DENSE_ORDER or 4 * basis_sizes(n, largest, smallest)[2] > n):
+        return True
+    return method == "dense" or not has_room(n - 1, largest, smallest)
+
+
+def _request(
+    adjacency: sp.csr_array, largest: int, smallest: int, diagonal: ArrayLike | None, projected: bool
+) -> Request:
+    if (
+        not sp.issparse(adjacency)
+        or adjacency.format != "csr"
+        or not 0 < adjacency.shape[0] == adjacency.shape[1]
+    ):
+        raise InputError(
+            "eigenpairs need a square CSR array with at least one row, such as problem.adjacency"
+        )
     n = adjacency.shape[0]
-    shifts = np.zeros(n) if diagonal is None else np.asarray(diagonal, dtype=np.float64)
     if min(largest, smallest) < 0 or largest + smallest > n - projected:
         raise InputError(f"a matrix of order {n - projected} has no {largest} + {smallest} eigenvalues")
+    if adjacency.dtype != np.float64 or not adjacency.data.min(initial=0) >= 0:
+        raise InputError("eigenpairs need non-negative weights of type float64, as in problem.adjacency")
+    shifts = np.zeros(n) if diagonal is None else np.asarray(diagonal, dtype=np.float64)
+    if shifts.shape != (n,):
+        raise InputError(f"the diagonal needs {n} entries, one per vertex, but has shape {shifts.shape}")
     row_sums = adjacency @ np.ones(n)
     norm = float((row_sums + np.abs(shifts)).max())
-    return dense_eigenpairs(Request(adjacency, shifts, projected, largest, smallest, row_sums, norm))
+    if not norm < 1e200:
+        raise InputError("the weights or the diagonal have entries that are NaN, infinite or too large")
+    return Request(adjacency, shifts, projected, largest, smallest, row_sums, norm + rounding_margin(norm, n))
 
 
-def eigenpair_cost(n: int, edges: int, count: int) -> tuple[float, float]:
-    """Return the seconds and the bytes that ``count`` eigenpairs are likely to need."""
-    return 1e-10 * n**3, 24.0 * n * n
+def _gershgorin(request: Request) -> Spectrum:
+    """Return the limits that need no iteration. By interlacing they hold for the projected matrix too."""
+    highest = (request.row_sums - request.diagonal).max()
+    lowest = -(request.row_sums + request.diagonal).max()
+    margin = rounding_margin(request.norm, request.n)
+    limits = np.where(request.outward > 0, highest + margin, lowest - margin)
+    return Spectrum(largest=request.largest, limits=limits, values=limits, vectors=None)

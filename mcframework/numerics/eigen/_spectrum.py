@@ -1,5 +1,6 @@
 """What the eigensolvers are asked, and what they answer."""
 
+import math
 from collections.abc import Callable
 
 import attrs
@@ -66,6 +67,11 @@ class Request:
     def order(self) -> int:
         """The order of VᵀGV or G."""
         return self.n - self.projected
+
+    @property
+    def exponent(self) -> int:
+        """The power of two by which G is divided, exactly, to bring its norm below 1."""
+        return math.frexp(self.norm)[1]
 
     @property
     def outward(self) -> Array:

@@ -1,0 +1,147 @@
+"""The matrix-free eigensolver: search in single precision, then prove limits in double.
+
+``_lanczos`` proposes vectors, ``_range`` limits the spectrum beside them, and ``_deflation`` turns both into
+limits on the eigenvalues. This module only decides when to do which, so nothing in it bears on validity.
+"""
+
+import time
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ...result import Guarantee, Status
+from ._deflation import Deflation, bordered_limits
+from ._lanczos import BlockLanczos
+from ._operator import BlockOperator
+from ._range import RangeCheck
+from ._settings import Settings, basis_sizes
+from ._spectrum import Array, Request, Spectrum
+
+# Errors that are accepted whatever the tolerance, as shares of the spectral radius. The first is tried first;
+# the second is what single precision can always deliver.
+_FINEST, _COARSEST = 1e-8, 1e-5
+_CHECK_STEPS = 100  # The time that a check is likely to take, in steps of the search.
+
+
+class IterativeSolver:
+    """Improves on ``start`` until the score is accurate or the caller says stop."""
+
+    def __init__(self, request: Request, settings: Settings, start: Spectrum) -> None:
+        self._request, self._settings, self._best = request, settings, start
+        self._top, self._bottom, capacity = basis_sizes(request.order, request.largest, request.smallest)
+        singles = BlockOperator(request, np.float32, settings.threads)
+        self._doubles = BlockOperator(request, np.float64, settings.threads)
+        self._lanczos = BlockLanczos(singles, request.projected, capacity, settings.rng)
+        self._products, self._resolution = 0, _FINEST
+        self._started = time.monotonic()
+
+    def solve(self) -> Spectrum:
+        lanczos, next_check, status = self._lanczos, 0.0, None
+        while status is None:
+            if status := self._fill():
+                break
+            ending = self._ending()
+            positions, ready = self._plan(*lanczos.restart(self._top, self._bottom))
+            if ending or (ready and lanczos.steps >= next_check):
+                deflation = Deflation(self._request, self._doubles, lanczos.ritz_vectors(positions))
+                status = self._check(deflation, last=ending is not None) or ending
+                next_check, self._resolution = 1.3 * lanczos.steps, min(10 * self._resolution, _COARSEST)
+        return attrs.evolve(self._best, status=status, iterations=self._products)
+
+    def _fill(self) -> Status | None:
+        """Search until a restart is due. Return a status if the caller says stop."""
+        lanczos = self._lanczos
+        while True:
+            lanczos.step()
+            if lanczos.steps == 1:
+                self._started = time.monotonic()  # Compilation says nothing of the time per step.
+            if status := self._count_product():
+                return status
+            if lanczos.full or (lanczos.size >= self._top + self._bottom and self._ending()):
+                return None
+
+    def _ending(self) -> Status | None:
+        """Return why the search must end now, so as to leave room for a check."""
+        if self._lanczos.steps >= self._settings.max_iterations:
+            return Status.ITERATION_LIMIT
+        needed = (time.monotonic() - self._started) * min(1.5, _CHECK_STEPS / self._products)
+        return Status.TIME_LIMIT if self._settings.progress.remaining < needed else None
+
+    def _plan(self, values: Array, residuals: Array) -> tuple[NDArray[np.intp], bool]:
+        """Return which Ritz vectors promise the best limits, and whether those would do.
+
+        Spare vectors push the rest of the spectrum away from what is wanted, but only converged ones help.
+        """
+        request, top, bottom = self._request, self._top, self._bottom
+        doubt = np.linalg.norm(residuals, axis=0) / 2
+        plans = []
+        for quarters in range(4):
+            above = request.largest + (top - request.largest) * quarters // 4
+            below = request.smallest + (bottom - request.smallest) * quarters // 4
+            positions = np.r_[:above, top : top + below]
+            highest = values[above] + doubt[above] if top else 1.0
+            lowest = values[top + below] - doubt[top + below] if bottom else -1.0
+            projection = np.diag(values[positions])
+            plans.append(
+                (bordered_limits(request, projection, residuals[:, positions], lowest, highest), positions)
+            )
+        limits, positions = max(plans, key=lambda plan: self._score(plan[0]))
+        wanted = values[np.r_[: request.largest, top : top + request.smallest]]
+        # Half of the allowance is left to the check, whose cost grows as its share shrinks.
+        return positions, self._suffices(2 * limits - wanted, wanted, 0.0)
+
+    def _check(self, deflation: Deflation, *, last: bool) -> Status | None:
+        """Prove limits around the deflated vectors. Return None if the search must find better ones."""
+        check, values = RangeCheck(deflation, self._settings.rng), deflation.values
+        self._products += -(-len(deflation.basis) // self._doubles.width)
+        unscaled = np.ldexp(values, self._request.exponent)
+        self._best = attrs.evolve(self._best, values=unscaled, vectors=deflation.vectors())
+        floor = 10 * deflation.error
+        while not check.exhausted and check.steps < self._settings.max_iterations:
+            stop = self._advance(check)
+            inner, outer = check.ranges()
+            limits = deflation.limits(*outer)
+            stop = self._report(limits) or stop
+            hoped = deflation.limits(*inner)  # What endless steps in exact arithmetic could prove, at best.
+            if stop is Status.INTERRUPTED:
+                return stop
+            if self._accurate(hoped if check.exhausted else limits, values, floor):
+                return Status.CONVERGED
+            gain, shortfall = np.diff([self._score(each) for each in (limits, hoped, values)])
+            if stop or (gain < shortfall / 4 if last else not self._suffices(hoped, values, floor)):
+                return stop
+        return None
+
+    def _advance(self, check: RangeCheck) -> Status | None:
+        """Take enough steps to repay working out the limits."""
+        for _ in range(min(max(8, check.steps // 8), self._settings.max_iterations - check.steps)):
+            check.step()
+            if (status := self._count_product()) or check.exhausted:
+                return status
+        return None
+
+    def _report(self, limits: Array) -> Status | None:
+        """Keep the tighter of the old and the new limits, and tell the caller."""
+        outward = self._request.outward
+        new, old = outward * np.ldexp(limits, self._request.exponent), outward * self._best.limits
+        if (new < old).any():
+            tighter = outward * np.minimum(new, old)
+            self._best = attrs.evolve(self._best, limits=tighter, guarantee=Guarantee.PROBABILISTIC)
+        return self._settings.report(self._best, self._products)
+
+    def _count_product(self) -> Status | None:
+        self._products += 1
+        return self._settings.progress(iteration=self._products)
+
+    def _suffices(self, limits: Array, values: Array, floor: float) -> bool:
+        return self._score(limits) >= self._settings.cutoff or self._accurate(limits, values, floor)
+
+    def _accurate(self, limits: Array, values: Array, floor: float) -> bool:
+        forgiven = (floor + self._resolution * self._lanczos.radius) * self._request.outward
+        attainable = self._score(values)
+        return self._score(limits - forgiven) >= attainable - self._settings.tolerance * abs(attainable)
+
+    def _score(self, scaled: Array) -> float:
+        eigenvalues, score = np.ldexp(scaled, self._request.exponent), self._settings.score
+        return score(eigenvalues) if score else -float(self._request.outward @ eigenvalues)

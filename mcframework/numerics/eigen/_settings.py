@@ -1,0 +1,46 @@
+"""How hard the iterative eigensolver tries, and how much room it takes."""
+
+import math
+
+import attrs
+import numpy as np
+
+from ..._progress import Progress
+from ...result import Status
+from ._spectrum import Score, Spectrum
+
+_BLOCK = 16  # Single-precision vectors in a block.
+
+
+@attrs.frozen(eq=False)
+class Settings:
+    """See ``extreme_eigenpairs``."""
+
+    score: Score | None
+    tolerance: float
+    max_iterations: int
+    rng: np.random.Generator
+    threads: int
+    progress: Progress
+
+    @property
+    def cutoff(self) -> float:
+        return self.progress.cutoff if self.score else math.inf
+
+    def report(self, spectrum: Spectrum, iteration: int) -> Status | None:
+        """Pass on the caller's bound at the spectrum's limits, and return the status with which to stop."""
+        value = self.score(spectrum.limits) if self.score else None
+        return self.progress(value, spectrum.guarantee, iteration=iteration)
+
+
+def basis_sizes(order: int, largest: int, smallest: int) -> tuple[int, int, int]:
+    """Return the Ritz vectors that a restart keeps at the top and the bottom, and the size that prompts it."""
+    top, bottom = (count and count + max(12, count // 2) for count in (largest, smallest))
+    kept = top + bottom
+    return top, bottom, min(kept + max(8 * _BLOCK, 3 * kept // 2), order - 2 * _BLOCK)
+
+
+def has_room(order: int, largest: int, smallest: int) -> bool:
+    """Whether the matrix is large enough for the iteration to make headway between restarts."""
+    top, bottom, capacity = basis_sizes(order, largest, smallest)
+    return capacity >= top + bottom + 2 * _BLOCK
