@@ -1,16 +1,156 @@
-"""Tell a file's format."""
+"""Tell a file's format: by what it says of itself, then by the shape of its numbers, then by its name."""
 
+import re
 from itertools import islice
 
-from . import _dimacs, _matrix_market
-from ._source import Source
+from . import _dense, _dimacs, _gml, _graph6, _harwell_boeing, _matlab, _matrix_market, _npz, _pajek, _scotch
+from ._formats import SUFFIXES
+from ._source import Source, whole
+from ._table import SPACE, Row, Table
+
+_FOREIGN_BYTES = {
+    b"\x28\xb5\x2f\xfd": "Zstandard data; decompress it first",
+    b"7z\xbc\xaf": "a 7-Zip archive; extract it first",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or office document; save it as CSV",
+    b"PAR1": "a Parquet table; save it as CSV",
+    b"%PDF-": "a PDF document",
+    b"\x80\x04\x95": "a pickle, which is never loaded",
+    b"\x80\x05\x95": "a pickle, which is never loaded",
+}
+_FOREIGN_TEXT = {
+    rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself",
+    rb"<!doctype html|<html": "a web page; download the raw file",
+    rb"""\{\s*["}]|\[\s*[\[{"\d]""": "JSON; save the graph as an edge list or GraphML",
+    rb"""(?://.*+\s*+|/\*[^/]*+/\s*+)*+(strict\s+)?(di)?graph\s*+("[^"]*+"|\w*+)\s*\{""": (
+        "Graphviz DOT; convert it to GML with gv2gml"
+    ),
+    rb"LEDA\.GRAPH|dl\s+n\s*=|nodedef>|\$MeshFormat|NAME\s*:.*\n(COMMENT|TYPE)\s*:|33D32945": (
+        "in a format that is not supported; save the graph as an edge list"
+    ),
+}
+_FOREIGN_SUFFIXES = {".hgr": "a hypergraph", ".tgf": "Trivial Graph Format", ".lgl": "LGL"}
+_ONLY_BY_NAME = ("gml", "graph6", "adjlist", "scotch", "harwell-boeing")
 
 
-def detect(source: Source) -> str:
-    """Return the format's name."""
+def detect(source: Source) -> list[str]:
+    """Return the formats to try, in order. The last one's complaint is the one that counts."""
+    named = SUFFIXES.get(source.suffix)
+    if format := _binary_format(source, named) or _marked_format(source):
+        return [format]
+    _refuse_foreign(source)
+    table = Table.of(source)
+    sample = table.sample()
+    if named in _ONLY_BY_NAME and (named == "adjlist" or not _is_plain_edge_list(sample)):
+        return [named]
+    if source.columns is None and source.header is None and _dense.looks_dense(table, sample):
+        return ["dense"]
+    edge_list = _edge_list_format(table, sample)
+    plain = _is_plain_edge_list(sample)
+    if source.columns or table.delimiter not in (SPACE, "\t") or (source.header is not None and plain):
+        return [edge_list]
+    if _may_be_metis(source, sample):
+        return ["metis", edge_list] if plain and (named != "metis" or _is_counted(sample)) else ["metis"]
+    if named == "metis" and not (plain and len(sample) > 1) and _is_numeric(sample[:1]):
+        return ["metis"]
+    widths = {len(row.cells) for row in sample[1:]}
+    if len(widths) > 2 and _is_numeric(sample) and 2 <= len(sample[0].cells) <= 4:
+        return ["metis"]
+    return [edge_list]
+
+
+def _binary_format(source: Source, named: str | None) -> str | None:
+    data = source.data
+    for magic, what in _FOREIGN_BYTES.items():
+        if data.startswith(magic):
+            raise source.error(f"this is {what}")
+    if data.startswith(_npz.MAGIC):
+        return "npz"
+    binary = data[:12].count(0) > 6 or data.startswith((b"MATLAB ", b"\x89HDF"))
+    return "mat" if _matlab.has_header(data) or (named == "mat" and binary) else None
+
+
+def _marked_format(source: Source) -> str | None:
+    head = source.text[: 2**16].lstrip()
+    if not head and not source.text.strip():
+        raise source.error("the file is empty")
     if _matrix_market.find_banner(source):
         return "mtx"
-    if (first := _dimacs.first_statement(source)) and _dimacs.PROBLEM_LINE.match(first.text):
+    if re.match(rb"<(\?xml|!--|!DOCTYPE g|(\w+:)?(graphml|gexf))", head):
+        return "gexf" if re.search(rb"<(\w+:)?gexf", head) else "graphml"
+    if _harwell_boeing.find_type_line(source):
+        return "harwell-boeing"
+    if _dimacs.looks_like_dimacs(source):
         return "dimacs"
-    widths = {len(line.text.split()) for line in islice(source.content(), 2, 200)}
-    return "metis" if len(widths) > 1 or source.suffix == ".graph" else "edgelist"
+    if any(_pajek.OPENING.match(line.text) for line in islice(source.content(), 5)):
+        return "pajek"
+    if _gml.OPENING.match(head):
+        return "gml"
+    if _scotch.has_header(source):
+        return "scotch"
+    return "graph6" if _graph6.looks_encoded(source) else None
+
+
+def _refuse_foreign(source: Source) -> None:
+    head = source.text[:4096].lstrip()
+    for pattern, what in _FOREIGN_TEXT.items():
+        if re.match(pattern, head, re.IGNORECASE):
+            raise source.error(f"this is {what}", 1)
+    if what := _FOREIGN_SUFFIXES.get(source.suffix):
+        raise source.error(
+            f"the name suggests {what}, which is not supported; if it is not, name the --format"
+        )
+
+
+def _is_numeric(rows: list[Row]) -> bool:
+    return all(whole(cell) is not None for row in rows for cell in row.cells[:8])
+
+
+def _is_plain_edge_list(sample: list[Row]) -> bool:
+    """Whether all rows below the first have the same few cells, the first two being integers."""
+    widths = {len(row.cells) for row in sample[1:] or sample}
+    ends = [cell for row in sample[1:] or sample for cell in row.cells[:2]]
+    return len(widths) == 1 and widths <= {2, 3, 4} and None not in map(whole, ends)
+
+
+def _is_counted(sample: list[Row]) -> bool:
+    """Whether the first row's last number is more than METIS would allow for rows of this width."""
+    n, m = whole(sample[0].cells[0]) or 0, whole(sample[0].cells[1]) or 0
+    return len(sample) > 1 and (len(sample) - 1 == m or 2 * m > n * len(sample[1].cells))
+
+
+def _may_be_metis(source: Source, sample: list[Row]) -> bool:
+    """Whether the first row is a METIS header that the sample does not contradict."""
+    if not sample or not 2 <= len(sample[0].cells) <= 4 or not _is_numeric(sample[:1]):
+        return False
+    n, m, code, constraints = [*(whole(cell) or 0 for cell in sample[0].cells), 0, 0][:4]
+    if (
+        code not in (0, 1, 10, 11, 100, 101, 110, 111)
+        or (constraints > 1 and code % 100 < 10)
+        or n < len(sample) - 1
+    ):
+        return False
+    if not _is_plain_edge_list(sample):
+        return len(sample) > 1 and (len(sample[1].cells) == 1 or _is_numeric(sample[1:2]) or code > 0)
+    if len(sample) == 1:
+        return (
+            (m == 0 < n
+            and len(sample[0].cells) == 2
+            and source.text.count(b"\n") > n > 1)
+            or source.suffix == ".graph"
+        )
+    if code == 0 and any((whole(cell) or 0) > n for row in sample[1:] for cell in row.cells):
+        return False
+    return len(source.text) < 2**20 or source.text.count(b"\n") < 2 * n
+
+
+def _edge_list_format(table: Table, sample: list[Row]) -> str:
+    if table.delimiter not in (SPACE, "\t"):
+        return "csv"
+    numeric = [row for row in sample[:12] if _is_numeric([row._replace(cells=row.cells[:2])])]
+    if len(numeric) > 2 and table.source.header is not False:
+        first, widths = numeric[0].cells, {len(row.cells) for row in sample[sample.index(numeric[1]) :]}
+        if widths == {2} and len(first) == 3 and first[0] == first[1]:
+            return "rnd"
+        if widths == {3} and (len(first) == 2 or first[-1].isalpha() > numeric[1].cells[-1].isalpha()):
+            return "rudy"
+    return "tsv" if table.delimiter == "\t" and not numeric else "edgelist"

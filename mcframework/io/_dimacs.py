@@ -1,6 +1,7 @@
 """DIMACS and PACE: a line "p kind n m", then "e u v", "a u v w" or a bare "u v" for each edge."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -9,20 +10,29 @@ from ._numbered import Pairs, join_pairs, take_pairs
 from ._scan import Block, scan
 from ._source import Line, Source, quoted, whole
 
-PROBLEM_LINE = re.compile(r"p\s+([a-z][\w-]*)\s+(\d+)\s+(\d+)(\s+\d+)*\s*([%#].*)?$", re.IGNORECASE)
+_PROBLEM_LINE = re.compile(r"p\s+([a-z][\w-]*)\s+(\d+)\s+(\d+)(\s+\d+)*\s*([%#].*)?$", re.IGNORECASE)
 
 _WEIGHTED_KINDS = ("sp", "max", "cut", "weighted")
 _NOT_GRAPHS = ("cnf", "wcnf", "sat", "hs", "htd")
 
 
-def first_statement(source: Source) -> Line | None:
+def looks_like_dimacs(source: Source) -> bool:
+    """Whether a problem line comes first, or should have: every line is "e u v"."""
+    first = _first_statement(source)
+    if first is None or _PROBLEM_LINE.match(first.text):
+        return first is not None
+    lines = [first, *islice(source.content(first), 20)]
+    return len(lines) > 2 and all(re.fullmatch(r"[ea]\s+\d+\s+\d+.*", line.text) for line in lines[1:])
+
+
+def _first_statement(source: Source) -> Line | None:
     """Return the first line that is no comment."""
     return next((line for line in source.content() if line.text[0] not in "cC"), None)
 
 
 def read(source: Source) -> Listing:
     """Read the graph. The count m may be of lines, or of edges that are each listed twice."""
-    header = first_statement(source)
+    header = _first_statement(source)
     if header is None:
         raise source.ends_early("there is no line 'p edge n m'")
     kind, n, m = _problem(source, header)
@@ -53,11 +63,11 @@ def read(source: Source) -> Listing:
         return take_pairs(block, (places + tagged)[edges], n, weighted)
 
     listing = join_pairs(source, scan(source, header.end, convert), n)
-    check_edge_count(source, listing, m, header.number)
+    _check_edge_count(source, listing, m, header.number)
     return listing
 
 
-def check_edge_count(source: Source, listing: Listing, declared: int, line: int) -> None:
+def _check_edge_count(source: Source, listing: Listing, declared: int, line: int) -> None:
     """Accept a count of the lines, of the distinct edges, or of both directions of edges listed once."""
     listed = len(listing.tails)
     if listed == declared:
@@ -76,7 +86,7 @@ def check_edge_count(source: Source, listing: Listing, declared: int, line: int)
 
 
 def _problem(source: Source, header: Line) -> tuple[str, int, int]:
-    match = PROBLEM_LINE.match(header.text)
+    match = _PROBLEM_LINE.match(header.text)
     n, m = (whole(match[2]), whole(match[3])) if match else (None, None)
     if match is None or n is None or m is None:
         raise source.error(f"expected the line 'p edge n m', but found {quoted(header.text)}", header.number)

@@ -15,6 +15,7 @@ Writable = str | os.PathLike[str] | None
 
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|\d+))/fd/(\d+)")
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n])")
+_NEEDS_QUOTES = re.compile(r"""^[%#'{ ]|[^\S ]|[",;|]| [%#{]| $""")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?", re.ASCII)
 
 
@@ -26,6 +27,13 @@ def spreadsheet_text(text: str) -> str:
 def from_spreadsheet_text(text: str) -> str:
     """Undo ``spreadsheet_text``."""
     return text[1:] if text.startswith("'") and spreadsheet_text(text[1:]) == text else text
+
+
+def cell_text(name: object, delimiter: str) -> str:
+    """Return a vertex name as one cell of a row, quoted if it could be taken for anything else."""
+    text = str(name) if delimiter == " " else spreadsheet_text(str(name))
+    plain = text and not _NEEDS_QUOTES.search(text) and delimiter not in text
+    return text if plain else '"' + text.replace('"', '""') + '"'
 
 
 def check_writable(path: Writable) -> None:

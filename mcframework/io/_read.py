@@ -2,23 +2,51 @@
 
 from collections.abc import Callable, Sequence
 
-from .._errors import InputError
+from .._errors import FormatError, InputError, LimitError
 from .._graph import Graph
-from . import _dimacs, _edge_list, _matrix_market, _metis
+from . import (
+    _dense,
+    _dimacs,
+    _edge_list,
+    _gml,
+    _graph6,
+    _harwell_boeing,
+    _matlab,
+    _matrix_market,
+    _metis,
+    _npz,
+    _pajek,
+    _scotch,
+    _xml,
+)
 from ._adjacency import Adjacency
 from ._detect import detect
+from ._formats import canonical
 from ._listing import Listing, assemble
 from ._source import Source
 from ._unpack import Readable, load
 
 _READERS: dict[str, Callable[[Source], Listing | Adjacency]] = {
     "mtx": _matrix_market.read,
+    "harwell-boeing": _harwell_boeing.read,
     "metis": _metis.read,
     "dimacs": _dimacs.read,
+    "scotch": _scotch.read,
+    "rudy": _edge_list.read_counted,
+    "rnd": _edge_list.read_counted,
     "edgelist": _edge_list.read,
+    "csv": _edge_list.read,
+    "tsv": _edge_list.read,
+    "adjlist": _edge_list.read_adjacency_list,
+    "dense": _dense.read,
+    "graphml": _xml.read,
+    "gml": _gml.read,
+    "gexf": _xml.read,
+    "pajek": _pajek.read,
+    "graph6": _graph6.read,
+    "mat": _matlab.read,
+    "npz": _npz.read,
 }
-
-FORMATS: tuple[str, ...] = tuple(_READERS)
 
 
 def read_graph(
@@ -45,11 +73,40 @@ def read_graph(
     Raises:
         FormatError: The file cannot be read. ``LimitError``, a kind of it, if it is too large.
     """
-    if format is not None and format not in _READERS:
-        raise InputError(f"unknown --format {format!r}; choose from {', '.join(FORMATS)}")
-    file = Source(*load(source), weights, variable, header, None, encoding)
-    format = format or detect(file)
-    content, notes = _READERS[format](file), file.notes
-    del file
-    matrix = content.matrix if isinstance(content, Adjacency) else assemble(content, notes)
-    return Graph(matrix, names=content.names, format=format, notes=tuple(notes))
+    format = None if format is None else canonical(format)
+    chosen = _column_names(columns)
+    name = None
+    try:
+        file = Source(*load(source), weights, variable, header, chosen, encoding)
+        name, notes = file.name, file.notes
+        format, content = _read_first(file, [format] if format else detect(file))
+        file.check_size(len(content.names), len(content.tails) if isinstance(content, Listing) else 0)
+        del file  # The text is as large as the matrix that comes next.
+        matrix = content.matrix if isinstance(content, Adjacency) else assemble(content, notes)
+        names = content.names
+        del content
+        if weights and matrix.dtype == bool and matrix.nnz:
+            notes.append("--weights has no effect: the file holds none")
+        return Graph(matrix, names=names, format=format, notes=tuple(notes))
+    except MemoryError as error:
+        raise LimitError("there is not enough memory to read it", name or str(source)) from error
+
+
+def _column_names(columns: str | Sequence[str | int] | None) -> tuple[str, ...] | None:
+    if columns is None:
+        return None
+    names = tuple(str(name).strip() for name in (columns.split(",") if isinstance(columns, str) else columns))
+    if len(names) not in (2, 3) or len(set(names)) < len(names):
+        raise InputError(f"--columns takes 'source,target' or 'source,target,weight', not {columns!r}")
+    return names
+
+
+def _read_first(source: Source, formats: list[str]) -> tuple[str, Listing | Adjacency]:
+    """Return the first format in which the file makes sense, and what it holds."""
+    notes = len(source.notes)
+    for format in formats[:-1]:
+        try:
+            return format, _READERS[format](source)
+        except FormatError:
+            del source.notes[notes:]
+    return formats[-1], _READERS[formats[-1]](source)

@@ -101,12 +101,15 @@ class Source:
             raise self.error(cause, line)
         self.check_size(rows, entries, line)
 
-    def check_count(self, found: int, declared: int, what: str, line: int) -> None:
+    def check_count(self, found: int, declared: int, what: str, line: int, advice: str = "") -> None:
         """Refuse a file that holds more or fewer items than its header on ``line`` declares."""
+        advice = advice and f"; {advice}"
         if found < declared:
-            raise self.ends_early(f"line {line} declares {declared:,} {what}, but only {found:,} follow")
+            raise self.ends_early(
+                f"line {line} declares {declared:,} {what}, but only {found:,} follow{advice}"
+            )
         if found > declared:
-            raise self.error(f"{declared:,} {what} are declared here, but {found:,} follow", line)
+            raise self.error(f"{declared:,} {what} are declared here, but {found:,} follow{advice}", line)
 
     def uses_weights(self, what: str, *, declared: bool) -> bool:
         """Decide whether values that the file holds become edge weights, and say so if they do not."""

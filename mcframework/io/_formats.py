@@ -1,0 +1,49 @@
+"""The formats' names, and the file name endings that suggest them."""
+
+from .._errors import InputError
+
+_SUFFIXES_BY_FORMAT = {
+    "mtx": ".mtx .mm",
+    "harwell-boeing": ".hb .rb .rua .rsa .psa .pua",
+    "metis": ".graph .metis .mgraph .chaco",
+    "dimacs": ".col .clq .dimacs .gr",
+    "scotch": ".grf",
+    "rudy": ".rudy .rud",
+    "rnd": ".rnd",
+    "edgelist": ".txt .edges .edgelist .el",
+    "csv": ".csv",
+    "tsv": ".tsv",
+    "adjlist": ".adjlist",
+    "dense": "",
+    "graphml": ".graphml",
+    "gml": ".gml",
+    "gexf": ".gexf",
+    "pajek": ".net .paj",
+    "graph6": ".g6 .s6 .d6",
+    "mat": ".mat",
+    "npz": ".npz .npy",
+}
+_ALIASES = {
+    "matrix-market": "mtx",
+    "matrixmarket": "mtx",
+    "hb": "harwell-boeing",
+    "rutherford-boeing": "harwell-boeing",
+    "chaco": "metis",
+    "pace": "dimacs",
+    "snap": "edgelist",
+    "konect": "edgelist",
+    "sparse6": "graph6",
+    "matlab": "mat",
+}
+
+FORMATS: tuple[str, ...] = tuple(_SUFFIXES_BY_FORMAT)
+SUFFIXES = {suffix: name for name, suffixes in _SUFFIXES_BY_FORMAT.items() for suffix in suffixes.split()}
+
+
+def canonical(format: str) -> str:
+    """Return the member of ``FORMATS`` that a user's word stands for."""
+    name = str(format).lower()
+    name = _ALIASES.get(name, name)
+    if name not in FORMATS:
+        raise InputError(f"unknown --format {format!r}; choose from {', '.join(FORMATS)}")
+    return name

@@ -1,0 +1,217 @@
+"""Partition, fixed-vertex and permutation files, in the user's own vertex ids and names."""
+
+import json
+import os
+import unicodedata
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError
+from .._graph import Graph
+from ._output import Writable, atomic_output, cell_text, from_spreadsheet_text
+from ._source import Source, quoted, whole
+from ._table import SPACE, Row, Table, heading, is_number, words
+from ._unpack import Readable, load
+
+_FREE = -1
+_MOST_EMPTY_SETS = 1000
+_VERTEX_HEADINGS = ("vertex", "node", "name", "id", "vertexid", "nodeid")
+_SET_HEADINGS = ("set", "part", "partition", "block", "side", "cluster", "group", "label")
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+
+
+def read_partition(source: Readable, graph: Graph) -> np.ndarray:
+    """Return each vertex's set, from a label a line (METIS), rows "vertex set", or a result's JSON."""
+    file = Source(*load(source))
+    labels = _read_labels(file, graph, lowest=0)
+    if len(missing := np.flatnonzero(labels == _FREE)):
+        first = quoted(graph.names[missing[0]])
+        raise file.error(f"{len(missing):,} of the {graph.n:,} vertices have no set, the first being {first}")
+    return labels
+
+
+def read_fixings(source: Readable, graph: Graph) -> dict[int, int]:
+    """Return {vertex index: set}, from rows "vertex set" or a label a line with -1 for a free vertex."""
+    labels = _read_labels(Source(*load(source)), graph, lowest=_FREE)
+    return {int(vertex): int(labels[vertex]) for vertex in np.flatnonzero(labels != _FREE)}
+
+
+def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
+    """Write a label a line, or the columns vertex and set if the name ends in .csv or .tsv."""
+    sets = _integers(labels, graph, "labels")
+    if delimiter := _delimiter(path):
+        _write_columns(path, delimiter, "set", zip(graph.names, sets, strict=True))
+        return
+    with atomic_output(path) as file:
+        file.writelines(f"{label}\n" for label in sets)
+
+
+def write_permutation(path: Writable, permutation: ArrayLike, graph: Graph) -> None:
+    """Write the vertices in their new order, one a line; to .csv or .tsv, each with its position from 0."""
+    order = _integers(permutation, graph, "permutation")
+    if sorted(order) != list(range(graph.n)):
+        raise InputError("the permutation must list every vertex index once")
+    if delimiter := _delimiter(path):
+        rows = ((graph.names[vertex], position) for position, vertex in enumerate(order))
+        _write_columns(path, delimiter, "position", rows)
+        return
+    with atomic_output(path) as file:
+        names = (str(graph.names[vertex]) for vertex in order)
+        file.writelines(f"{name if name.isprintable() else json.dumps(name)}\n" for name in names)
+
+
+def _delimiter(path: Writable) -> str | None:
+    return None if path is None else _DELIMITERS.get(os.path.splitext(path)[1].lower())
+
+
+def _integers(values: ArrayLike, graph: Graph, what: str) -> list[int]:
+    array = np.asarray(values)
+    if array.shape != (graph.n,) or array.dtype.kind not in "iu" or array.min() < 0:
+        raise InputError(f"the {what} must be {graph.n} integers from 0, one for each vertex")
+    return array.tolist()
+
+
+def _write_columns(path: Writable, delimiter: str, second: str, rows: Iterable[tuple[object, int]]) -> None:
+    with atomic_output(path) as file:
+        file.write(f"vertex{delimiter}{second}\n")
+        file.writelines(f"{cell_text(name, delimiter)}{delimiter}{value}\n" for name, value in rows)
+
+
+def _read_labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
+    """Return a label for each vertex, with -1 where the file gives none."""
+
+    def label(word: str, line: int | None) -> int:
+        value = whole(word.replace(",", ".") if word.endswith((",0", ",00")) else word)
+        if value is None or not lowest <= value < graph.n + _MOST_EMPTY_SETS:
+            raise source.error(f"expected a set's number, counting from 0, but found {quoted(word)}", line)
+        return value
+
+    cells = _json_labels(source)
+    if cells is None:
+        table, find = Table.of(source), _vertex_finder(graph)
+        rows = [row for row in table.rows() if not row.remark or _is_vertex_row(row, find)]
+        cells = _bare_labels(rows, graph.n)
+        if cells is None:
+            return _labels_by_name(table, rows, graph.n, find, label)
+    labels = np.array([label(*cell) for cell in cells], np.int64)
+    if len(labels) != graph.n:
+        cause = f"there are {len(labels):,} labels, but the graph has {graph.n:,} vertices"
+        raise source.error(cause + "; to fix only some, write rows 'vertex set'" * (lowest == _FREE))
+    return labels
+
+
+def _json_labels(source: Source) -> list[tuple[str, int | None]] | None:
+    if source.text.lstrip()[:1] not in (b"{", b"["):
+        return None
+    try:
+        document = json.loads(source.text)
+    except (ValueError, RecursionError) as error:
+        if source.suffix != ".json":
+            return None
+        raise source.error(f"is not valid JSON: {error}") from error
+    labels = document.get("labels") if isinstance(document, dict) else document
+    if not isinstance(labels, list):
+        raise source.error("the JSON holds no list of 'labels'")
+    return [(str(label), None) for label in labels]
+
+
+def _is_vertex_row(row: Row, find: Callable[[str], int | None]) -> bool:
+    return len(row.cells) == 2 and find(row.cells[0]) is not None and is_number(row.cells[1])
+
+
+def _bare_labels(rows: list[Row], n: int) -> list[tuple[str, int | None]] | None:
+    """Return the labels with their lines if the file names no vertices: a column of them, or one row."""
+    start = next((index for index, row in enumerate(rows) if all(map(is_number, row.cells))), len(rows))
+    body = rows[start:]
+    if len(body) == 1 and len(body[0].cells) == n > 2:
+        return [(cell, body[0].line.number) for cell in body[0].cells]
+    if not body or 2 * sum(len(row.cells) == 1 for row in body) <= len(rows):
+        return None
+    if len(body) == n + 1 and whole(body[0].line.text) == n:
+        body = body[1:]
+    return [(row.cells[0] if len(row.cells) == 1 else row.line.text, row.line.number) for row in body]
+
+
+def _labels_by_name(
+    table: Table, rows: list[Row], n: int, find: Callable[[str], int | None], label: Callable[[str, int], int]
+) -> np.ndarray:
+    labels = np.full(n, _FREE, np.int64)
+    start, columns = _header(rows, find)
+    for row in rows[start:]:
+        cells, line = row.cells, row.line.number
+        if columns is None and len(cells) > 2 and table.delimiter == SPACE:
+            cells = [" ".join(cells[:-1]), cells[-1]]  # A name with spaces needs no quotes.
+        elif (
+            columns is None
+            and find(cells[0]) is None
+            and find((whole_line := row.line.text.rsplit(None, 1))[0]) is not None
+        ):
+            cells = whole_line
+        vertex_column, set_column = columns or (0, 1)
+        if columns and len(cells) <= set_column and len(cells) > vertex_column:
+            cells = [*cells, *[""] * set_column]
+        if len(cells) <= max(vertex_column, set_column) or (columns is None and len(cells) > 2):
+            raise table.source.error(
+                f"expected a vertex and its set, but found {quoted(row.line.text)}", line
+            )
+        if (vertex := find(cells[vertex_column])) is None:
+            cause = (
+                f"the graph has no vertex {quoted(cells[vertex_column])}; use the ids or names in its file"
+            )
+            raise table.source.error(cause, line)
+        if not cells[set_column]:
+            continue
+        value = label(cells[set_column], line)
+        if labels[vertex] not in (_FREE, value):
+            cause = f"vertex {quoted(cells[vertex_column])} is put in set {value}, and earlier in set {labels[vertex]}"
+            raise table.source.error(cause, line)
+        labels[vertex] = value
+    return labels
+
+
+def _header(rows: list[Row], find: Callable[[str], int | None]) -> tuple[int, tuple[int, int] | None]:
+    """Return the first row below any title, header or count, and the columns if the header names them."""
+    for index, row in enumerate(rows[:25]):
+        names = [heading(cell) for cell in (row.cells if len(row.cells) > 1 else words(row.line.text))]
+        vertex, part = (
+            next((names.index(name) for name in known if name in names), None)
+            for known in (_VERTEX_HEADINGS, _SET_HEADINGS)
+        )
+        below = rows[index + 1 : index + 2]
+        if vertex is not None and part is not None and not any(len(names) > 2 * len(r.cells) for r in below):
+            return index + 1, (vertex, part)
+    start = 0
+    while (
+        start < len(rows) - 1 and find(rows[start].cells[0]) is None and not is_number(rows[start].cells[-1])
+    ):
+        start += 1
+    if rows and len(rows[start].cells) == 1 and whole(rows[start].cells[0]) == len(rows) - start - 1:
+        start += 1  # Scotch's mapping files start with the number of rows.
+    return start, None
+
+
+def _vertex_finder(graph: Graph) -> Callable[[str], int | None]:
+    """Return a function from a cell to the index of the vertex that it names."""
+    names = graph.names
+    if isinstance(names, range):
+        return lambda cell: (
+            names.index(value) if (value := whole(cell)) is not None and value in names else None
+        )
+    exact = {str(name): index for index, name in enumerate(names)}
+    loose: dict[str, int | None] = {}
+    for name, index in exact.items():
+        loose[_loosely(name)] = None if _loosely(name) in loose else index
+
+    def find(cell: str) -> int | None:
+        name = from_spreadsheet_text(cell)
+        return exact.get(name, exact.get(cell, loose.get(_loosely(name))))
+
+    return find
+
+
+def _loosely(name: str) -> str:
+    """Return a name without what saving and retyping change: spacing, composed accents, 7 as 007 or 7.0."""
+    value = whole(name)
+    return " ".join(unicodedata.normalize("NFC", name).split()) if value is None else str(value)
