@@ -14,7 +14,7 @@ import mcframework as mc
 from mcframework.numerics.lifting import Lifting
 
 from ._estimate import estimate
-from ._solve import solve
+from ._solve import Goal, solve
 from ._state import State
 
 __all__ = ["approximate_X", "declaration", "lower_bound"]
@@ -38,7 +38,7 @@ def lower_bound(
     lifting = Lifting(problem)
     if lifting.trivial:
         return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0)
-    return solve(lifting, progress, cutoff, warm_start, **options)
+    return solve(lifting, Goal(cutoff=cutoff, **options), progress, warm_start)
 
 
 @mc.hookimpl

@@ -23,25 +23,28 @@ class Cone:
     def __init__(self, face: Face) -> None:
         self._face = face
         self._corner = face.height**2
-        self._negative_corner = 0.0
+        self._least_slope = (self._corner / (self._corner + face.radius**2)) ** 2
+        self._head = face.expand(np.eye(face.order, 1, dtype=np.float32))
 
-    def project(self, matrix: Array) -> Array:
-        """Return the projection, and keep its eigenbasis for ``project_nearby``."""
-        compressed = self._face.compress(matrix)
-        # The negative part moves slowly, so its last corner entry predicts t.
-        compressed[0, 0] = self._corner + self._negative_corner
+    def project(self, matrix: Array, guess: Array) -> Array:
+        """Return the projection, which is near ``guess``, and keep its eigenbasis for ``project_nearby``."""
+        face = self._face
+        compressed = face.compress(matrix)
+        # The negative part annihilates the first column of R. That equation gives t.
+        column = face.restrict(guess @ self._head)[1:, 0] / face.height
+        column *= face.radius / max(np.linalg.norm(column), face.radius)
+        compressed[0, 0] = self._corner + min((column - compressed[0, 1:] / face.height) @ column, 0)
         values, vectors = eigh(compressed.T, driver="evd", overwrite_a=True, check_finite=False)
         split = min(int(np.searchsorted(values, 0, side="right")), len(values) - 1)
-        positive, head = values[split:], vectors[0].copy()
-        self._negative_corner = float(head[:split] ** 2 @ values[:split])
-        self._basis = self._face.expand(vectors)
+        positive, head = np.maximum(values[split:], 1e-9), vectors[0].copy()
+        self._basis = face.expand(vectors)
         self._range = np.ascontiguousarray(self._basis[:, split:])
         # The columns of Ω for λ > 0; their square part is halved, as the result is added to its transpose.
         self._weights = positive / (positive + np.abs(values)[:, None])
         self._weights[split:] = 0.5
         self._corner_gradient = 2 * np.outer(head, head[split:])
         self._corner_step = self._weights * self._corner_gradient
-        self._corner_step /= np.vdot(self._corner_step, self._corner_gradient)
+        self._corner_step /= max(float(np.vdot(self._corner_step, self._corner_gradient)), self._least_slope)
         factor = self._range * np.sqrt(positive)
         return factor @ factor.T
 

@@ -13,3 +13,8 @@ def estimate(problem: mc.Problem) -> mc.Estimate:
         memory=100 * entries,
         strength=0.98 if degree >= 8 or problem.n <= 50 else 0.3,
     )
+
+
+def proof_seconds(order: int) -> float:
+    """Return the least time to expect for an exact step and its bound, which cannot be interrupted."""
+    return 1e-10 * order**3

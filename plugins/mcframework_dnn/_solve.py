@@ -1,51 +1,72 @@
 """The main loop: rounds of cheap steps, each ended by an exact step and a proof."""
 
+import math
+import time
 from typing import Any
 
-import numpy as np
+import attrs
 
 import mcframework as mc
 from mcframework.numerics.lifting import Lifting
 
-from ._splitting import Splitting
+from ._estimate import proof_seconds
+from ._splitting import Measures, Splitting
 from ._state import State, start
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
-_SINGLE_PRECISION_RESIDUAL = 1e-5
+_CHEAP_STEPS = 6
+_SETTLING_STEPS = 10
+K=[10,1,3]
 
 
-def solve(
-    lifting: Lifting,
-    progress: mc.Progress,
-    cutoff: float,
-    warm_start: Any,
-    *,
-    max_iterations: int,
-    tolerance: float,
-    give_up: bool,
-) -> mc.Bound:
-    best, iterations = lifting.trivial_bound, 0
-    splitting = Splitting(lifting, start(lifting, warm_start))
-    status = None
-    while status is None:
-        cheap = min(iterations // 2, 6, max_iterations - iterations - 1)
-        for _ in range(cheap):
-            splitting.cheap_step()
-        step = splitting.exact_step()
-        iterations += cheap + 1
-        best = max(best, lifting.bound(step.multiplier))
+@attrs.define(kw_only=True)
+class Goal:
+    """When the bound is good enough, or will not become so."""
+
+    cutoff: float
+    max_iterations: int
+    tolerance: float
+    give_up: bool
+
+    def verdict(
+        self, lifting: Lifting, step: Measures, bounds: list[float], iterations: int
+    ) -> tuple[mc.Status | None, str | None]:
+        best = bounds[-1]
+        if best >= self.cutoff:
+            return mc.Status.CUTOFF, None
+        # An estimate of the relaxation's value from above; no proof rests on it.
         value = lifting.reduction.constant + lifting.unit * (step.objective + abs(step.correction))
-        scale = max(best, 10 * lifting.unit)
-        status = progress(best, _RIGOROUS, iteration=iterations)
-        if best >= cutoff:
-            status = mc.Status.CUTOFF
-        elif abs(value - best) <= tolerance * scale and step.residual <= 10 * tolerance:
-            status = status or mc.Status.CONVERGED
-        elif iterations >= max_iterations or (
-            give_up and iterations > 10 and 2 * value - best < cutoff < np.inf
-        ):
-            status = status or mc.Status.ITERATION_LIMIT
-        if step.residual < _SINGLE_PRECISION_RESIDUAL:
-            splitting.use_precision(np.float64)
-    state = State.of(lifting, splitting.point, splitting.penalty, step.R)
-    return mc.Bound(best, _RIGOROUS, status, iterations=iterations, state=state)
+        if abs(value - best) <= self.tolerance * lifting.scale(best) and step.residual <= 10 * self.tolerance:
+            return mc.Status.CONVERGED, None
+        if iterations >= self.max_iterations:
+            return mc.Status.ITERATION_LIMIT, None
+        if self.give_up and iterations > K[0] and self.cutoff < math.inf:
+            if value + K[1] * abs(value - best) < self.cutoff or best + K[2] * (best - bounds[-3]) < self.cutoff:
+                return mc.Status.ITERATION_LIMIT, "the cutoff looks out of reach"
+        return None, None
+
+
+def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) -> mc.Bound:
+    bounds, iterations, reserve = [lifting.trivial_bound], 0, proof_seconds(lifting.face.order)
+    if progress.remaining < reserve:
+        return mc.Bound(bounds[-1], _RIGOROUS, mc.Status.TIME_LIMIT, iterations=0)
+    splitting = Splitting(lifting, start(lifting, warm_start))
+    while True:
+        # Early iterates move too far for an old eigenbasis, so rounds start short.
+        for _ in range(min(iterations // 2, _CHEAP_STEPS, goal.max_iterations - iterations - 1)):
+            if progress.remaining < 1.3 * reserve:
+                break
+            splitting.cheap_step()
+            iterations += 1
+        began = time.monotonic()
+        step = splitting.exact_step()
+        bounds.append(max(bounds[-1], lifting.bound(step.multiplier)))
+        iterations, reserve = iterations + 1, time.monotonic() - began
+        asked = progress(bounds[-1], _RIGOROUS, iteration=iterations)
+        status, message = goal.verdict(lifting, step, bounds, iterations)
+        status = status or asked or (mc.Status.TIME_LIMIT if progress.remaining < reserve else None)
+        if status:
+            state = State.of(lifting, splitting.point, splitting.penalty, step.R)
+            return mc.Bound(bounds[-1], _RIGOROUS, status, message=message, iterations=iterations, state=state)
+        if iterations > _SETTLING_STEPS:
+            splitting.adapt(step.residual)

@@ -19,7 +19,10 @@ from mcframework.numerics.lifting import Lifting
 
 from ._cone import Array, Cone
 
-_RELAXATION = 1.6
+_RELAXATION = 1.7
+_BALANCE = 2.5  # The ratio of ‖Z / ρ‖ to ‖Y‖ at which the method is fastest, on dense and sparse graphs alike.
+_SINGLE_PRECISION_RESIDUAL = 1e-5
+PENALTY_RANGE = (1e-5, 1e4)
 
 
 class Iterate(NamedTuple):
@@ -57,33 +60,36 @@ def project_entries(T: Array, n: int) -> Array:
 
 
 class Splitting:
-    """The iteration, in single precision until ``use_precision`` says otherwise."""
+    """The iteration. It runs in single precision until the residual nears that precision's noise.
+
+    Attributes:
+        point: T = Y − Z / ρ, which determines both. Steps replace it and never change it.
+    """
 
     def __init__(self, lifting: Lifting, start: Iterate) -> None:
         self._lifting = lifting
         self._cone = Cone(lifting.face)
-        self.penalty = start.penalty
-        self.Y, self._T = start.Y, start.Y - start.Z / start.penalty
-        self.use_precision(np.float32)
+        self._restart(start.Y, start.Z / start.penalty, start.penalty, np.float32)
 
-    def use_precision(self, precision: DTypeLike) -> None:
-        self.Y, self._T = self.Y.astype(precision, copy=False), self._T.astype(precision, copy=False)
-        self._cost = (self._lifting.cost / self.penalty).astype(precision, copy=False)
+    def _restart(self, Y: Array, scaled: Array, penalty: float, precision: DTypeLike) -> None:
+        self.penalty = penalty
+        self.Y = Y.astype(precision, copy=False)
+        self.point = np.subtract(self.Y, scaled, dtype=precision)
+        self._cost = np.divide(self._lifting.cost, penalty, dtype=precision)
 
-    @property
-    def point(self) -> Array:
-        """T = Y − Z / ρ, which determines both. Later steps do not change it."""
-        return self._T
-
-    def rescale(self, factor: float) -> None:
-        """Multiply the penalty by ``factor``, and keep Y and Z."""
-        self.penalty *= factor
-        self._T = self.Y + (self._T - self.Y) / factor
-        self.use_precision(self._T.dtype)
+    def adapt(self, residual: float) -> None:
+        """Move the penalty a little towards balance, and keep Y and Z."""
+        scaled = self.Y - self.point
+        imbalance = float(np.linalg.norm(scaled) / np.linalg.norm(self.Y)) / _BALANCE
+        low, high = PENALTY_RANGE
+        penalty = min(max(self.penalty * min(max(imbalance**0.2, 0.7), 1.4), low), high)
+        scaled *= self.penalty / penalty
+        precision = np.float64 if residual < _SINGLE_PRECISION_RESIDUAL else self.Y.dtype
+        self._restart(self.Y, scaled, penalty, precision)
 
     def exact_step(self) -> Measures:
-        R = self._cone.project(self._reflection())
-        difference, scaled = R - self.Y, self.Y - self._T
+        R = self._cone.project(self._reflection(), self.Y)
+        difference, scaled = R - self.Y, self.Y - self.point
         objective = self.penalty * float(np.einsum("ij,ij->i", self._cost, R).sum(dtype=np.float64))
         correction = -self.penalty * float(np.vdot(scaled, difference))
         residual = float(np.linalg.norm(difference) / np.linalg.norm(self.Y))
@@ -98,13 +104,13 @@ class Splitting:
         self._advance(difference)
 
     def _reflection(self) -> Array:
-        matrix = self.Y - self._T
+        matrix = self.Y - self.point
         matrix += self.Y
         matrix -= self._cost
         return matrix
 
     def _advance(self, difference: Array) -> None:
         difference *= _RELAXATION
-        difference += self._T
-        self._T = difference
-        self.Y = project_entries(self._T, self._lifting.n)
+        difference += self.point
+        self.point = difference
+        self.Y = project_entries(self.point, self._lifting.n)

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 from mcframework.numerics.lifting import Lifting
 
 from ._cone import Array
-from ._splitting import Iterate, project_entries
+from ._splitting import PENALTY_RANGE, Iterate, project_entries
 
 _FIRST_PENALTY = 2.0
-_LEAST_VARIANCE = 1e-3
 
 
 @attrs.frozen(eq=False)
@@ -49,10 +48,12 @@ class State:
 def start(lifting: Lifting, state: Any) -> Iterate:
     """Return the first iterate, from ``state`` if that covers all our free vertices and open sets."""
     problem = lifting.reduction.problem
-    if isinstance(state, State) and state.k == problem.k and state.penalty < 1e6 * lifting.unit:
+    if isinstance(state, State) and state.k == problem.k:
         free = problem.fixed_labels[state.vertices] < 0
         still_open = np.array(problem.free_sizes)[state.sets] > 0
-        if free.sum() == lifting.n and still_open.sum() == lifting.k and state.penalty > 1e-6 * lifting.unit:
+        # Fixings can remove all the heavy edges. What the parent knew of the rest is then noise.
+        in_scale = PENALTY_RANGE[0] <= state.penalty / lifting.unit <= PENALTY_RANGE[1]
+        if free.sum() == lifting.n and still_open.sum() == lifting.k and in_scale:
             return _inherited(lifting, state, free, still_open)
     centre = lifting.reduction.uniform().T.ravel().astype(np.float32)
     curvature = np.linalg.norm(lifting.face.compress(lifting.cost.astype(np.float32))[1:, 1:])
@@ -72,23 +73,14 @@ def _inherited(
     labels = lifting.reduction.problem.fixed_labels[state.vertices]
     kept = np.flatnonzero(still_open[:, None] & free)
     chosen = (state.sets[:, None] == labels).ravel()
-    settled = np.flatnonzero(np.tile(~free, len(state.sets)))
+    grid = np.ix_(kept, kept)
 
     # C − Z keeps its value on the smaller face, so the bound starts at the parent's. The fixed rows of Z
     # become a linear term, which is spread over all vertices to keep Z ≥ 0. Those of C are now on the diagonal,
     # and the gangster entries make up the difference.
     pull = Z[chosen].sum(axis=0)[kept] / n
-    Z = Z[kept][:, kept] + pull + pull[:, None]
+    Z = Z[grid] + pull + pull[:, None]
     added = (lifting.reduction.linear - state.linear[free][:, still_open]).T / (2 * lifting.unit)
     blocks = np.einsum("iaja->ija", Z.reshape(k, n, k, n))
     blocks -= (added[:, None] + added) * (1 - np.eye(k))[:, :, None]
-
-    # Y is a second moment: condition it, as if Gaussian, on the entries that are now known.
-    mean = Y.diagonal()
-    covariance = Y[settled] - np.outer(mean[settled], mean)
-    known, across = covariance[:, settled], covariance[:, kept]
-    values, vectors = np.linalg.eigh(known)
-    gain = (vectors / (np.abs(values) + _LEAST_VARIANCE)) @ (vectors.T @ across)
-    moved = mean[kept] + (chosen[settled] - mean[settled]) @ gain
-    Y = Y[kept][:, kept] - np.outer(mean[kept], mean[kept]) - across.T @ gain + np.outer(moved, moved)
-    return Iterate(np.ascontiguousarray(Y), np.ascontiguousarray(Z), penalty)
+    return Iterate(Y[grid], Z, penalty)

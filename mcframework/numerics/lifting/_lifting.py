@@ -72,6 +72,15 @@ class Lifting:
             return value
         return value - rounding_margin(value, 2 * reduction.problem.n)
 
+    def scale(self, value: float) -> float:
+        """Return what a relative tolerance on the cut ``value`` refers to: near 0, a few edges' weight."""
+        return max(abs(value), 10 * self._typical_weight)
+
+    @cached_property
+    def _typical_weight(self) -> float:
+        weights = self.reduction.adjacency.data
+        return min(float(weights.mean()), self.unit) if len(weights) else self.unit
+
     @cached_property
     def face(self) -> Face:
         return Face(self.reduction.sizes, self.scales)
