@@ -24,7 +24,8 @@ class Landscape:
     Attributes:
         density: The mean weight of a pair of vertices.
         spread: The standard deviation of a vertex's weight into a random set of average size.
-        grain: The weight of a light edge.
+        cold: The temperature at which next to nothing moves.
+        prices: What a random vertex would gain in each set.
     """
 
     indptr: Integers
@@ -34,7 +35,8 @@ class Landscape:
     free: Integers
     density: float
     spread: float
-    grain: float
+    cold: float
+    prices: Floats
 
     @staticmethod
     def of(adjacency: sp.csr_array, sizes: Integers, free: Integers) -> "Landscape":
@@ -56,7 +58,11 @@ class Landscape:
         grain = sample[len(sample) // 4]
         spread = max(np.sqrt(variance * n / max(np.count_nonzero(sizes[:-1]), 2)), grain)
         indptr, indices = adjacency.indptr.astype(np.int64), adjacency.indices.astype(np.uint32)
-        return Landscape(indptr, indices, weights.copy(), sizes, free, density, spread, grain)
+        cold, prices = (
+            TUNE["cold"] * np.sqrt(spread * grain),
+            density * np.append(sizes[:-1], sizes[:-1].sum()),
+        )
+        return Landscape(indptr, indices, weights.copy(), sizes, free, density, spread, cold, prices)
 
     def table(self, labels: Labels) -> Work[Table]:
         k, n = len(self.sizes), len(labels)
@@ -66,14 +72,12 @@ class Landscape:
         return table
 
 
-def anneal_swaps(
-    task: Task, landscape: Landscape, labels: Labels, hot: float, cold: float, steps: float
-) -> Work[Labels]:
+def anneal_swaps(task: Task, landscape: Landscape, labels: Labels, hot: float, steps: float) -> Work[Labels]:
     """Return the best partition seen while cooling from ``labels``, which must have the exact sizes."""
     table = yield from landscape.table(labels)
     best, height = labels.copy(), 0.0
     noise = task.rng.standard_exponential(2**NOISE_BITS)
-    for temperature, budget in _schedule(task, hot, cold, steps):
+    for temperature, budget in _schedule(task, hot, min(landscape.cold, hot), steps):
         height, taken = swap_pairs(
             table, landscape.free, best, height, temperature, noise, budget, draw_seed(task.rng)
         )
@@ -82,34 +86,33 @@ def anneal_swaps(
 
 
 def anneal_moves(
-    task: Task, landscape: Landscape, labels: Labels, hot: float, cold: float, steps: float, stiffness: float
+    task: Task, landscape: Landscape, labels: Labels, hot: float, steps: float, stiffness: Floats
 ) -> Work[Labels]:
     """Cool from ``labels``, which may miss the sizes, and return a partition that meets them.
 
-    ``stiffness`` is that of the penalty on sizes, beyond what offsets the pull of a set that has grown.
+    ``stiffness`` is that of each set's penalty, beyond what offsets the pull of a set that has grown.
     """
     table = yield from landscape.table(labels)
     free, k = landscape.free, len(landscape.sizes)
     excess = np.bincount(labels, minlength=k) - landscape.sizes
-    prices = landscape.density * np.append(landscape.sizes[:-1], landscape.sizes[:-1].sum())
-    prices[np.bincount(labels[free], minlength=k) == excess] = np.inf  # No room for any free vertex.
+    closed = np.bincount(labels[free], minlength=k) == excess  # No room for any free vertex.
+    prices = np.where(closed, np.inf, landscape.prices)
     noise = task.rng.gumbel(size=2**NOISE_BITS + k)
 
-    def sweep(temperature: float, stiffness: float, price_step: float, budget: float) -> float:
-        stiffness += max(landscape.density, 0.0)
-        seed = draw_seed(task.rng)
+    def sweep(temperature: float, stiffness: Floats, budget: float) -> float:
+        total, seed = stiffness + max(landscape.density, 0.0), draw_seed(task.rng)
         return _CALL_STEPS + heat_bath(
-            table, free, excess, prices, stiffness, price_step, temperature, noise, budget, seed
+            table, free, excess, prices, total, TUNE["rate"] * stiffness, temperature, noise, budget, seed
         )
 
-    for temperature, budget in _schedule(task, hot, cold, steps):
-        yield sweep(temperature, stiffness, TUNE["rate"] * stiffness, budget)
-    # Once the penalty outweighs every affinity and price, each move evens out the sizes until all are met.
-    growth = 1.3
+    for temperature, budget in _schedule(task, hot, min(landscape.cold, hot), steps):
+        yield sweep(temperature, stiffness, budget)
+    # Once one penalty for all outweighs every affinity, each move evens out the sizes until all are met.
+    least, growth = stiffness.min(), 1.3
     while excess.any():
-        yield sweep(0.0, stiffness, TUNE["rate"] * stiffness, 0.0)
-        stiffness *= growth
-        growth += 0.02
+        yield sweep(0.0, np.maximum(stiffness, least), 0.0)
+        least *= growth
+        growth += 0.03
     return table.labels
 
 

@@ -29,9 +29,6 @@ class DenseSearch:
         """Anneal from ``heat`` times the spread of the affinities; offer the result and return its cut."""
         landscape = self.landscape
         hot = heat * landscape.spread
-        cold = min(TUNE["cold"] * np.sqrt(landscape.spread * landscape.grain), hot)
-        if len(landscape.free) > TUNE.get("swaps", _MOST_FOR_SWAPS):
-            labels = yield from anneal_moves(task, landscape, labels, hot, cold, steps, TUNE["stiff"] * cold)
-        else:
-            labels = yield from anneal_swaps(task, landscape, labels, hot, cold, steps)
+        stiffness = np.full(len(landscape.sizes), TUNE["stiff"] * landscape.cold)
+        labels = yield from anneal_moves(task, landscape, labels, hot, steps, stiffness)
         return (yield from task.offer(labels))

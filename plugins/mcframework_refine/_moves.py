@@ -72,8 +72,8 @@ def heat_bath(
     free: Integers,
     excess: Integers,
     prices: Floats,
-    stiffness: float,
-    price_step: float,
+    stiffness: Floats,
+    price_steps: Floats,
     temperature: float,
     gumbel: Floats,
     budget: float,
@@ -82,7 +82,7 @@ def heat_bath(
     """Sweep over ``free`` at least once, drawing each vertex's set anew; return the steps taken.
 
     Sizes are held by an augmented Lagrangian: a set that is e vertices too large adds price · e +
-    stiffness · e² / 2 to the cut, and its price rises by ``price_step`` · e after each sweep. The largest of
+    stiffness · e² / 2 to the cut, and its price rises by its step · e after each sweep. The largest of
     the scores plus Gumbel noise is an exact draw from their Boltzmann distribution.
     """
     labels, affinity = table.labels, table.affinity
@@ -91,12 +91,12 @@ def heat_bath(
     state, steps = np.uint64(seed), 0
     while steps == 0 or steps < budget:
         for label in range(k):
-            charges[label] = prices[label] + stiffness * excess[label]
+            charges[label] = prices[label] + stiffness[label] * (excess[label] + 0.5)
         for vertex in free:
             state = _next_state(state)
             offset = state >> np.uint64(64 - NOISE_BITS)
             source = labels[vertex]
-            charges[source] -= stiffness
+            charges[source] -= stiffness[source]
             target = np.int64(source)
             best = (
                 affinity[source, vertex] - charges[source] + temperature * gumbel[offset + np.uint64(source)]
@@ -107,13 +107,13 @@ def heat_bath(
                 )
                 if score > best:
                     best, target = score, np.int64(other)
-            charges[target] += stiffness
+            charges[target] += stiffness[target]
             if target != source:
                 excess[source] -= 1
                 excess[target] += 1
                 steps += _move(table, vertex, target)
         for label in range(k):
-            prices[label] += price_step * excess[label]
+            prices[label] += price_steps[label] * excess[label]
         steps += len(free) * (k + 6)
     return steps
 

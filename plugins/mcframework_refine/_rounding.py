@@ -4,7 +4,7 @@ import numpy as np
 
 import mcframework as mc
 
-from ._task import Floats, Labels
+from ._task import Floats, Integers, Labels
 
 
 def is_uniform(problem: mc.Problem, X: Floats) -> bool:
@@ -21,18 +21,24 @@ def fill_in_order(problem: mc.Problem) -> Labels:
 
 
 def round_greedily(problem: mc.Problem, X: Floats) -> Labels:
-    """Let each free vertex apply to its best set with room, which admits those with the most to lose."""
+    """Return a partition near X."""
     labels = problem.fixed_labels.astype(np.int32)
-    room = np.array(problem.free_sizes)
+    labels[labels < 0] = admit(X[labels < 0], np.array(problem.free_sizes))
+    return labels
+
+
+def admit(scores: Floats, room: Integers) -> Labels:
+    """Let each row apply to its best column with room, which admits those with the most to lose; repeat."""
+    labels = np.full(len(scores), -1, np.int32)
     while (waiting := np.flatnonzero(labels < 0)).size:
         sets = np.flatnonzero(room)
-        scores = X[np.ix_(waiting, sets)]
-        rows, choices = np.arange(len(waiting)), scores.argmax(axis=1)
-        best = scores[rows, choices]
-        scores[rows, choices] = -np.inf
-        order = np.lexsort((scores.max(axis=1) - best, choices))
+        offers = scores[np.ix_(waiting, sets)]
+        rows, choices = np.arange(len(waiting)), offers.argmax(axis=1)
+        best = offers[rows, choices]
+        offers[rows, choices] = -np.inf
+        order = np.lexsort((offers.max(axis=1) - best, choices))
         wanted = sets[choices[order]]
         admitted = rows - np.searchsorted(wanted, wanted) < room[wanted]
         labels[waiting[order[admitted]]] = wanted[admitted]
-        room -= np.bincount(wanted[admitted], minlength=problem.k)
+        room = room - np.bincount(wanted[admitted], minlength=len(room))
     return labels

@@ -59,6 +59,10 @@ def search(
 
 
 def _searcher(problem: mc.Problem, method: str) -> Callable[[Task, list[Labels]], Work[None]]:
+    if method == "multilevel" or (method == "auto" and suits_multilevel(problem.adjacency)):
+        from ._sparse import SparseSearch
+
+        return SparseSearch(problem).run
     return DenseSearch(problem).run
 
 

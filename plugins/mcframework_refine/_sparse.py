@@ -1,0 +1,135 @@
+"""The search for sparse graphs: multilevel starts, which are then crossed with one another.
+
+It works on the *core*: the vertices that have edges and are not fixed to the removed set. Free isolated vertices
+are filler for whatever room the core leaves, so that for the core the sizes are only capacities.
+
+There are two pools. One holds partitions, rated by their cut. The other, used if vertices may be removed, holds
+separators, rated by how many vertices must go for the cut to be 0: the separator itself and whatever overfills
+a set. A separator becomes a partition by giving back its cheapest vertices.
+"""
+
+import attrs
+import numpy as np
+import scipy.sparse as sp
+
+import mcframework as mc
+
+from ._band import anneal_band
+from ._bisection import Bisector, cover
+from ._level import Level, cut_weights
+from ._multiway import divide, improve_pairs
+from ._rounding import admit
+from ._task import Labels, Task, Work
+
+_POOL_SIZE = 8
+_PROMISING = 1.15  # Polish what comes within this factor of the best.
+
+
+@attrs.define
+class _Pool:
+    """The best labellings of the core so far, best first."""
+
+    members: list[tuple[float, Labels]] = attrs.Factory(list)
+
+    @property
+    def best(self) -> float:
+        return self.members[0][0] if self.members else np.inf
+
+    def add(self, cost: float, labels: Labels) -> None:
+        """Keep one member of each cost: equal costs nearly always mean near copies."""
+        others = [member for member in self.members if member[0] != cost]
+        self.members = sorted([*others, (cost, labels)], key=lambda member: member[0])[:_POOL_SIZE]
+
+    def parents(self, rng: np.random.Generator) -> tuple[Labels, Labels]:
+        first, second = rng.integers(len(self.members), size=2)
+        return self.members[min(first, second)][1], self.members[max(first, second)][1]
+
+
+class SparseSearch:
+    """What all threads share of one problem."""
+
+    def __init__(self, problem: mc.Problem) -> None:
+        self.problem, self.removed = problem, problem.k - 1
+        fixed, connected = problem.fixed_labels, np.diff(problem.adjacency.indptr) > 0
+        self.whole = Level.of(problem.adjacency, fixed)
+        self.filler = np.flatnonzero(~connected & (fixed < 0))
+        inside = connected & (fixed != self.removed)
+        self.vertices = np.flatnonzero(inside)
+        self.core = self.whole.induced(self.vertices, self.whole.locks[self.vertices])
+        self.capacities = problem.sizes - np.bincount(fixed[~inside & (fixed >= 0)], minlength=problem.k)
+
+    def run(self, task: Task, starts: list[Labels]) -> Work[None]:
+        """Improve the starts, or make one, and then spend the task's budget."""
+        cuts, separators = _Pool(), _Pool()
+        kinds = (True, False) if self.capacities[-1] else (False,)
+        for start in [labels[self.vertices] for labels in starts] or [None]:
+            for separating in kinds:
+                covered = cover(self.core, start, self.removed) if separating and start is not None else start
+                yield from self._breed(task, cuts, separators, separating, covered)
+        while task.remaining > 0:
+            near = separators.best <= 1.2 * self.capacities[-1] + 2
+            separating = kinds[0] and task.rng.random() < (0.8 if near else 0.3)
+            pool = separators if separating else cuts
+            if len(pool.members) < 2 or task.rng.random() < 0.25 + 0.75 * task.remaining / task.budget:
+                yield from self._breed(task, cuts, separators, separating, None)
+            else:
+                yield from self._breed(task, cuts, separators, separating, *pool.parents(task.rng))
+
+    def _breed(
+        self,
+        task: Task,
+        cuts: _Pool,
+        separators: _Pool,
+        separating: bool,
+        parent: Labels | None,
+        other: Labels | None = None,
+    ) -> Work[None]:
+        """Add a new start, or an improved parent, to the pools."""
+        bisector = Bisector(separating, task.budget > 0, task.rng)
+        if parent is None:
+            labels = yield from divide(self.core, self.capacities, bisector)
+        else:
+            labels = yield from improve_pairs(self.core, self.capacities, bisector, parent, other)
+        if separating:
+            loads = self.core.loads(labels, self.problem.k)
+            cost = loads[-1] + np.maximum(loads - self.capacities, 0)[:-1].sum()
+            separators.add(cost, labels)
+            if cost > _PROMISING * separators.best:
+                return
+        partition = yield from self._complete(labels)
+        cut = yield from task.offer(partition)
+        # Where vertices are removed, the cut says little until the annealer has placed them.
+        if self.capacities[-1] or cut <= _PROMISING * task.cut or task.rng.random() < 0.2:
+            annealed = yield from anneal_band(task, self.whole, self.filler, partition)
+            annealed_cut = yield from task.offer(annealed)
+            if annealed_cut <= cut:
+                partition, cut = annealed, annealed_cut
+        cuts.add(cut, partition[self.vertices])
+
+    def _complete(self, labels: Labels) -> Work[Labels]:
+        """Return a partition of the whole graph, at the exact sizes, that is close to the core's ``labels``."""
+        core, k, removed, labels = self.core, self.problem.k, self.removed, labels.copy()
+        overflow = core.loads(labels, k) - self.capacities
+        # In a few batches, so that a cut edge seldom loses both its ends.
+        for batch in np.array_split(np.flatnonzero(overflow[:-1] > 0), 4):
+            cut = cut_weights(core, labels, removed) if len(batch) else np.empty(0)
+            for label in batch:
+                members = np.flatnonzero((labels == label) & (core.locks < 0))
+                labels[members[np.argsort(-cut[members], kind="stable")[: overflow[label]]]] = removed
+                yield 2e4 + 3 * core.size / len(batch) + 5 * core.n
+
+        room = self.capacities - core.loads(labels, k)
+        if room[-1] < 0:
+            surplus = np.flatnonzero(labels == removed)
+            room[-1] = self.capacities[-1]
+            tails, edges = core.edges_at(surplus)
+            ties = (core.weights[edges], (tails, labels[core.indices[edges]]))
+            affinity = sp.coo_array(ties, shape=(len(surplus), k)).toarray()
+            affinity[:, -1] = affinity[:, :-1].sum(axis=1)
+            labels[surplus] = admit(affinity, room)
+            yield 2e5 + 30 * (len(edges) + affinity.size)
+
+        partition = self.whole.locks.copy()
+        partition[self.vertices] = labels
+        partition[self.filler] = np.repeat(np.arange(k), self.capacities - core.loads(labels, k))
+        return partition
