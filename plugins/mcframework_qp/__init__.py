@@ -10,15 +10,11 @@ import mcframework as mc
 from mcframework.numerics import reduce_problem, rounding_margin
 
 from ._envelope import Array, Envelope, Stopped, find_envelope
+from ._estimate import estimate
 from ._frank_wolfe import minimise
 from ._relaxation import Relaxation, set_spectrum
 
 __all__ = ["approximate_X", "declaration", "lower_bound"]
-
-
-def _estimate(problem: mc.Problem) -> mc.Estimate:
-    n, k = sum(problem.free_sizes), np.count_nonzero(problem.free_sizes)
-    return mc.Estimate(seconds=0.02 + 2e-8 * n * n * k + 3e-11 * n**3, memory=8.0 * n * n + 300.0 * n * k)
 
 
 declaration = mc.Declaration(
@@ -27,9 +23,11 @@ declaration = mc.Declaration(
         "max_iterations": mc.Option(
             200, "the most linear subproblems, each of which gives a bound", minimum=1
         ),
-        "tolerance": mc.Option(1e-6, "the relative duality gap at which to stop", minimum=0),
+        "tolerance": mc.Option(
+            1e-6, "the duality gap at which to stop, relative to the bound or the first gap", minimum=0
+        ),
     },
-    estimate=_estimate,
+    estimate=estimate,
     instead="projeig-A",
 )
 
@@ -53,11 +51,11 @@ def lower_bound(
 ) -> mc.Bound:
     """Return the best bound from the tangent planes at the iterates."""
     reduction = reduce_problem(problem)
-    fixed_cut = reduction.constant - rounding_margin(reduction.constant, 2 * problem.n)
+    # What the fixed vertices force. It is the cut itself if only one partition is left.
+    forced = reduction.constant + float(reduction.linear.min(axis=1, initial=np.inf).sum())
+    forced -= rounding_margin(forced, 2 * problem.n)
     if reduction.k <= 1:
-        value = reduction.constant + float(reduction.linear.sum())
-        value -= rounding_margin(value, 2 * problem.n)
-        return mc.Bound(value, mc.Guarantee.RIGOROUS, state=_State(reduction.expand(reduction.uniform())))
+        return mc.Bound(forced, mc.Guarantee.RIGOROUS, state=_State(reduction.expand(reduction.uniform())))
 
     sets = set_spectrum(reduction)
     envelope = None if warm_start is None else warm_start.envelope
@@ -66,7 +64,7 @@ def lower_bound(
             envelope = find_envelope(reduction, sets.negative, rng, threads, progress)
         except Stopped as stop:
             message = "stopped before the eigenvalues were proved"
-            return mc.Bound(fixed_cut, mc.Guarantee.RIGOROUS, stop.args[0], message=message, iterations=0)
+            return mc.Bound(forced, mc.Guarantee.RIGOROUS, stop.args[0], message=message, iterations=0)
 
     start = None
     if warm_start is not None and warm_start.X.shape == (problem.n, problem.k):

@@ -79,14 +79,14 @@ def find_envelope(
     products = adjacency @ vectors
     residuals = np.linalg.norm(products - products.mean(axis=0) - vectors * values, axis=0)
     top, excess = vectors[:, :count].copy(), np.maximum(values[:count] - values[count - 1], 0.0)
-    factor, slack = top * np.sqrt(excess), float(np.linalg.norm(residuals[:count]))
-    highest = _proved_limit(adjacency, 1.0, factor, values[count - 1], slack, progress)
+    factor, residual = top * np.sqrt(excess), float(np.linalg.norm(residuals[:count]))
+    highest = _proved_limit(adjacency, 1.0, factor, values[count - 1], residual, progress)
     lowest = -_proved_limit(adjacency, -1.0, factor[:, :0], -values[-1], residuals[-1], progress)
     return Envelope(reduction.vertices, lowest, highest, top, excess, norm)
 
 
 def _proved_limit(
-    adjacency: sp.csr_array, sign: float, factor: Array, guess: float, slack: float, progress: mc.Progress
+    adjacency: sp.csr_array, sign: float, factor: Array, guess: float, residual: float, progress: mc.Progress
 ) -> float:
     """Return an h, near ``guess`` if possible, with sign·A ⪯ h·I + factor·factorᵀ on e's complement."""
     n, row_sums = len(factor), adjacency.sum(axis=1)
@@ -94,13 +94,14 @@ def _proved_limit(
     # A − JAJ = shifts·eᵀ + e·shiftsᵀ, and the term in eeᵀ is folded in.
     shifts = sign * (row_sums - row_sums.mean() / 2) / n + norm / n
     left, right = (np.column_stack((factor, *pair)) for pair in ((shifts, np.ones(n)), (np.ones(n), shifts)))
-    slack += rounding_margin(norm, n)
+    # The error is of second order in the residuals, unless the spectrum is crowded.
+    slack = residual / 100 + rounding_margin(norm, n)
     while (limit := guess + slack) < norm:
         if _has_cholesky(adjacency, sign, left, right, limit, progress):
             entries = abs(limit) + low_rank + 6 * norm
             trace = n * abs(limit) + low_rank + 6 * norm
             return float(limit + rounding_margin(entries, 2 * n + 8) + rounding_margin(trace, n + 1))
-        slack = max(4 * slack, 1e-6 * norm)
+        slack = max(10 * slack, 1e-8 * norm)
     return norm + rounding_margin(norm, n)
 
 

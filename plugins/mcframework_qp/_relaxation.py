@@ -37,7 +37,7 @@ from mcframework.numerics import Reduction, rounding_margin
 
 from ._envelope import Array, Envelope
 
-_DENSE_SHARE = 0.08  # From this density on, BLAS multiplies faster than the sparse product.
+DENSE_SHARE = 0.08  # From this density on, BLAS multiplies faster than the sparse product.
 
 
 @attrs.frozen(eq=False)
@@ -96,7 +96,7 @@ class Relaxation:
         n, k, sizes = reduction.n, reduction.k, reduction.sizes
         self.sizes, self.centre = sizes, reduction.uniform()
         adjacency = reduction.adjacency
-        dense = adjacency.nnz > _DENSE_SHARE * n * n or n < 100
+        dense = adjacency.nnz > DENSE_SHARE * n * n or n < 100
         self._adjacency: Array | sp.csr_array = adjacency.toarray() if dense else adjacency
         self._values, self._basis = sets.values, sets.vectors / np.sqrt(sizes)[:, None]
         self._vectors = envelope.vectors
