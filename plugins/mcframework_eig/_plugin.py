@@ -24,6 +24,7 @@ _STOPS = (mc.Status.INTERRUPTED, mc.Status.TIME_LIMIT, mc.Status.CUTOFF)
 class EigenvaluePlugin:
     """An eigenvalue bound, basic or projected, whose default diagonal is in its declaration."""
 
+    name: str
     declaration: mc.Declaration
     projected: bool = attrs.field(kw_only=True)
 

@@ -62,8 +62,8 @@ class Solution:
     def points(self, sizes: NDArray[np.int64]) -> list[Array]:
         """Return minimisers X of the reduced relaxation, one for each good choice of eigenvector signs.
 
-        The first choice lowers the linear term. The second makes each eigenvector lean as its column of
-        ``directions`` says that a partition's would, by third moments: it puts the small set at the long tail.
+        The first choice lowers the linear term. The second makes each eigenvector lean as a
+        partition's would, by third moments: it puts the small set at the long tail.
         """
         vectors, directions = self.spectrum.vectors, self.relaxation.coupling.directions
         if vectors is None or self.pulls is None:

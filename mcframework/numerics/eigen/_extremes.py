@@ -17,6 +17,7 @@ METHODS = ("auto", "dense", "iterative")
 
 _DENSE_ORDER = 3000
 _INSTANT_ORDER = 500  # Up to here the dense method is too quick for any deadline to matter.
+_LOADING_SECONDS = 0.5  # What the iterative method takes to load Numba.
 
 
 def extreme_eigenpairs(
@@ -55,15 +56,13 @@ def extreme_eigenpairs(
     if method not in METHODS:
         raise InputError(f"the eigensolver's method must be one of {', '.join(METHODS)}, not {method!r}")
     progress = Progress() if progress is None else progress
-    in_time = (
-        request.n <= _INSTANT_ORDER or _dense_cost(request.n, largest + smallest)[0] < progress.remaining
-    )
-    if in_time and _prefers_dense(request.n, largest, smallest, method):
+    count = largest + smallest
+    if _prefers_dense(request.n, largest, smallest, method) and _has_time(request.n, count, progress):
         return dense_eigenpairs(request)
 
     start = _gershgorin(request)
     settings = Settings(score, tolerance, max_iterations, rng or np.random.default_rng(0), threads, progress)
-    if request.norm == 0 or largest + smallest == 0:
+    if request.norm == 0 or count == 0:
         return start
     status = settings.report(start, 0)
     if status or method == "dense" or not has_room(request.n - 1, largest, smallest):
@@ -80,12 +79,18 @@ def eigenpair_cost(n: int, edges: int, largest: int, smallest: int) -> tuple[flo
     top, bottom, capacity = basis_sizes(n, largest, smallest)
     # Few edges suggest a mesh, whose extreme eigenvalues crowd together as it grows.
     products = 200 if edges > 10 * n else min(200 + 2 * n**0.5, 2000)
-    seconds = 0.5 + products * (2.5e-9 * edges + 1.2e-9 * n * (capacity + 100))
+    seconds = _LOADING_SECONDS + products * (2.5e-9 * edges + 1.2e-9 * n * (capacity + 100))
     return seconds, 24.0 * edges + n * (4.5 * capacity + 28 * (top + bottom) + 800)
 
 
 def _dense_cost(n: int, count: int) -> tuple[float, float]:
     return 2e-4 + 1e-7 * n**2 + 8e-11 * n**2 * (n + 10 * count), 32.0 * n**2
+
+
+def _has_time(n: int, count: int, progress: Progress) -> bool:
+    """Whether to start the dense method, which cannot be stopped midway."""
+    seconds, remaining = _dense_cost(n, count)[0], progress.remaining
+    return n <= _INSTANT_ORDER or (remaining > 0 and seconds < max(remaining, _LOADING_SECONDS))
 
 
 def _prefers_dense(n: int, largest: int, smallest: int, method: str) -> bool:
@@ -108,8 +113,8 @@ def _request(
     n = adjacency.shape[0]
     if min(largest, smallest) < 0 or largest + smallest > n - projected:
         raise InputError(f"a matrix of order {n - projected} has no {largest} + {smallest} eigenvalues")
-    if adjacency.dtype != np.float64 or not adjacency.data.min(initial=0) >= 0:
-        raise InputError("eigenpairs need non-negative weights of type float64, as in problem.adjacency")
+    if adjacency.dtype != np.float64 or not adjacency.data.min(initial=0) >= 0 or adjacency.diagonal().any():
+        raise InputError("eigenpairs need non-negative weights of type float64, and an empty diagonal")
     shifts = np.zeros(n) if diagonal is None else np.asarray(diagonal, dtype=np.float64)
     if shifts.shape != (n,):
         raise InputError(f"the diagonal needs {n} entries, one per vertex, but has shape {shifts.shape}")
