@@ -46,7 +46,8 @@ def _integer_costs(scores: NDArray[np.float64]) -> NDArray[np.int64]:
     costs = -np.ldexp(scores, -np.frexp(np.abs(scores).max())[1])
     costs -= costs.min(axis=0)
     costs -= costs.min(axis=1, keepdims=True)
-    steps = min(2**44, 2**56 // sum(scores.shape))
+    # OR-Tools multiplies each cost by the number of nodes, and adds them along paths of up to 2k arcs.
+    steps = min(2**44, 2**58 // (sum(scores.shape) * len(scores)))
     return np.rint(costs / (costs.max() or 1.0) * steps).astype(np.int64)
 
 

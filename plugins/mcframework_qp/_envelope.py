@@ -11,6 +11,8 @@ norm at most |h| + Σ_j d_j‖p_j‖² + 6a. Both errors are added to h. Poor or
 factorisation fail, and h is then raised. No eigenvalue exceeds a, so that ends.
 """
 
+import sys
+
 import attrs
 import numpy as np
 import scipy.sparse as sp
@@ -101,7 +103,7 @@ def _proved_limit(
             entries = abs(limit) + low_rank + 6 * norm
             trace = n * abs(limit) + low_rank + 6 * norm
             return float(limit + rounding_margin(entries, 2 * n + 8) + rounding_margin(trace, n + 1))
-        slack = max(10 * slack, 1e-8 * norm)
+        slack = max(10 * slack, 1e-8 * norm, sys.float_info.min)
     return norm + rounding_margin(norm, n)
 
 

@@ -28,6 +28,7 @@ is charged on its largest possible value.
 """
 
 import math
+import sys
 
 import attrs
 import numpy as np
@@ -109,6 +110,8 @@ class Relaxation:
 
         largest_linear = reduction.constant + 2 * float(self._linear.max(axis=1).sum())
         self._linear_noise = rounding_margin(largest_linear, 2 * reduction.problem.n + n * k)
+        if self._linear.any():
+            self._linear_noise += sys.float_info.min  # More than all underflows together.
         norm = np.abs(sets.values).max() * envelope.norm + self._weights.sum() * stretch
         norm += np.abs(self._shifts).max()
         relative = rounding_margin(1.0, 4 * (n + k)) + sets.skew

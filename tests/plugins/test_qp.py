@@ -71,6 +71,12 @@ def test_a_tight_bound_stays_below_the_cut(weight):
         assert cut * (1 - 1e-8) <= bound(problem).value <= cut
 
 
+@pytest.mark.parametrize("weight", [1e-320, 1e-300, 1e90])
+def test_extreme_weights(weight):
+    problem = mc.Problem(weight * (1 - np.eye(9)), [4, 3, 2]).fix({0: 1})
+    assert -1e-300 < bound(problem).value <= mc.testing.enumerate_optimum(problem)[0]
+
+
 def test_one_iteration_is_enough_to_reach_projeig():
     for problem in mc.testing.small_problems(130, seed=7, largest=12):
         noise = 1e-9 * problem.adjacency.sum()
