@@ -11,12 +11,12 @@ from mcframework.numerics.lifting import Lifting
 
 from ._estimate import proof_seconds
 from ._splitting import Measures, Splitting
-from ._state import State, start
+from ._state import State, centre, inherit
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
 _CHEAP_STEPS = 6
-_SETTLING_STEPS = 10
-K=[10,1,3]
+_SETTLING_STEPS = 8  # A warm start is worth this many.
+_PATIENCE = 20
 
 
 @attrs.define(kw_only=True)
@@ -29,7 +29,7 @@ class Goal:
     give_up: bool
 
     def verdict(
-        self, lifting: Lifting, step: Measures, bounds: list[float], iterations: int
+        self, lifting: Lifting, step: Measures, bounds: list[float], iterations: int, age: int
     ) -> tuple[mc.Status | None, str | None]:
         best = bounds[-1]
         if best >= self.cutoff:
@@ -40,9 +40,9 @@ class Goal:
             return mc.Status.CONVERGED, None
         if iterations >= self.max_iterations:
             return mc.Status.ITERATION_LIMIT, None
-        if self.give_up and iterations > K[0] and self.cutoff < math.inf:
-            if value + K[1] * abs(value - best) < self.cutoff or best + K[2] * (best - bounds[-3]) < self.cutoff:
-                return mc.Status.ITERATION_LIMIT, "the cutoff looks out of reach"
+        hope = min(value + abs(value - best) / 2, best + 5 * (best - bounds[-3:][0]))
+        if self.give_up and age >= _PATIENCE and hope < self.cutoff < math.inf:
+            return mc.Status.ITERATION_LIMIT, "the cutoff looks out of reach"
         return None, None
 
 
@@ -50,10 +50,11 @@ def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) 
     bounds, iterations, reserve = [lifting.trivial_bound], 0, proof_seconds(lifting.face.order)
     if progress.remaining < reserve:
         return mc.Bound(bounds[-1], _RIGOROUS, mc.Status.TIME_LIMIT, iterations=0)
-    splitting = Splitting(lifting, start(lifting, warm_start))
+    inherited = inherit(lifting, warm_start)
+    splitting = Splitting(lifting, inherited or centre(lifting))
+    head_start, cheap_steps = _SETTLING_STEPS if inherited else 0, 0
     while True:
-        # Early iterates move too far for an old eigenbasis, so rounds start short.
-        for _ in range(min(iterations // 2, _CHEAP_STEPS, goal.max_iterations - iterations - 1)):
+        for _ in range(cheap_steps):
             if progress.remaining < 1.3 * reserve:
                 break
             splitting.cheap_step()
@@ -63,10 +64,14 @@ def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) 
         bounds.append(max(bounds[-1], lifting.bound(step.multiplier)))
         iterations, reserve = iterations + 1, time.monotonic() - began
         asked = progress(bounds[-1], _RIGOROUS, iteration=iterations)
-        status, message = goal.verdict(lifting, step, bounds, iterations)
+        status, message = goal.verdict(lifting, step, bounds, iterations, iterations + head_start)
         status = status or asked or (mc.Status.TIME_LIMIT if progress.remaining < reserve else None)
         if status:
             state = State.of(lifting, splitting.point, splitting.penalty, step.R)
-            return mc.Bound(bounds[-1], _RIGOROUS, status, message=message, iterations=iterations, state=state)
-        if iterations > _SETTLING_STEPS:
+            return mc.Bound(
+                bounds[-1], _RIGOROUS, status, message=message, iterations=iterations, state=state
+            )
+        # Early iterates move too far for an old eigenbasis, so rounds start short.
+        cheap_steps = min((iterations + head_start) // 2, _CHEAP_STEPS, goal.max_iterations - iterations - 1)
+        if iterations + head_start > _SETTLING_STEPS:
             splitting.adapt(step.residual)

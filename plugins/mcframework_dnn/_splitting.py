@@ -20,7 +20,9 @@ from mcframework.numerics.lifting import Lifting
 from ._cone import Array, Cone
 
 _RELAXATION = 1.7
-_BALANCE = 2.5  # The ratio of ‖Z / ρ‖ to ‖Y‖ at which the method is fastest, on dense and sparse graphs alike.
+_BALANCE = (
+    2.5  # The ratio of ‖Z / ρ‖ to ‖Y‖ at which the method is fastest, on dense and sparse graphs alike.
+)
 _SINGLE_PRECISION_RESIDUAL = 1e-5
 PENALTY_RANGE = (1e-5, 1e4)
 

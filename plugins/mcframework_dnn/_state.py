@@ -45,32 +45,27 @@ class State:
         )
 
 
-def start(lifting: Lifting, state: Any) -> Iterate:
-    """Return the first iterate, from ``state`` if that covers all our free vertices and open sets."""
-    problem = lifting.reduction.problem
-    if isinstance(state, State) and state.k == problem.k:
-        free = problem.fixed_labels[state.vertices] < 0
-        still_open = np.array(problem.free_sizes)[state.sets] > 0
-        # Fixings can remove all the heavy edges. What the parent knew of the rest is then noise.
-        in_scale = PENALTY_RANGE[0] <= state.penalty / lifting.unit <= PENALTY_RANGE[1]
-        if free.sum() == lifting.n and still_open.sum() == lifting.k and in_scale:
-            return _inherited(lifting, state, free, still_open)
-    centre = lifting.reduction.uniform().T.ravel().astype(np.float32)
+def centre(lifting: Lifting) -> Iterate:
+    """Return the cold start."""
+    mean = lifting.reduction.uniform().T.ravel().astype(np.float32)
     curvature = np.linalg.norm(lifting.face.compress(lifting.cost.astype(np.float32))[1:, 1:])
     penalty = max(_FIRST_PENALTY * float(curvature), 0.1) / lifting.n
-    return Iterate(np.outer(centre, centre), np.zeros((len(centre),) * 2, np.float32), penalty)
+    return Iterate(np.outer(mean, mean), np.zeros((len(mean),) * 2, np.float32), penalty)
 
 
-def _inherited(
-    lifting: Lifting, state: State, free: NDArray[np.bool_], still_open: NDArray[np.bool_]
-) -> Iterate:
-    """Return the parent's iterate, given the vertices fixed since."""
+def inherit(lifting: Lifting, state: Any) -> Iterate | None:
+    """Return the iterate of ``state`` given the vertices fixed since, if it covers all that is still free."""
+    problem = lifting.reduction.problem
+    if not isinstance(state, State) or state.k != problem.k:
+        return None
     n, k, penalty = lifting.n, lifting.k, state.penalty / lifting.unit
+    labels = problem.fixed_labels[state.vertices]
+    free, still_open = labels < 0, np.array(problem.free_sizes)[state.sets] > 0
+    # Fixings can remove all the heavy edges. What the parent knew of the rest is then noise.
+    if free.sum() < n or still_open.sum() < k or not PENALTY_RANGE[0] <= penalty <= PENALTY_RANGE[1]:
+        return None
     Y = project_entries(state.point, len(free))
     Z = (Y - state.point) * penalty
-    if free.all() and still_open.all():
-        return Iterate(Y, Z, penalty)
-    labels = lifting.reduction.problem.fixed_labels[state.vertices]
     kept = np.flatnonzero(still_open[:, None] & free)
     chosen = (state.sets[:, None] == labels).ravel()
     grid = np.ix_(kept, kept)
