@@ -17,6 +17,7 @@ DEFAULT_SECONDS = 30.0
 
 _NOTICE_SECONDS = 0.1
 _BARRED = (Status.FAILED, Status.REFUTED)
+_RANKS = tuple(Guarantee)
 
 
 class Tracker:
@@ -25,7 +26,7 @@ class Tracker:
     Each method and plugin has a row, whose ``value`` and ``upper`` are in the application's own unit.
 
     Attributes:
-        upper: The value of ``solution``. Until there is one it is ``ceiling``, which no solution reaches.
+        upper: The value of ``solution``. The caller starts it at a value that no solution reaches.
         effort: The time limit as a multiple of the default; it scales budgets that are counted in steps.
     """
 
@@ -63,6 +64,7 @@ class Tracker:
         self._method = ""
         self._upper_source: str | None = None
         self._rows: dict[str, PluginReport] = {}
+        self._reliances: dict[str, set[str]] = {}
         self._events: list[tuple[float, str | None, int]] = []
 
     @property
@@ -174,24 +176,31 @@ class Tracker:
             self._merge(report, satisfied)
         return result
 
-    def credit(self, result: Result, implied: Callable[[int], int]) -> int:
-        """Enter what a run's positive cut bound implies, and return that, or 0 if nothing of it stands."""
-        if result.lower < 1 or not self.trusts(result):
-            return 0
-        value = implied(int(result.lower))
-        self.prove(value, result.lower_plugin or "branching", result.guarantee)
-        return value if self.trusts(result) else 0
+    def credit(self, results: list[Result], value: int) -> bool:
+        """Enter a bound that follows if all these runs proved a positive cut. Return whether it stands.
 
-    def trusts(self, result: Result) -> bool:
-        """Whether the plugin behind a run's bound has never failed or been refuted."""
-        return result.lower_plugin is None or self._row(result.lower_plugin).status not in _BARRED
+        It goes to the plugin with the weakest guarantee, and falls if any of the others fails later.
+        """
+        sources = {result.lower_plugin or "branching" for result in results}
+        if any(result.lower <= 0 for result in results) or self._any_barred(sources):
+            return False
+        weakest = max(results, key=lambda result: _RANKS.index(result.guarantee))
+        source = weakest.lower_plugin or "branching"
+        self._reliances.setdefault(source, set()).update(sources)
+        self.prove(value, source, weakest.guarantee)
+        return self.lower >= value
+
+    def has_overrun(self, start: float, seconds: float) -> bool:
+        """Whether work begun at ``start`` has used up its allowance, and so is cut short by the clock."""
+        late = time.monotonic() > start + seconds
+        self._cut_short |= late
+        return late
 
     def fields(self) -> dict[str, Any]:
         """Return the fields of a ``Result`` that tell the outcome."""
-        ranks = list(Guarantee)
         rows = [row for row in self._standing() if row.value]
         leader = min(
-            rows, key=lambda row: (-(row.value or 0), ranks.index(row.guarantee or ranks[-1])), default=None
+            rows, key=lambda row: (-(row.value or 0), _RANKS.index(row.guarantee or _RANKS[-1])), default=None
         )
         late = self._cut_short and self.lower < self.upper
         return {
@@ -227,8 +236,15 @@ class Tracker:
     def _amend(self, source: str, **changes: Any) -> None:
         self._rows[source] = attrs.evolve(self._row(source), **changes)
 
+    def _any_barred(self, sources: Iterable[str]) -> bool:
+        return any(self._row(source).status in _BARRED for source in sources)
+
     def _standing(self) -> list[PluginReport]:
-        return [row for row in self._rows.values() if row.value is not None and row.status not in _BARRED]
+        return [
+            row
+            for name, row in self._rows.items()
+            if row.value is not None and not self._any_barred(self._reliances.get(name, [name]))
+        ]
 
     def _merge(self, report: PluginReport, satisfied: bool) -> None:
         """Add a plugin's report to its row. A failure is final, and being skipped hides no earlier turn."""
@@ -261,11 +277,11 @@ class Tracker:
             self.interrupted = bool(self._callback(update))
 
     def _history(self) -> Iterator[tuple[float, int, int | None]]:
-        lower, upper = 0, None
+        lower, upper, standing = 0, None, {row.plugin for row in self._standing()}
         for seconds, source, value in self._events:
             if source is None:
                 upper = value
-            elif value > lower and self._rows[source].status not in _BARRED:
+            elif value > lower and source in standing:
                 lower = value
             else:
                 continue

@@ -7,7 +7,6 @@ d(d + 1)/2 ≥ c. A component's bandwidth is at most the graph's.
 """
 
 import math
-from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -30,7 +29,7 @@ def bound_by_cuts(tracker: Tracker, layout: Layout) -> None:
         nonlocal last
         problem = Problem(graph, [(graph.n - gap) // 2, "rest", gap])
         last = tracker.call(run, problem, fraction, cutoff=1, rounding=False, warm_start=last)
-        return tracker.credit(last, partial(implied_bandwidth, gap)) > gap
+        return last.lower > 0 and tracker.credit([last], implied_bandwidth(gap, int(last.lower)))
 
     # Counting often leaves nothing to gain, which one run shows. Plugins asked for by name always get it.
     if tracker.interrupted or not (tracker.going() or tracker.named):

@@ -1,16 +1,27 @@
 """The ``separator`` function and its result."""
 
 import math
-import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from numbers import Integral
 from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ... import Graph, Result, Update
+from ... import Graph, InputError, Result, Update
 from ..._sizes import share_of
+from .._tracker import Tracker
+from ._counting import counting_bound, find_independent_set
+from ._cuts import CutProblems
+from ._repair import repair
+from ._task import Task
+
+_PATIENCE = 16
+_QUICK_SEARCH_WORK = 2e6
+_LARGEST_SOLVE = 120  # Vertices.
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -22,6 +33,7 @@ class SeparatorResult(Result):
         parts: The number of parts.
         exists: True with a separator, False if it is proved that there is none, and None if none was found.
             Without a separator ``upper``, ``labels`` and ``permutation`` are None, and ``sizes`` is empty.
+            If there is none, ``lower`` is n − parts + 1 (at least 0), which leaves too few for the parts.
         permutation: The 0-based vertex indices part by part, the separator last: the block-arrow ordering.
     """
 
@@ -36,39 +48,122 @@ def separator(
     max_side: int | str | None = None,
     *,
     parts: int = 2,
-    plugins: Iterable[Any] | None = None,
+    plugins: Any = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     options: Mapping[str, Any] | None = None,
     progress: Callable[[Update], Any] | None = None,
 ) -> SeparatorResult:
-    """Find few vertices whose removal leaves ``parts`` non-empty parts with no edges between them."""
-    start = time.monotonic()
+    """Find few vertices whose removal leaves non-empty parts with no edges between them, and a lower bound.
+
+    Ctrl-C ends the search with the best answer so far and the status ``interrupted``.
+
+    Args:
+        graph: A ``Graph``, a square matrix or a NetworkX graph. Only its symmetrised pattern counts.
+        max_side: The most vertices in a part: a count, or a percentage such as ``"60%"``. By default 4/3 of
+            an equal share, which for two parts is ⌊2n/3⌋.
+        parts: The number of parts, 2 or more.
+        plugins: The source of partitions and cut bounds, as for ``run``; so are ``threads`` and ``options``.
+        time_limit: Seconds, 30 by default. The search ends sooner if the bounds meet or stop improving.
+        seed: With ``threads``, it fixes the result of any search whose status is ``converged``.
+        progress: Called with an ``Update`` of the bounds on the separator. A true value stops the search.
+    """
+    tracker = Tracker(plugins, time_limit, seed, threads, options, progress)
     graph = Graph.pattern_of(graph)
-    n, matrix = graph.n, graph.adjacency
-    limit = 4 * n // (3 * parts) if max_side is None else math.floor(share_of(max_side, n))
-    labels, sizes = np.full(n, parts), [0] * parts
-    for vertex in np.argsort(np.diff(matrix.indptr), kind="stable"):
-        touched = set(labels[matrix.indices[matrix.indptr[vertex] : matrix.indptr[vertex + 1]]]) - {parts}
-        part = min(touched or range(parts), key=sizes.__getitem__)
-        if len(touched) < 2 and sizes[part] < limit:
-            labels[vertex] = part
-            sizes[part] += 1
-    found = min(sizes) > 0
-    lower, upper = max(n - parts * limit, 0), n - sum(sizes) if found else None
-    seconds = time.monotonic() - start
+    if isinstance(parts, bool) or not isinstance(parts, Integral) or parts < 2:
+        raise InputError(f"the number of parts is a whole number, 2 or more, not {parts!r}")
+    limit = _limit(max_side, graph.n, int(parts))
+    task = Task(graph, int(parts), min(limit, graph.n), tracker)
+    tracker.upper = max(graph.n - task.parts + 1, 0)
+    if tracker.upper:
+        with tracker.guard():
+            _begin(task)
+            _search(task)
+    labels = tracker.solution
     return SeparatorResult(
-        n=n,
+        n=graph.n,
         edges=graph.edges,
-        sizes=(*sizes, n - sum(sizes)) if found else (),
-        lower=lower,
-        upper=upper,
-        labels=labels if found else None,
-        permutation=np.argsort(labels, kind="stable") if found else None,
+        sizes=() if labels is None else task.sizes(labels).tolist(),
+        labels=labels,
+        permutation=None if labels is None else np.argsort(labels, kind="stable"),
         max_side=limit,
-        parts=parts,
-        exists=True if found else False if graph.edges == n * (n - 1) // 2 else None,
-        seconds=seconds,
-        history=((seconds, lower, upper),),
+        parts=task.parts,
+        exists=True if labels is not None else False if tracker.proved >= tracker.upper else None,
+        **tracker.fields(),
     )
+
+
+def _limit(max_side: int | str | None, n: int, parts: int) -> int:
+    if max_side is None:
+        return max(4 * n // (3 * parts), -(-n // parts))
+    try:
+        limit = math.floor(share_of(max_side, n))
+    except InputError:
+        limit = 0
+    if limit < 1:
+        raise InputError(
+            f"the largest side is a count or a percentage such as 60%, and at least one vertex, not {max_side!r}"
+        )
+    return limit
+
+
+def _begin(task: Task) -> None:
+    """Get a first answer, if there is one, without any compiled code of our own."""
+    tracker = task.tracker
+    with tracker.stage("counting"):
+        tracker.prove(counting_bound(task))
+    if tracker.proved >= tracker.upper:
+        return
+    with tracker.stage("levels"):
+        chunks = np.empty(task.n, np.int64)
+        order = reverse_cuthill_mckee(task.graph.adjacency, symmetric_mode=True)
+        chunks[order] = np.arange(task.n) * task.parts // task.n
+        for labels in (chunks, np.zeros_like(chunks)):  # From one part, repair deals out whole components.
+            if (tracker.solution is None or tracker.going()) and (found := repair(task, labels)) is not None:
+                task.offer(found)
+    if tracker.solution is None:
+        with tracker.stage("counting"):
+            seeds = find_independent_set(task)
+            if seeds:
+                labels = np.full(task.n, task.parts)
+                labels[seeds] = np.arange(task.parts)
+                task.offer(labels)
+            elif seeds is not None:
+                tracker.prove(tracker.upper)
+
+
+def _search(task: Task) -> None:
+    tracker = task.tracker
+    problems = None
+    if tracker.solution is not None and tracker.going():
+        problems = _narrow_gap(task)
+    if tracker.named and not tracker.interrupted:  # Plugins asked for by name are heard, so that faults show.
+        (problems or CutProblems(task)).try_plugins()
+
+
+def _narrow_gap(task: Task) -> CutProblems:
+    """Do the cheap work on both bounds first, since it often closes the gap."""
+    from ._annealing import polish, search_by_annealing
+    from ._branching import ExactSearch
+
+    tracker, exact = task.tracker, ExactSearch(task)
+    with tracker.stage("annealing", 0.1):
+        search_by_annealing(task, 4)
+    with tracker.stage("branching", 0.1):
+        exact.close_gap(_QUICK_SEARCH_WORK)
+    problems = CutProblems(task)
+    with tracker.stage(fraction=0.15 if exact.applies else 0.6):
+        problems.lower_size(partial(polish, task))
+    with tracker.stage("annealing", 0.08):
+        search_by_annealing(task, _PATIENCE)
+    with tracker.stage("branching", 0.8):
+        exact.close_gap()
+    if task.parts > 2 and task.n <= _LARGEST_SOLVE:
+        with tracker.stage(fraction=0.5):
+            problems.close_gap(partial(polish, task))
+    with tracker.stage(fraction=0.5 if exact.applies else 1.0):
+        problems.raise_bound()
+    with tracker.stage("branching"):
+        exact.raise_bound()
+    return problems
