@@ -35,7 +35,8 @@ def estimate_laplacian(problem: mc.Problem) -> mc.Estimate:
     if adjacency >= max(laplacian, _SLIM_CHANCE):
         return _estimate(problem, 0.0, "projeig-A is stronger on such a graph, at the same cost")
     if problem.sizes[-1] == 0:  # Without a removed set the bound is positive on any connected graph.
-        laplacian = max(laplacian, _SLIM_CHANCE)
+        # On a plane mesh it stays near 3 while the cut grows as √n.
+        laplacian = max(laplacian, min(_SLIM_CHANCE, 3 / problem.n**0.5))
     return _estimate(
         problem, laplacian, "eigenvalue bounds are negative on graphs as sparse or mesh-like as this"
     )

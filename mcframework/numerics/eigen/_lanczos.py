@@ -75,13 +75,14 @@ class BlockLanczos:
         while True:
             overlaps = operator.overlaps(basis, image)
             operator.subtract(image, basis, overlaps)
-            doubles = image.astype(np.float64)
-            squares, axes = np.linalg.eigh(doubles.T @ doubles)
+            doubles = operator.pieces(image).astype(np.float64)
+            squares, axes = np.linalg.eigh((doubles.mT @ doubles).sum(axis=0))
             reach = max(squares[-1], np.square(overlaps, dtype=np.float64).sum(axis=0).max())
             lost = squares <= max(_NOISE**2 * max(reach, magnitude**2), 1e-60)
             lengths = np.sqrt(np.where(lost, 1.0, squares))
             coupling = (axes * lengths * ~lost).T @ coupling
-            np.matmul(image, (axes / lengths).astype(np.float32), out=self._block)
+            whitening = (axes / lengths).astype(np.float32)
+            np.matmul(operator.pieces(image), whitening, out=operator.pieces(self._block))
             if lost.any():
                 noise = self._rng.standard_normal((operator.n, int(lost.sum())), np.float32)
                 self._block[: operator.n, lost] = noise / operator.n**0.5

@@ -12,7 +12,9 @@ from ._spectrum import Request
 
 Reals = NDArray[np.floating[Any]]
 
-_CHUNK = 128  # BLAS multiplies tall, thin arrays twice as fast in pieces this short, which it need not pack.
+# BLAS multiplies tall, thin arrays twice as fast in pieces this short, which it need not pack. Nor does it
+# wake its own threads for them, which would spin on the cores that ours need.
+_CHUNK = 128
 _WORK_PER_THREAD = 500_000  # Fewer operations on a block's rows than this do not repay starting a thread.
 
 
@@ -55,6 +57,10 @@ class BlockOperator:
             lambda span: multiply_rows(*span, *self._matrix, source, target), self._row_spans, self._threads
         )
 
+    def pieces(self, block: Reals) -> Reals:
+        """Return a view of the block as a stack of short ones, to be multiplied one by one."""
+        return block.reshape(self._chunks, _CHUNK, self.width)
+
     def overlaps(self, basis: Reals, block: Reals) -> Reals:
         """Return basis @ block."""
         left, right, spans = self._in_chunks(basis, block)
@@ -75,8 +81,7 @@ class BlockOperator:
     def _in_chunks(self, basis: Reals, block: Reals) -> tuple[Reals, Reals, list[slice]]:
         parts = self._parts(basis.size // 2)
         spans = [slice(i * self._chunks // parts, (i + 1) * self._chunks // parts) for i in range(parts)]
-        pieces = basis.reshape(len(basis), self._chunks, _CHUNK).transpose(1, 0, 2)
-        return pieces, block.reshape(self._chunks, _CHUNK, self.width), spans
+        return basis.reshape(len(basis), self._chunks, _CHUNK).transpose(1, 0, 2), self.pieces(block), spans
 
     def _parts(self, work: int) -> int:
         return max(1, min(self._threads, work // _WORK_PER_THREAD))

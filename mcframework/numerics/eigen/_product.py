@@ -83,4 +83,4 @@ def multiply_rows(
     """Fill ``target[first:last]`` with (scale · A + Diag(diagonal)) @ source. No weights means all ones."""
     for row in range(first, last):
         span = np.intp(indptr[row]), np.intp(indptr[row + 1])
-        _multiply_row(indices, weights, source, target, row, span, diagonal[row], scale)
+        _multiply_row(indices, weights, source, target, row, span, diagonal[row], scale)  # type: ignore[call-arg]
