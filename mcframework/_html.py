@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .result import Result
 
-FIGURE_COLUMNS = frozenset({"Bound", "Cut", "Seconds"})
+FIGURE_COLUMNS = (1, 3, 4)  # Of ``plugin_table``.
 _DIGITS = 10
 _ENDINGS = {
     "time_limit": "stopped at the time limit",
@@ -77,7 +77,7 @@ def plugin_table(result: Result) -> tuple[tuple[str, ...], list[tuple[str, ...]]
         )
         for report in result.bounds
     ]
-    return ("Plugin", "Bound", "Guarantee", "Cut", "Seconds", "Status", "Note"), rows
+    return ("Plugin", "Bound", "Guarantee", objective(result), "Seconds", "Status", "Note"), rows
 
 
 def result_html(result: Result) -> str:
@@ -92,15 +92,15 @@ def result_html(result: Result) -> str:
     parts = [f"<p><strong>{escape(type(result).__name__)}</strong>: {caption}</p><table>{summary}</table>"]
     headings, rows = plugin_table(result)
     if rows:
-        body = "".join(_row("td", row, headings) for row in rows)
-        parts.append(f"<table><thead>{_row('th', headings, headings)}</thead><tbody>{body}</tbody></table>")
+        body = "".join(_row("td", row) for row in rows)
+        parts.append(f"<table><thead>{_row('th', headings)}</thead><tbody>{body}</tbody></table>")
     # The classes keep MathJax from reading dollar signs in names as formulas.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _row(tag: str, cells: tuple[str, ...], headings: tuple[str, ...]) -> str:
-    pairs = zip(cells, headings, strict=True)
-    return f"<tr>{''.join(_cell(tag, text, right=heading in FIGURE_COLUMNS) for text, heading in pairs)}</tr>"
+def _row(tag: str, texts: tuple[str, ...]) -> str:
+    cells = (_cell(tag, text, right=index in FIGURE_COLUMNS) for index, text in enumerate(texts))
+    return f"<tr>{''.join(cells)}</tr>"
 
 
 def _cell(tag: str, text: str, *, right: bool = False) -> str:

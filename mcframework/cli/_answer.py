@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -28,7 +29,7 @@ def attempt_all(steps: Iterable[Callable[[], object]]) -> None:
 
 
 def plain_names(names: Iterable[Any]) -> list[int | str]:
-    return [int(name) if isinstance(name, Integral) else str(name) for name in names]
+    return [int(name) if isinstance(name, int | Integral) else str(name) for name in names]
 
 
 def heading(path: str, graph: mc.Graph) -> str:
@@ -91,8 +92,7 @@ class Answer:
         headings, rows = plugin_table(result)
         if not any(row[-1] for row in rows):
             headings, rows = headings[:-1], [row[:-1] for row in rows]
-        figures = [index for index, name in enumerate(headings) if name in FIGURE_COLUMNS]
-        blocks = [heading(self.path, self.graph), table(rows, headings, figures)]
+        blocks = [heading(self.path, self.graph), table(rows, headings, FIGURE_COLUMNS)]
         if kind == "Separator":
             blocks[0] += f"; each part has at most {result.max_side}"
         if kind == "Bandwidth":
@@ -120,7 +120,7 @@ class Answer:
     def _plot(self, path: str) -> None:
         from . import _plots
 
-        title = display_name(self.path)
+        title = os.path.basename(display_name(self.path))
         if objective(self.result) == "Cut":
             _plots.save(path, lambda figure: _plots.draw_bounds(figure, title, self.result))
         else:

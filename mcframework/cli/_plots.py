@@ -85,7 +85,6 @@ def _draw_by_plugin(axes: Axes, result: mc.Result) -> None:
         axes.axvspan(result.lower, result.upper, facecolor="#e8e8e8", edgecolor="#bbbbbb", zorder=0)
     axes.set_yticks(range(len(reports)), [label(report.plugin, 24) for report in reports])
     axes.set(ylim=(max(len(reports), 1) - 0.5, -0.5), xlabel="cut", title="By plugin")
-    axes.use_sticky_edges = False
     axes.margins(x=0.25)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=isinstance(result.upper, int)))
     axes.grid(axis="y", color="#eeeeee")
@@ -111,8 +110,10 @@ def _draw_over_time(axes: Axes, result: mc.Result) -> None:
     axes.step(seconds, lower, where="post", color=_BLUE, marker=".", label="lower bound")
     axes.step(seconds, upper, where="post", color=_ORANGE, marker=".", label="cut found")
     axes.fill_between(seconds, lower, upper, step="post", color="#e8e8e8", label="where the optimum lies")
-    if result.upper and np.nanmax(upper) > 3 * result.upper:  # A poor first cut would flatten all the rest.
-        axes.set_ylim(-0.1 * result.upper, 3 * result.upper)
+    if result.upper:  # The poor bounds of the first moments would flatten all the rest.
+        reach = 4 * max(result.upper - result.lower, 0.03 * result.upper)
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(bottom, result.lower - reach, -0.1 * reach), min(top, result.upper + reach))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=isinstance(result.upper, int)))
     axes.set(xlim=(0, None), xlabel="seconds", ylabel="cut", title="Over time")
 

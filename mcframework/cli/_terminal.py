@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import contextlib
-import io
 import json
 import logging
 import shutil
 import sys
+import textwrap
 import time
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import click
+
 import mcframework as mc
 
 from .._html import figure, printable
 
-_UNWRAPPED_WIDTH = 100_000
+_LEAST_ROOM = 30
 
 
 def say(*lines: str) -> None:
@@ -44,31 +46,40 @@ def json_text(data: Mapping[str, Any]) -> str:
 def table(
     rows: Iterable[Sequence[object]], headings: Sequence[str] | None = None, right: Collection[int] = ()
 ) -> str:
-    """Return aligned columns, with those numbered in ``right`` flush right. Only a terminal wraps them."""
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """Return aligned columns, with those numbered in ``right`` flush right.
 
-    cells = [[Text(printable(cell)) for cell in row] for row in rows]
-    if not cells:
+    No cell is ever cut short. On a terminal the last column wraps, below its row if the room beside is scant.
+    """
+    from rich.cells import cell_len
+
+    body = [[printable(cell) for cell in row] for row in rows]
+    if not body:
         return ""
-    layout = Table(box=None, show_header=headings is not None, pad_edge=False, header_style="bold")
-    for index, heading in enumerate(headings or [""] * len(cells[0])):
-        is_last = index == len(cells[0]) - 1
-        justify: Any = "right" if index in right else "left"
-        layout.add_column(Text(printable(heading)), justify=justify, overflow="fold", no_wrap=not is_last)
-    for row in cells:
-        layout.add_row(*row)
-
+    cells = body if headings is None else [list(map(printable, headings)), *body]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     on_terminal = is_terminal(sys.stdout)
-    text = io.StringIO()
-    console = Console(file=text, force_terminal=on_terminal, width=_UNWRAPPED_WIDTH)
-    if on_terminal:  # The last column wraps if there is room for it; figures are never cut short.
-        last = max(row[-1].cell_len for row in cells)
-        least = console.measure(layout).maximum - last + min(last, 24)
-        console.width = max(shutil.get_terminal_size().columns, least)
-    console.print(layout)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    screen = shutil.get_terminal_size().columns if on_terminal else sys.maxsize
+    lines = []
+    for row in cells:
+        padding = [" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)]
+        *leading, last = (
+            padding[index] + text if index in right else text + padding[index]
+            for index, text in enumerate(row)
+        )
+        lines.append(_fit("".join(f"{text}  " for text in leading), last.rstrip(), screen))
+    if on_terminal and headings is not None:
+        lines[0] = click.style(lines[0], bold=True)
+    return "\n".join(lines)
+
+
+def _fit(start: str, text: str, screen: int) -> str:
+    room = screen - len(start)
+    if len(text) <= room or " " not in text.strip():
+        return (start + text).rstrip()
+    if room >= _LEAST_ROOM:
+        return start + f"\n{' ' * len(start)}".join(textwrap.wrap(text, room, break_on_hyphens=False))
+    below = textwrap.wrap(text, max(screen - 4, _LEAST_ROOM), break_on_hyphens=False)
+    return "\n    ".join([start.rstrip(), *below])
 
 
 def is_terminal(stream: Any) -> bool:
@@ -139,7 +150,7 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
     from rich.live import Live
 
     line = _StatusLine(text)
-    console = Console(file=sys.stderr, soft_wrap=True)
+    console = Console(file=sys.stderr)
     live = Live(line, console=console, transient=True, refresh_per_second=5, redirect_stdout=False)
     with live, plugins_kept_off_stdout():
         yield lambda text: setattr(line, "text", text)

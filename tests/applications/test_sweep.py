@@ -127,6 +127,20 @@ def test_a_task_that_is_lost_costs_only_its_own_row():
     assert "the worker died" in rows[0].error
 
 
+@pytest.mark.parametrize(("losses", "status"), [(1, "converged"), (2, "failed")])
+def test_an_answer_that_the_executor_mislays_is_asked_for_once_more(losses, status):
+    errors = [TypeError("cannot unpack non-iterable Result object")] * losses
+
+    class Forgetful(ThreadPoolExecutor):
+        def submit(self, function, *arguments):
+            if errors:
+                raise errors.pop()
+            return super().submit(function, *arguments)
+
+    with Forgetful(1) as pool:
+        assert mc.sweep(GRID, "4,4,4", [Recorder()], executor=pool)[0].status == status
+
+
 def test_a_bad_setting_is_raised_and_writes_nothing(tmp_path):
     with pytest.raises(mc.InputError, match="no plugin named"):
         mc.sweep(GRID, "4,4,4", ["absent"], output=tmp_path / "rows.csv")

@@ -56,10 +56,17 @@ def test_sizes_that_do_not_fit_are_an_error_only_if_none_does(cli):
     assert "7 vertices" in cli("sweep bowtie.txt --sizes 5:6,3,rest --plugins mincostflow", status=2).stderr
 
 
-def test_a_named_plugin_that_failed_still_counts_after_resuming(cli, bound):
-    bound("faulty", "raise RuntimeError('no licence')")
-    for _ in range(2):
-        assert "plugin faulty failed" in cli(f"{SWEEP} --plugins faulty --output rows.csv", status=1).stderr
+def test_rows_in_which_a_named_plugin_failed_are_tried_again(cli, bound):
+    bound(
+        "licensed",
+        "import pathlib; return problem.sizes[0] // 3 - 1 and int(pathlib.Path('key').read_text())",
+    )
+    line = f"{SWEEP} --plugins licensed --output rows.csv"
+    assert "plugin licensed failed" in cli(line, status=1).stderr
+    Path("key").write_text("-1")
+    assert "finished rows in it: 3" in cli(line).stderr
+    rows = csv.DictReader(Path("rows.csv").read_text().splitlines())
+    assert [row["licensed.value"] for row in rows] == ["0.0"] * 3 + ["-1.0"] * 6
 
 
 def test_ctrl_c_keeps_the_finished_rows(cli, bound):

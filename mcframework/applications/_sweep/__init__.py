@@ -69,7 +69,7 @@ def _stored_settings(
     plugins: list[Any] | None, time_limit: float | None, seed: int, options: Mapping[str, Any] | None
 ) -> dict[str, Any]:
     """Return what must agree for a stored row to count as done, spelt alike for text and Python values."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in (options or {}).items():
         nested = isinstance(value, Mapping)
         flat |= {f"{name}.{key}": item for key, item in value.items()} if nested else {name: value}

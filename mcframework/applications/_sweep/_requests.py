@@ -48,7 +48,7 @@ def expand_sizes(sizes: str | Iterable[Any]) -> list[str]:
     """Return each size vector as text such as ``180,200,rest``, with ranges written out, the last fastest."""
     if not isinstance(sizes, Iterable):
         raise InputError(f"sizes must be a list of size vectors such as [[70, 71, 3]], not {sizes!r}")
-    vectors = [sizes] if isinstance(sizes, str) else list(sizes)
+    vectors: list[Any] = [sizes] if isinstance(sizes, str) else list(sizes)
     if not vectors:
         raise InputError("a sweep needs at least one size vector")
     is_one_vector = not any(

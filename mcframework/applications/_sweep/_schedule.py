@@ -36,6 +36,7 @@ class _Task:
     graph: mc.Graph
     warm_start: mc.Result | None = None
     followers: tuple[Cell, ...] = ()
+    is_second_try: bool = False
 
     def footprint(self) -> int:
         """Return the size in bytes of what a worker is sent, without copying its arrays."""
@@ -160,11 +161,16 @@ class Schedule:
         except mc.InputError:
             raise  # The problem was checked, so the fault lies in settings that every row shares.
         except Exception as error:
-            result, row = None, task.cell.unanswered(mc.Status.FAILED, _describe(error))
+            # Dask's executor raises a TypeError of its own if a worker dies just after it has answered.
+            if isinstance(error, TypeError) and not task.is_second_try:
+                self._ready.appendleft(attrs.evolve(task, is_second_try=True))
+                return
+            self._record(task.cell.unanswered(mc.Status.FAILED, _describe(error)))
+            successors = task.successors(None)
         else:
-            row = task.cell.answered(result)
-        self._record(row)
-        self._ready.extendleft(reversed(task.successors(result)))
+            self._record(task.cell.answered(result))
+            successors = task.successors(result)
+        self._ready.extendleft(reversed(successors))
 
     def _record(self, row: SweepResult) -> None:
         self._store.append(row)

@@ -15,15 +15,12 @@ from ._row import Cell, SweepResult
 _log = logging.getLogger("mcframework.sweep")
 
 
-def _is_done(row: SweepResult) -> bool:
-    return row.status not in (Status.FAILED, Status.INTERRUPTED)
-
-
 class Store:
     """The finished rows of earlier sweeps, and a place for new ones. Without a path it holds nothing.
 
-    Finished rows are never removed. A torn last line goes, and so do the failed and interrupted rows of the
-    cells that are tried again. Nothing is written before the first new row, so a refusal changes no file.
+    Finished rows are never removed. A torn last line goes, and so do the unfinished rows of the cells that
+    are tried again: those that were interrupted or failed, or in which a named plugin failed. Nothing is
+    written before the first new row, so a refusal changes no file.
     """
 
     def __init__(self, path: str | os.PathLike[str] | None, settings: Mapping[str, Any]) -> None:
@@ -31,6 +28,7 @@ class Store:
         self._done: dict[Cell, SweepResult] = {}
         self._fingerprints: dict[str, set[str | None]] = {}
         self._lines: list[tuple[str, SweepResult]] = []
+        self._named = settings["plugins"] or ()
         self._is_tidy = False
         if self._path is not None:
             self._format = format_for(str(self._path), settings)
@@ -52,7 +50,7 @@ class Store:
         self._lines = [
             (line, row)
             for line, row in self._lines
-            if _is_done(row) or row.graph not in graphs or row.request not in requests
+            if self._is_done(row) or row.graph not in graphs or row.request not in requests
         ]
 
     def append(self, row: SweepResult) -> None:
@@ -74,6 +72,10 @@ class Store:
             file.writelines(f"{line}\n".encode() for line in header + [line for line, _ in self._lines])
         self._is_tidy, self._lines = True, []
 
+    def _is_done(self, row: SweepResult) -> bool:
+        failed = (report.plugin for report in row.bounds if report.status == Status.FAILED)
+        return row.status not in (Status.FAILED, Status.INTERRUPTED) and set(failed).isdisjoint(self._named)
+
     def _load(self, path: Path, settings: Mapping[str, Any]) -> None:
         lines = self._read_lines(path)
         has_header = self._format.header is not None
@@ -93,11 +95,13 @@ class Store:
                 continue
             _check_settings(path, stored_settings, settings)
             self._lines.append((line, row))
-            if _is_done(row):
+            if self._is_done(row):
                 self._done[Cell.of(row)] = row
                 self._fingerprints.setdefault(row.graph, set()).add(row.fingerprint)
         if has_header and self._lines and lines[0] != self._format.header:
             raise FormatError("its columns were changed, so rows cannot be added to it", str(path), 1)
+        if self._done:
+            _log.info("resuming from %s; finished rows in it: %d", path, len(self._done))
 
     def _read_lines(self, path: Path) -> list[str]:
         opening = self._format.opening
