@@ -90,3 +90,15 @@ def test_the_guarantee_is_the_weakest_one_used():
     exact = plugin(lower_bound=lambda problem: enumerate_optimum(problem)[0] if problem.fixed else 0)
     assert mc.solve(HARD, [exact]).guarantee == "claimed"
     assert mc.solve(HARD, ["projeig-A"]).guarantee == "rigorous"
+
+
+@pytest.mark.parametrize(("failures", "dropped"), [(range(2, 6), False), (range(2, 99), True)])
+def test_a_plugin_is_dropped_only_if_it_keeps_failing(failures, dropped):
+    calls = []
+
+    def lower_bound():
+        calls.append(None)
+        return 0 / (len(calls) not in failures)
+
+    result = mc.solve(HARD, [plugin(lower_bound=lower_bound)], node_limit=20)
+    assert (result.bounds[0].status, len(calls) == 6) == ("failed", dropped)

@@ -1,5 +1,6 @@
 """Which plugins work at the nodes, with which options, and what each has done."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ import attrs
 import mcframework as mc
 
 _BARRED = (mc.Status.FAILED, mc.Status.REFUTED)
+_MOST_FAILURES = 5  # In a row. One failure costs one node's bound; losing the plugin would cost the search.
 
 
 class Roster:
@@ -23,6 +25,7 @@ class Roster:
         self._given = options or {}
         self._plugins: dict[str, Any] = {}
         self._bounds: list[str] = []
+        self._failures: Counter[str] = Counter()
         self._options: dict[str, dict[str, Any]] = {}
 
     def learn(self, root: mc.Result) -> None:
@@ -52,7 +55,7 @@ class Roster:
         names = [
             name
             for name in (self._plugins if with_roundings else self._bounds)
-            if self.reports[name].status not in _BARRED
+            if self.reports[name].status is not mc.Status.REFUTED and self._failures[name] < _MOST_FAILURES
         ]
         # Options go by name, and of several plugins that share a name only the first keeps it in every run.
         options = {name: self._options[name] for name in names if "#" not in name}
@@ -71,9 +74,10 @@ class Roster:
                 upper=min(cuts, default=None),
                 iterations=(total.iterations or 0) + (row.iterations or 0) or None,
             )
+            self._failures[name] = self._failures[name] + 1 if row.status is mc.Status.FAILED else 0
             if row.status in _BARRED:
-                self.bar(name, row.status, f"at a node, {row.message}")
+                self.mark(name, row.status, f"at a node, {row.message}")
         return any(row.status is mc.Status.REFUTED for row in rows.values())
 
-    def bar(self, name: str, status: mc.Status, message: str) -> None:
+    def mark(self, name: str, status: mc.Status, message: str) -> None:
         self.reports[name] = attrs.evolve(self.reports[name], status=status, message=message)

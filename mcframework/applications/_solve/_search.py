@@ -119,7 +119,7 @@ class Search:
         if node.plugin is None or node.lower <= result.upper * (1 + _RELATIVE_TOLERANCE):
             return True
         message = f"claimed {node.lower:.10g} for a node in which a partition cuts {result.upper:.10g}"
-        self.roster.bar(node.plugin, mc.Status.REFUTED, message)
+        self.roster.mark(node.plugin, mc.Status.REFUTED, message)
         self._restart()
         return False
 
