@@ -31,4 +31,9 @@ def rows(settings: Settings) -> Iterator[Row]:
 def _large_grid() -> Row:
     graph, _ = mc.generators.shuffle(mc.generators.grid(1000, 1000))
     result = mc.run(mc.Problem(graph, [499750, 499750, 500]), time_limit=60)
-    return {"graph": "1000 × 1000 grid", "lower": result.lower, "upper": result.upper, "seconds": result.seconds}
+    return {
+        "graph": "1000 × 1000 grid",
+        "lower": result.lower,
+        "upper": result.upper,
+        "seconds": result.seconds,
+    }
