@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import sys
 from collections.abc import Iterable
@@ -43,21 +42,19 @@ class MainGroup(click.Group):
             _discard_output()
             cause = "the output was closed before everything was written"
         except OSError as error:
-            if error.filename is None:
-                _discard_output()
+            _discard_output()
             cause = ": ".join(str(part) for part in (error.filename, error.strerror or error) if part)
         say(f"Error: {cause}")
         ctx.exit(BAD_INPUT)
 
 
 def _discard_output() -> None:
-    """Keep Python from failing a second time, when it flushes standard output at exit."""
-    with contextlib.suppress(OSError, ValueError, AttributeError):
-        descriptor = sys.stdout.fileno()
-        try:
+    """If standard output is broken, keep Python from failing a second time when it flushes it at exit."""
+    try:
+        if sys.stdout is not None:
             sys.stdout.flush()
-        except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def exit_status(results: Iterable[mc.Result], named: Iterable[str] | None) -> int:

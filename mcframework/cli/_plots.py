@@ -86,7 +86,7 @@ def _draw_by_plugin(axes: Axes, result: mc.Result) -> None:
     axes.set_yticks(range(len(reports)), [label(report.plugin, 24) for report in reports])
     axes.set(ylim=(max(len(reports), 1) - 0.5, -0.5), xlabel="cut", title="By plugin")
     axes.margins(x=0.25)
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=isinstance(result.upper, int)))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=isinstance(result.upper, int), min_n_ticks=1))
     axes.grid(axis="y", color="#eeeeee")
 
 
@@ -114,8 +114,8 @@ def _draw_over_time(axes: Axes, result: mc.Result) -> None:
         reach = 4 * max(result.upper - result.lower, 0.03 * result.upper)
         bottom, top = axes.get_ylim()
         axes.set_ylim(max(bottom, result.lower - reach, -0.1 * reach), min(top, result.upper + reach))
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=isinstance(result.upper, int)))
-    axes.set(xlim=(0, None), xlabel="seconds", ylabel="cut", title="Over time")
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=isinstance(result.upper, int), min_n_ticks=1))
+    axes.set(xlim=(0, 1.04 * result.seconds or 1), xlabel="seconds", ylabel="cut", title="Over time")
 
 
 def draw_patterns(figure: Figure, title: str, graph: mc.Graph, result: Any) -> None:

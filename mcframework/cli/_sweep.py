@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -100,6 +101,8 @@ def _executor(address: str | None) -> Iterator[Executor | None]:
             "--scheduler needs Dask: install mincut-framework with its 'dask' extra, "
             "or run: pip install 'dask[distributed]'"
         ) from None
+    for handler in logging.getLogger("distributed").handlers:
+        handler.setLevel(logging.CRITICAL)  # Its tracebacks only repeat what the failed rows say.
     try:
         with status_line(f"connecting to {address}"):
             client = Client(address, set_as_default=False)

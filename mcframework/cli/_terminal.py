@@ -35,8 +35,12 @@ def show(*blocks: str) -> None:
         raise BrokenPipeError
     encoding = sys.stdout.encoding or "utf-8"
     text = "\n\n".join(block for block in blocks if block) + "\n"
-    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
-    sys.stdout.flush()
+    try:
+        sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        sys.stdout.flush()
+    except OSError as error:
+        error.filename = "standard output"
+        raise
 
 
 def json_text(data: Mapping[str, Any]) -> str:

@@ -11,7 +11,7 @@ import pickle
 import queue
 from collections import deque
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from typing import Any
 
 import attrs
@@ -62,6 +62,8 @@ def _compute(task: _Task, arguments: Mapping[str, Any]) -> mc.Result:
 def _describe(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "out of memory"
+    if isinstance(error, CancelledError):
+        return "the executor cancelled the row, as it does when it shuts down or loses its scheduler"
     return str(error) if isinstance(error, mc.Error) else f"{type(error).__name__}: {error}"
 
 
