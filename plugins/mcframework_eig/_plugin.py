@@ -12,7 +12,7 @@ from mcframework.numerics import reduce_problem
 from mcframework.numerics.eigen import METHODS, Spectrum, extreme_eigenpairs
 
 from ._ascent import ascend
-from ._linear import Array
+from ._linear import Array, Labels
 from ._relaxation import Relaxation, couple, relax
 from ._solution import Solution
 
@@ -40,16 +40,11 @@ class EigenvaluePlugin:
     ) -> mc.Bound:
         reduction = reduce_problem(problem)
         coupling, degrees = couple(reduction, self.projected), reduction.adjacency @ np.ones(reduction.n)
-        # Only a state that this kind of plugin left describes the same matrix.
-        earlier = (
-            warm_start
-            if isinstance(warm_start, Solution) and warm_start.projected == self.projected
-            else None
-        )
+        resumable = isinstance(warm_start, Solution) and warm_start.projected == self.projected
 
         def solve(diagonal: Array) -> Solution:
             relaxation = relax(reduction, coupling, degrees, diagonal)
-            known = earlier and earlier.spectrum_for(reduction.vertices, relaxation)
+            known = warm_start.spectrum_for(reduction.vertices, relaxation) if resumable else None
             if not coupling.negative:
                 empty = np.zeros(0)
                 spectrum = Spectrum(largest=0, limits=empty, values=empty, vectors=np.zeros((reduction.n, 0)))
@@ -92,9 +87,7 @@ def declare(summary: str, gamma: float, estimate: Callable[[mc.Problem], mc.Esti
     """Return the declaration of a bound whose default diagonal is γ times the degrees."""
     options = {
         "gamma": mc.Option(gamma, "γ in G = A − Diag(d), d = γ · degrees", convert=_gamma),
-        "diagonal": mc.Option(
-            None, "d itself, a number per vertex, in place of γ · degrees", convert=_vector
-        ),
+        "diagonal": mc.Option(None, "d itself, a number per vertex; overrides gamma", convert=_vector),
         "ascent": mc.Option(0, "steps of ascent on d, each as costly as the bound itself", minimum=0),
         "method": mc.Option("auto", "the eigensolver: auto, dense or iterative", convert=_method),
         "tolerance": mc.Option(5e-5, "relative accuracy of the bound, if iterative", minimum=0),
@@ -135,7 +128,7 @@ def _suffices(spectrum: Spectrum, relaxation: Relaxation, options: Mapping[str, 
     return converged and options["method"] != "dense" and loss <= 2 * options["tolerance"] * scale
 
 
-def _diagonal(problem: mc.Problem, options: Mapping[str, Any], vertices: Any, degrees: Array) -> Array:
+def _diagonal(problem: mc.Problem, options: Mapping[str, Any], vertices: Labels, degrees: Array) -> Array:
     given = options["diagonal"]
     if given is None:
         return options["gamma"] * degrees

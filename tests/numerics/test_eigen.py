@@ -1,17 +1,18 @@
 import math
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import scipy.linalg
 import scipy.sparse as sp
+import scipy.stats
 
 import mcframework as mc
 from mcframework import generators
-from mcframework.numerics.eigen import _operator, eigenpair_cost, extreme_eigenpairs
+from mcframework.numerics.eigen import _operator, _range, eigenpair_cost, extreme_eigenpairs
 from mcframework.numerics.eigen._deflation import Deflation
 from mcframework.numerics.eigen._extremes import _request
-from mcframework.numerics.eigen._range import RangeCheck
 
 
 def hypercube(dimension):
@@ -110,13 +111,41 @@ def test_bad_vectors_cannot_make_a_limit_false(proposal):
     }[proposal]
     operator = _operator.BlockOperator(request, np.float64, 1)
     deflation = Deflation(request, operator, np.pad(vectors.T, ((0, 0), (0, operator.length - n))))
-    check, values = RangeCheck(deflation, rng), exact(adjacency, 3, 1)
+    check, values = _range.RangeCheck(deflation, rng), exact(adjacency, 3, 1)
     for _ in range(60):
         check.step()
         limits = np.ldexp(deflation.limits(*check.ranges()[1]), request.exponent)
         assert ((limits - values) * request.outward >= 0).all()
     if proposal != "random":
         assert limits[0] == pytest.approx(values[0], rel=1e-3)
+
+
+@pytest.mark.parametrize(("share", "safe"), [(1, True), (1e-3, False)])
+def test_only_a_start_that_hides_the_top_eigenvector_fools_the_check(share, safe):
+    component = share * scipy.stats.chi2.ppf(_range.FAILURE_PROBABILITY, 8) ** 0.5
+    adjacency = GRAPHS["random"].adjacency
+    request, spectrum = _request(adjacency, 0, 1, None, True), extreme_eigenpairs(adjacency, 1, 1)
+    top, bottom = spectrum.vectors.T
+
+    def standard_normal(out):
+        np.random.default_rng(0).standard_normal(out=out)
+        out += np.outer(top, component / 8**0.5 - top @ out)
+
+    operator = _operator.BlockOperator(request, np.float64, 1)
+    deflation = Deflation(request, operator, np.pad(bottom, (0, operator.length - request.n))[None])
+    check, least = _range.RangeCheck(deflation, SimpleNamespace(standard_normal=standard_normal)), math.inf
+    for _ in range(80):
+        check.step()
+        least = min(least, np.ldexp(check.ranges()[1][1], request.exponent))
+    assert (least >= spectrum.values[0]) == safe
+
+
+@pytest.mark.parametrize("weight", [1e-300, 1e140])
+@pytest.mark.parametrize("method", ["dense", "iterative"])
+def test_the_scale_of_the_weights_does_not_matter(weight, method):
+    adjacency = GRAPHS["random"].adjacency
+    limits = extreme_eigenpairs(adjacency * weight, 2, 1, method=method).limits / weight
+    assert limits == pytest.approx(exact(adjacency, 2, 1), rel=2e-4)
 
 
 @pytest.mark.parametrize("calls", [1, 2, 5, 12, 20, 30])
@@ -173,7 +202,7 @@ def test_a_large_torus_matches_its_formula():
     gaps = slack(spectrum, np.r_[values[::-1][:6], values[0]])
     assert spectrum.guarantee == "probabilistic"
     assert gaps.min() >= 0
-    assert gaps.sum() <= 5e-5 * 20
+    assert gaps.sum() <= 5e-5 * np.abs(spectrum.values).sum()
 
 
 @pytest.mark.parametrize("method", ["dense", "iterative"])

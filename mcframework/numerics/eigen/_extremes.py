@@ -49,6 +49,7 @@ def extreme_eigenpairs(
             ``iterative`` is always solved densely. The arguments below concern the iterative method alone.
         score: Your lower bound, as a function of the limits. It is reported to ``progress`` as they tighten.
         tolerance: The relative error to accept in ``score``, or by default in Σ top − Σ bottom eigenvalues.
+            An eigenvalue may also be off by 1e-8 of the spectral radius, or 1e-5 if checks keep failing.
         max_iterations: The most block products in the search, and again in each check.
         rng: The source of the random starts. By default the seed is 0.
     """

@@ -1,7 +1,7 @@
 """The matrix-free eigensolver: search in single precision, then prove limits in double.
 
 ``_lanczos`` proposes vectors, ``_range`` limits the spectrum beside them, and ``_deflation`` turns both into
-limits on the eigenvalues. This module only decides when to do which, so nothing in it bears on validity.
+limits on the eigenvalues. This module decides when to do which; any such schedule gives valid limits.
 """
 
 import time
@@ -21,6 +21,7 @@ from ._spectrum import Array, Request, Spectrum
 # Errors that are accepted whatever the tolerance, as shares of the spectral radius. The first is tried first;
 # the second is what single precision can always deliver.
 _FINEST, _COARSEST = 1e-8, 1e-5
+_SETTLED = 2e-7  # Of the spectral radius: a residual this small is rounding noise.
 _CHECK_STEPS = 100  # The time that a check is likely to take, in steps of the search.
 
 
@@ -87,9 +88,10 @@ class IterativeSolver:
                 (bordered_limits(request, projection, residuals[:, positions], lowest, highest), positions)
             )
         limits, positions = max(plans, key=lambda plan: self._score(plan[0]))
-        wanted = values[np.r_[: request.largest, top : top + request.smallest]]
+        wanted = np.r_[: request.largest, top : top + request.smallest]
+        settled = doubt[wanted].max() < _SETTLED * self._lanczos.radius
         # Half of the allowance is left to the check, whose cost grows as its share shrinks.
-        return positions, self._suffices(2 * limits - wanted, wanted, 0.0)
+        return positions, settled or self._suffices(2 * limits - values[wanted], values[wanted], 0.0)
 
     def _check(self, deflation: Deflation, *, last: bool) -> Status | None:
         """Prove limits around the deflated vectors. Return None if the search must find better ones."""
@@ -101,8 +103,8 @@ class IterativeSolver:
         while not check.exhausted and check.steps < self._settings.max_iterations:
             stop = self._advance(check)
             inner, outer = check.ranges()
-            limits = deflation.limits(*outer)
-            stop = self._report(limits) or stop
+            stop = self._report(deflation.limits(*outer)) or stop
+            limits = np.ldexp(self._best.limits, -self._request.exponent)
             hoped = deflation.limits(*inner)  # What endless steps in exact arithmetic could prove, at best.
             if stop is Status.INTERRUPTED:
                 return stop
@@ -115,7 +117,8 @@ class IterativeSolver:
 
     def _advance(self, check: RangeCheck) -> Status | None:
         """Take enough steps to repay working out the limits."""
-        for _ in range(min(max(8, check.steps // 8), self._settings.max_iterations - check.steps)):
+        stride = 16 if check.steps < 48 else max(8, check.steps // 8)
+        for _ in range(min(stride, self._settings.max_iterations - check.steps)):
             check.step()
             if (status := self._count_product()) or check.exhausted:
                 return status

@@ -7,6 +7,7 @@ from ._operator import BlockOperator, Reals
 from ._spectrum import Array, end_positions
 
 _NOISE = 1e-7  # What single precision leaves of a vector that has cancelled completely.
+_MOST_DRIFT = 1000.0  # The factor by which that noise may grow between two full orthogonalisations, at worst.
 
 
 class BlockLanczos:
@@ -27,6 +28,7 @@ class BlockLanczos:
         self._block, self._image = operator.new_block(), operator.new_block()
         self.steps, self.size, self.radius = 0, 0, 1.0
         self._coupled = 0  # The first row on which the newest block's product has more than rounding noise.
+        self._drift, self._full_passes_due = 1.0, 1
         self._append(1, 1.0)
 
     @property
@@ -70,7 +72,8 @@ class BlockLanczos:
         Directions that cancel, as they do in an invariant subspace, are replaced by random ones. That is also
         how further copies of a much repeated eigenvalue come in.
         """
-        operator, basis, image = self._operator, self._basis[:stop], self._image
+        operator, image = self._operator, self._image
+        basis = self._basis[: stop if self._full_passes_due else 1]
         coupling = np.eye(operator.width)
         while True:
             overlaps = operator.overlaps(basis, image)
@@ -86,7 +89,22 @@ class BlockLanczos:
             if lost.any():
                 noise = self._rng.standard_normal((operator.n, int(lost.sum())), np.float32)
                 self._block[: operator.n, lost] = noise / operator.n**0.5
-            elif squares[0] > reach / 100:  # Little has cancelled, so one pass was enough.
+            elif squares[0] > reach / 100 and self._may_drift(2 * self.radius / lengths[0]):
                 self._basis[stop : stop + operator.width] = self._block.T
                 return coupling
-            image[:], magnitude = self._block, 1.0
+            # Much has cancelled, which magnifies what the pass left behind.
+            image[:], magnitude, basis, self._full_passes_due = self._block, 1.0, self._basis[:stop], 2
+
+    def _may_drift(self, growth: float) -> bool:
+        """Account for a step that can multiply the overlaps with old vectors by ``growth``.
+
+        Clearing those is the largest cost on a sparse graph, so it waits while they must still be small. It
+        is then done twice in a row, since the recurrence has two terms.
+        """
+        if self._full_passes_due:
+            self._drift, self._full_passes_due = 1.0, self._full_passes_due - 1
+        else:
+            self._drift *= growth
+        if not self._full_passes_due and self._drift * growth > _MOST_DRIFT:
+            self._full_passes_due = 2
+        return self._drift <= 2 * _MOST_DRIFT

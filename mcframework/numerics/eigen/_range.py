@@ -8,8 +8,8 @@ is the same for −C.
 
 The block is treated as one long vector in Lanczos's recurrence, C Vⱼ = βⱼ Vⱼ₋₁ + αⱼ Vⱼ + βⱼ₊₁ Vⱼ₊₁ + Fⱼ,
 where each Vⱼ has Frobenius norm 1, V₀ = Ω/β₀ (projected), and Fⱼ is rounding error. Orthogonality is never
-used. With xⱼ = vᵀVⱼ and T the tridiagonal matrix of the first m steps, (λI − T) x = βₘ xₘ eₘ₋₁ + vᵀF. If λI
-− T is positive definite, y = (λI − T)⁻¹e₀ is positive and falls as λ grows, and
+used. With xⱼ = vᵀVⱼ and T the tridiagonal matrix of the first m steps, (λI − T) x = βₘ xₘ eₘ₋₁ + vᵀF.
+If λI − T is positive definite, y = (λI − T)⁻¹e₀ is positive and falls as λ grows, and
 
     √t / β₀ ≤ ‖x₀‖ ≤ βₘ yₘ₋₁ + Σ ‖vᵀFⱼ‖ yⱼ.
 
