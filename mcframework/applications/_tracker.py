@@ -44,7 +44,7 @@ class Tracker:
             raise InputError(f"progress is a function that takes an Update, not {progress!r}")
         self.named = plugins is not None
         listed = list(plugins) if isinstance(plugins, Iterable) and not isinstance(plugins, str) else plugins
-        self._settings = {"plugins": listed, "threads": threads, "options": options}
+        self._settings: dict[str, Any] = {"plugins": listed, "threads": threads, "options": options}
         # A run that asks for nothing reports bad arguments now, even if no plugin turns out to be needed.
         trivial = Problem([[0]], [1, 0, 0])
         check = run(
@@ -119,7 +119,7 @@ class Tracker:
             self._method, self._stage_deadline = outer
 
     def was_late(self, method: str) -> bool:
-        """Whether the method's last turn ran out of time."""
+        """Whether the last turn of a method or plugin ran out of time."""
         return self._row(method).status is Status.TIME_LIMIT
 
     def prove(self, value: int, source: str = "", guarantee: Guarantee = Guarantee.RIGOROUS) -> None:
@@ -156,7 +156,7 @@ class Tracker:
         enough: Callable[[Update], bool] = lambda update: False,
         **arguments: Any,
     ) -> Result:
-        """Call ``run`` or ``solve`` for a fraction of the time left or until ``enough``; merge its reports."""
+        """Call ``run`` or ``solve`` for a fraction of the time left, or until ``enough``."""
         satisfied = False
 
         def listen(update: Update) -> bool:
@@ -288,13 +288,15 @@ class Tracker:
             yield seconds, lower, upper
 
 
-def climb(tracker: Tracker, rules_out: Callable[[int, float], bool], start: Callable[[], int]) -> None:
-    """Raise a bound by trying values between it and ``upper``, in ever smaller steps.
+def climb(
+    tracker: Tracker, rules_out: Callable[[int, float], bool], start: Callable[[], int], *, bold: bool = True
+) -> None:
+    """Raise a bound by trying values between it and ``upper``, in ever smaller steps, or else by ones.
 
     ``rules_out(value, fraction)`` tries to prove a bound above ``value`` in that fraction of the time left,
     and enters it. A failure may cost its whole allowance, so only the last step gets all that is left.
     """
-    step = max((tracker.upper - start()) // 2, 1)
+    step = tracker.upper if bold else 1
     while tracker.going() and start() < tracker.upper:
         step = min(step, max((tracker.upper - start()) // 2, 1))
         if not rules_out(start() + step - 1, 1.0 if step == 1 else 0.15):

@@ -46,7 +46,7 @@ def bound_by_peeling(tracker: Tracker, layout: Layout) -> None:
 
 
 def search_exactly(tracker: Tracker, layout: Layout, steps: float) -> None:
-    """Decide whether the lower bound is attained, and raise it until it is or one decision exceeds ``steps``."""
+    """Raise the lower bound until an ordering attains it, or one decision takes over ``steps``."""
     while tracker.going():
         vertices, starts, neighbours = layout.widest()
         n, width = len(starts) - 1, tracker.proved

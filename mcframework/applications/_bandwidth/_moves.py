@@ -1,4 +1,4 @@
-"""Compiled steps that build and improve an ordering. ``order`` lists vertices; ``position`` is its inverse."""
+"""Compiled steps that improve an ordering. ``order`` lists vertices; ``position`` is its inverse."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -88,7 +88,7 @@ def squeeze(
     while work > 0 and record > 1:
         target = record - 1 - int(_GREED * record)
         for vertex in range(n):
-            first = last = here = np.int64(position[vertex])
+            first = last = here = int(position[vertex])
             for edge in range(starts[vertex], starts[vertex + 1]):
                 first = min(first, position[neighbours[edge]])
                 last = max(last, position[neighbours[edge]])

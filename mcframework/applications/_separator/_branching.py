@@ -64,7 +64,7 @@ class ExactSearch:
         climb(self.tracker, self._rules_out, lambda: self.tracker.proved)
 
     def _rules_out(self, size: int, fraction: float, work: float = math.inf) -> bool:
-        """Search at one size. Give up as soon as the groups done so far show that time will not suffice."""
+        """Search at one size. Give up as soon as the groups done so far show that the budget will not do."""
         task, tracker, start = self.task, self.tracker, time.monotonic()
         if not self.applies or (size + 1) * task.n > _LARGEST_TABLE:
             return False
@@ -72,7 +72,8 @@ class ExactSearch:
         if groups is None:
             return False
         trees: list[_Tree] = []
-        seconds, begun, nodes = fraction * tracker.remaining, 0, max(_SLICE // self._node_cost, 1)
+        seconds, nodes = fraction * tracker.remaining, max(_SLICE // self._node_cost, 1)
+        begun = spent = 0
         while trees or begun <= size:
             while len(trees) < self._threads and begun <= size:
                 trees.append(
@@ -81,10 +82,10 @@ class ExactSearch:
                     )
                 )
                 begun += 1
-            due = seconds * min((begun + 1) / (size + 1), 1)
-            if work <= 0 or not tracker.going() or tracker.has_overrun(start, due):
+            due = min((begun + 1) / (size + 1), 1)
+            if spent > due * work or not tracker.going() or tracker.has_overrun(start, due * seconds):
                 return False
-            work -= self._node_cost * sum(
+            spent += self._node_cost * sum(
                 run_threads(lambda tree: self._advance(tree, groups, size, nodes), trees, self._threads)
             )
             for tree in trees:

@@ -62,7 +62,7 @@ def find_independent_set(task: Task) -> list[int] | None:
 
 
 def _without_cliques(adjacent: list[int], vertices: int, count: int) -> int:
-    """Remove ``count`` cliques from a bit set. An independent set larger than ``count`` meets what is left."""
+    """Remove ``count`` cliques from a bit set. Any larger independent set meets what is left."""
     for _ in range(count):
         joining = vertices
         while joining:

@@ -21,14 +21,14 @@ from itertools import islice
 import numpy as np
 import scipy.sparse as sp
 
-from ... import Graph, Problem, Result, run, solve
+from ... import Graph, Problem, Result, Status, run, solve
 from .._tracker import climb
 from ._task import Labels, Task
 
 Polish = Callable[[Labels, str], None]
 
 _LONG_STEP = 0.1  # Of the best separator's size.
-_LARGE_SHARE = 0.08  # Of the vertices: a separator beyond this calls for stairs.
+_LARGE_SHARE = 0.15  # Of the vertices: a separator beyond this calls for stairs.
 _MOST_VECTORS = 200
 
 
@@ -41,6 +41,7 @@ class CutProblems:
         starts = np.pad(adjacency.indptr, (0, n - task.n), mode="edge")
         self._padded = Graph(sp.csr_array((adjacency.data, adjacency.indices, starts), shape=(n, n)))
         self._latest: dict[int, Result] = {}
+        self.unfinished = False  # Whether the latest bound ran out of time.
 
     def lower_size(self, polish: Polish) -> None:
         """Ask for cut 0 with ever fewer removed vertices: in long steps while they succeed, then by one."""
@@ -58,13 +59,13 @@ class CutProblems:
 
     def raise_bound(self) -> None:
         task, tracker = self.task, self.tracker
-        large = tracker.upper > _LARGE_SHARE * task.n
+        large, bold = tracker.upper > _LARGE_SHARE * task.n, not self.unfinished
         tests = [self._by_stairs] if large else []
         if task.parts > 2 or not large:
             tests.append(self._by_padding)
         for turn, test in enumerate(tests):
             with tracker.stage(fraction=1 / (len(tests) - turn)):
-                climb(tracker, test, lambda: tracker.lower)
+                climb(tracker, test, lambda: tracker.lower, bold=bold)
 
     def try_plugins(self) -> None:
         """Give the bounds one turn, whatever is known already."""
@@ -102,7 +103,7 @@ class CutProblems:
     def _bound(self, problem: Problem, fraction: float) -> Result:
         latest = self._latest.get(problem.n)
         result = self.tracker.call(run, problem, fraction, cutoff=1, rounding=False, warm_start=latest)
-        self._latest[problem.n] = result
+        self._latest[problem.n], self.unfinished = result, result.status is Status.TIME_LIMIT
         return result
 
     def _by_padding(self, size: int, fraction: float) -> bool:
@@ -111,6 +112,7 @@ class CutProblems:
     def _by_stairs(self, size: int, fraction: float) -> bool:
         task, rest, degrees = self.task, self.task.n - size, np.sort(self.task.degrees)
         smaller, width, results = rest - task.two_way_limit(size), 1, []
+        failures = streak = 0
         with self.tracker.stage(fraction=fraction):
             while smaller <= rest // 2:
                 width = min(width, rest // 2 - smaller + 1)
@@ -123,11 +125,13 @@ class CutProblems:
                 result = self._bound(problem, 0.6 if width == 1 else 0.1)
                 if result.lower > 0:
                     results.append(result)
-                    smaller, width = smaller + width, 2 * width
+                    smaller, streak = smaller + width, streak + 1
+                    if streak >= 3**failures:  # Failures are slow, so each makes us warier of a wider step.
+                        width, streak = 2 * width, 0
                 elif width == 1:
                     return False
                 else:
-                    width = max(width // 4, 1)
+                    width, failures, streak = width // 2, failures + 1, 0
         return self._credit(results, size)
 
     def _credit(self, results: list[Result], size: int) -> bool:

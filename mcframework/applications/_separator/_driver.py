@@ -20,7 +20,7 @@ from ._repair import repair
 from ._task import Task
 
 _PATIENCE = 16
-_QUICK_SEARCH_WORK = 2e6
+_QUICK_SEARCH_WORK = 1e7
 _LARGEST_SOLVE = 120  # Vertices.
 
 
@@ -102,9 +102,7 @@ def _limit(max_side: int | str | None, n: int, parts: int) -> int:
     except InputError:
         limit = 0
     if limit < 1:
-        raise InputError(
-            f"the largest side is a count or a percentage such as 60%, and at least one vertex, not {max_side!r}"
-        )
+        raise InputError(f"the largest side is one vertex or more, as a count or as in 60%, not {max_side!r}")
     return limit
 
 
@@ -162,8 +160,10 @@ def _narrow_gap(task: Task) -> CutProblems:
     if task.parts > 2 and task.n <= _LARGEST_SOLVE:
         with tracker.stage(fraction=0.5):
             problems.close_gap(partial(polish, task))
-    with tracker.stage(fraction=0.5 if exact.applies else 1.0):
+    with tracker.stage(fraction=0.6 if exact.applies else 1.0):
         problems.raise_bound()
     with tracker.stage("branching"):
         exact.raise_bound()
+    if problems.unfinished:
+        problems.raise_bound()
     return problems

@@ -1,4 +1,4 @@
-"""Compiled local search on a separator: a vertex leaves it for a part, and evicts its neighbours from others."""
+"""Compiled local search: a vertex leaves the separator for a part, and evicts its neighbours from others."""
 
 import math
 
@@ -43,7 +43,7 @@ def anneal(
         state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         slot = (np.int64(state >> np.uint64(33)) * sizes[parts]) >> 31
         state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        draw = np.int64(state >> np.uint64(40))
+        draw = int(np.int64(state >> np.uint64(40)))
         tolerated = int(-temperature * math.log((np.int64(state >> np.uint64(20)) % 2**20 + 1) / 2**20))
         if cost < record and (finished or (tolerated > 0 and n < 4096 + 64 * cost)):  # Copying costs n.
             record = cost

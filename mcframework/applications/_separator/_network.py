@@ -53,9 +53,9 @@ def weigh(
     """Test whether a separator of at most ``size`` vertices can leave at most ``limit`` on ``side``.
 
     Returns:
-        ``PRUNED`` if none can. ``FOUND`` if ``cuts[1]`` is one that leaves neither side too large. ``LIGHT`` if
-        at λ = 0 the least cut, ``cuts[1]``, does not overfill this side but the other. Otherwise
-        ``FRACTIONAL``: ``cuts[0]`` overfills this side, and ``cuts[1]`` is the next cut.
+        ``PRUNED`` if none can. ``FOUND`` if ``cuts[1]`` is one that overfills neither side. ``LIGHT`` if the
+        least cut at λ = 0, ``cuts[1]``, overfills the other side instead. Otherwise ``FRACTIONAL``. Each cut
+        pushes the one before it to ``cuts[0]``, and after ``FRACTIONAL`` or two ``LIGHT``s the two differ.
     """
     n, other = len(allowed), FIRST + SECOND - side
     residual, demand = np.zeros(len(heads), np.int64), np.zeros(2 * n, np.int64)

@@ -53,7 +53,7 @@ def independent_vertices(task: Task, candidates: Labels, count: int) -> list[int
 
 
 def _least_cover(tails: Labels, heads: Indices) -> Labels:
-    """König's theorem: of what alternating paths from unmatched tails reach, take heads; of the rest, tails."""
+    """König's cover: the heads that alternating paths from unmatched tails reach, and the other tails."""
     left, rows = np.unique(tails, return_inverse=True)
     right, columns = np.unique(heads, return_inverse=True)
     edges = sp.csr_array((np.ones(len(rows)), (rows, columns)))
