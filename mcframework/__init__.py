@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .applications._bandwidth import BandwidthResult, bandwidth
     from .applications._separator import SeparatorResult, separator
     from .applications._solve import solve
-    from .applications._sweep import sweep
+    from .applications._sweep import SweepResult, sweep
     from .hookspecs import hookimpl
     from .io import read_graph
     from .problem import Problem
@@ -47,6 +47,7 @@ __all__ = [
     "Result",
     "SeparatorResult",
     "Status",
+    "SweepResult",
     "Update",
     "bandwidth",
     "generators",
@@ -71,7 +72,7 @@ _NAMES_BY_MODULE = {
     ".applications._bandwidth": ("BandwidthResult", "bandwidth"),
     ".applications._separator": ("SeparatorResult", "separator"),
     ".applications._solve": ("solve",),
-    ".applications._sweep": ("sweep",),
+    ".applications._sweep": ("SweepResult", "sweep"),
     ".hookspecs": ("hookimpl",),
     ".io": ("read_graph",),
     ".problem": ("Problem",),

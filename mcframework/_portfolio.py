@@ -14,6 +14,7 @@ from .result import Status
 
 DEFAULT_SECONDS = 30.0
 
+_INSTANT = 0.01  # Seconds: a bound this quick runs even before a search has loaded its code.
 _CHEAP = 0.05  # Of the time limit: a bound expected to take less runs before the costly ones.
 _NEGLIGIBLE = 0.005  # Of the time limit: a search this short is repeated even after failures.
 _LAST_SLICE = 0.15  # Of the time limit: a remainder this small is not divided further.
@@ -28,6 +29,7 @@ class Portfolio:
         self.scale = time_limit if math.isfinite(time_limit) else DEFAULT_SECONDS
         plugins = [plugin for plugin in dispatcher.plugins if self._suits(plugin)]
         self.waiting = [plugin for plugin in plugins if self._relaxes(plugin)]
+        self.openers = self._choose_openers()
         self.unfinished: list[Plugin] = []
         self.roundings = [plugin for plugin in plugins if plugin.rounds and dispatcher.rounding]
         self.roundings.sort(key=lambda plugin: not plugin.searches)
@@ -35,11 +37,8 @@ class Portfolio:
         self.effort = 1.0
 
     def run(self) -> None:
-        for plugin in self.roundings:
-            if self.ledger.upper is None or self._affordable(plugin):
-                self.dispatcher.improve(plugin, self.dispatcher.uniform, self._slice(plugin, 0.5), 0.0)
-        for plugin in self._openers():
-            self._relax(plugin, 0.1)
+        self._begin(searches=False, seconds=_INSTANT)
+        self._begin(searches=True, seconds=math.inf)
         self._search()
         for plugin in sorted(
             self.waiting, key=lambda plugin: (self._costly(plugin), -self._strength(plugin))
@@ -68,7 +67,16 @@ class Portfolio:
     def _relaxes(self, plugin: Plugin) -> bool:
         return plugin.relaxes and (self.dispatcher.bounding or not plugin.bounds)
 
-    def _openers(self) -> list[Plugin]:
+    def _begin(self, *, searches: bool, seconds: float) -> None:
+        """Round the uniform X with one kind of rounding, then run the openers that take at most ``seconds``."""
+        for plugin in self.roundings:
+            if plugin.searches == searches and (self.ledger.upper is None or self._affordable(plugin)):
+                self.dispatcher.improve(plugin, self.dispatcher.uniform, self._slice(plugin, 0.5), 0.0)
+        for plugin in self.openers:
+            if plugin in self.waiting and self._seconds(plugin) <= seconds:
+                self._relax(plugin, 0.1)
+
+    def _choose_openers(self) -> list[Plugin]:
         """Return what runs before the first search: the best value for time, and all that declare nothing."""
         declared = [plugin for plugin in self.waiting if plugin.declaration.estimate is not None]
         declared.sort(key=lambda plugin: (self._seconds(plugin) + 1e-3) / (self._strength(plugin) + 1e-9))

@@ -8,7 +8,7 @@ import click
 
 import mcframework as mc
 
-from .._html import figure
+from .._display import figure
 from . import _files, _options
 from ._answer import heading, sets_table
 from ._terminal import json_text, say, show, table

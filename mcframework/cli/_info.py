@@ -9,7 +9,7 @@ import click
 
 import mcframework as mc
 
-from .._html import figure
+from .._display import figure
 from . import _files, _options
 from ._answer import some_vertices
 from ._terminal import is_terminal, json_text, show, table

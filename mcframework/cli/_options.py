@@ -10,7 +10,7 @@ import click
 
 import mcframework as mc
 
-from .._html import printable
+from .._display import printable
 from ._terminal import plugins_kept_off_stdout, show
 
 Decorator = Callable[[Any], Any]

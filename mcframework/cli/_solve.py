@@ -9,8 +9,8 @@ import click
 
 import mcframework as mc
 
+from .._display import figure
 from .._gap import relative_gap
-from .._html import figure
 from . import _files, _options
 from ._answer import Answer
 from ._terminal import plugins_kept_off_stdout, say

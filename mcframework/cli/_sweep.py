@@ -12,7 +12,7 @@ import click
 
 import mcframework as mc
 
-from .._html import figure
+from .._display import figure
 from . import _files, _options
 from ._answer import attempt_all
 from ._exit import BAD_INPUT, INTERRUPTED, exit_status

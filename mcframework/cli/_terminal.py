@@ -17,7 +17,7 @@ import click
 
 import mcframework as mc
 
-from .._html import figure, printable
+from .._display import figure, printable
 
 _LEAST_ROOM = 30
 
