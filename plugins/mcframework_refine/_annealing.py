@@ -8,13 +8,13 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ._moves import NOISE_BITS, Table, fill_table, heat_bath, swap_pairs
+from ._moves import LONGEST_BLOCK, NOISE_BITS, Table, fill_table, heat_bath, swap_pairs
 from ._task import Floats, Integers, Labels, Task, Work, draw_seed
 
 _STAGES = 50
 _STEPS_PER_STAGE = (3e4, 2e7)
 _CALL_STEPS = 1e4
-TUNE = dict(stiff=0.5, rate=0.2, hot=0.6, cold=0.1)
+_PRICE_RATE = 0.1  # The share of a penalty that each sweep moves into the price.
 
 
 @attrs.frozen(eq=False)
@@ -25,6 +25,7 @@ class Landscape:
         density: The mean weight of a pair of vertices.
         spread: The standard deviation of a vertex's weight into a random set of average size.
         cold: The temperature at which next to nothing moves.
+        stiffness: A penalty on sizes that lets each stray by a vertex or two.
         prices: What a random vertex would gain in each set.
     """
 
@@ -36,6 +37,7 @@ class Landscape:
     density: float
     spread: float
     cold: float
+    stiffness: float
     prices: Floats
 
     @staticmethod
@@ -58,11 +60,17 @@ class Landscape:
         grain = sample[len(sample) // 4]
         spread = max(np.sqrt(variance * n / max(np.count_nonzero(sizes[:-1]), 2)), grain)
         indptr, indices = adjacency.indptr.astype(np.int64), adjacency.indices.astype(np.uint32)
-        cold, prices = (
-            TUNE["cold"] * np.sqrt(spread * grain),
-            density * np.append(sizes[:-1], sizes[:-1].sum()),
+        scale = np.sqrt(spread * grain)
+        cold, stiffness = 0.14 * min(scale, 3 * grain), 0.1 * scale
+        prices = density * np.append(sizes[:-1], sizes[:-1].sum())
+        return Landscape(
+            indptr, indices, weights.copy(), sizes, free, density, spread, cold, stiffness, prices
         )
-        return Landscape(indptr, indices, weights.copy(), sizes, free, density, spread, cold, prices)
+
+    @property
+    def sweep(self) -> float:
+        """The steps in a typical sweep over the vertices."""
+        return len(self.indices) / 2 + len(self.indptr) * (len(self.sizes) + 10)
 
     def table(self, labels: Labels) -> Work[Table]:
         k, n = len(self.sizes), len(labels)
@@ -97,12 +105,15 @@ def anneal_moves(
     excess = np.bincount(labels, minlength=k) - landscape.sizes
     closed = np.bincount(labels[free], minlength=k) == excess  # No room for any free vertex.
     prices = np.where(closed, np.inf, landscape.prices)
-    noise = task.rng.gumbel(size=2**NOISE_BITS + k)
+    pull = landscape.density * np.append(np.ones(k - 1), -1)
+    noise = task.rng.gumbel(size=2**NOISE_BITS + LONGEST_BLOCK)
+    movable = np.zeros(len(labels), dtype=bool)
+    movable[free] = True
 
     def sweep(temperature: float, stiffness: Floats, budget: float) -> float:
-        total, seed = stiffness + max(landscape.density, 0.0), draw_seed(task.rng)
+        total, seed = stiffness + pull, draw_seed(task.rng)
         return _CALL_STEPS + heat_bath(
-            table, free, excess, prices, total, TUNE["rate"] * stiffness, temperature, noise, budget, seed
+            table, movable, excess, prices, total, _PRICE_RATE * stiffness, temperature, noise, budget, seed
         )
 
     for temperature, budget in _schedule(task, hot, min(landscape.cold, hot), steps):

@@ -45,7 +45,7 @@ def anneal_band(task: Task, level: Level, filler: Integers, labels: Labels) -> W
     )
     hot = landscape.spread * (rng.uniform(TUNE["hmin"], TUNE["hmax"]) if task.budget else TUNE["hmin"])
     # Long boundaries must be free to wander, which shifts the kept sets' sizes by many vertices at a time.
-    stiffness = np.append(np.full(k - 1, min(TUNE["soft"] * k / len(seeds), 1.0)), 1.0) * landscape.cold
+    stiffness = np.append(np.full(k - 1, min(TUNE["soft"] * k / len(seeds), 1.0)), 1.0) * landscape.stiffness
     annealed = labels.copy()
     annealed[members] = yield from anneal_moves(task, landscape, labels[members], hot, steps, stiffness)
     return annealed

@@ -11,7 +11,10 @@ from ._queues import Queues
 from ._task import Integers, Labels, Work, draw_seed
 
 _CALL_STEPS = 2e4
-TUNE = dict(tries=6, flowlevels=3, slack=0.03, patience=4.0, edgefirst=0.35, smin=0.1, smax=0.7)
+_EDGE_CUT_FIRST = 0.35  # The share of separators that start as the ends of an edge cut.
+_MOST_GROWTHS = 12
+_FLOW_LEVELS = 3
+_MOST_SLACK = 0.03  # Of the smaller side.
 
 
 @attrs.frozen(eq=False)
@@ -43,7 +46,7 @@ class Bisector:
 
     def start(self, level: Level) -> Work[Labels]:
         """Return a new bisection."""
-        if self.separating and self.rng.random() < TUNE["edgefirst"]:
+        if self.separating and self.rng.random() < _EDGE_CUT_FIRST:
             labels = yield from attrs.evolve(self, separating=False).start(level)
             return (yield from self.improve(level, cover(level, labels, REMOVED)))
         return (yield from self._cycle(level, level.locks.astype(np.int64), None))
@@ -59,7 +62,7 @@ class Bisector:
     def _cycle(self, level: Level, groups: Integers, labels: Labels | None) -> Work[Labels]:
         """Coarsen within the groups, solve or take over ``labels`` there, and refine on the way back."""
         total = int(level.masses.sum())
-        coarsest = int(np.exp(self.rng.uniform(np.log(30), np.log(200))))
+        coarsest = int(self._draw(30, 200))
         heaviest = max(2 * total // coarsest, 2)
         levels, projections = [level], []
         while level.n > coarsest:
@@ -72,15 +75,15 @@ class Bisector:
             levels.append(level)
             projections.append(images)
         # An exact balance on coarse levels would rule out good cuts for the sake of a few vertices.
-        looseness = 0.0 if self.separating else self.rng.uniform(0, TUNE["slack"]) * self.capacities.min()
-        share = np.exp(self.rng.uniform(np.log(TUNE["smin"]), np.log(TUNE["smax"])))
+        looseness = 0.0 if self.separating else self.rng.uniform(0, _MOST_SLACK) * self.capacities.min()
+        share = self._draw(0.05, 0.6)
         for depth in reversed(range(len(levels))):
             level = levels.pop()
             slack = int(looseness * depth / max(depth, 3)) + (int(level.masses.max()) // 2)
             if labels is None:
                 labels = yield from self._grow(level, slack)
             labels = yield from self._refine(
-                level, labels.copy(), slack, share if depth < TUNE["flowlevels"] else 0
+                level, labels.copy(), slack, share if depth < _FLOW_LEVELS else 0
             )
             if depth:
                 labels = labels[projections.pop()]
@@ -90,7 +93,7 @@ class Bisector:
     def _grow(self, level: Level, slack: int) -> Work[Labels]:
         """Return the best of a few bisections, each grown from a random vertex."""
         queues, candidates = Queues.empty(level.n), []
-        for attempt in range(self.rng.integers(1, TUNE["tries"] + 1)):
+        for attempt in range(self.rng.integers(1, _MOST_GROWTHS + 1)):
             side = self.rng.integers(2) if attempt else self.capacities.argmax()
             labels = np.where(level.locks >= 0, level.locks, side).astype(np.int32)
             # The growing side aims at a mass anywhere within what the capacities allow.
@@ -129,9 +132,16 @@ class Bisector:
 
     def _move(self, level: Level, labels: Labels, slack: int, queues: Queues) -> Work[None]:
         improve = improve_separator if self.separating else improve_cut
-        patience, seed = int(20 + TUNE["patience"] * level.n**0.5), draw_seed(self.rng) >> 30
+        patience, seed = (
+            int(20 + self._draw(2, 25 if self.thorough and not self.separating else 8) * level.n**0.5),
+            draw_seed(self.rng) >> 30,
+        )
         steps = improve(level, labels, level.loads(labels), self.capacities + slack, queues, patience, seed)
         yield _CALL_STEPS + 5 * level.n + steps
+
+    def _draw(self, least: float, most: float) -> float:
+        """Return a setting, uniform on a logarithmic scale. No one value suits all graphs, and starts should differ."""
+        return least * (most / least) ** self.rng.random()
 
 
 def cover(level: Level, labels: Labels, removed: int) -> Labels:

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
 
-from ._task import Floats, Integers, Labels
+from ._task import Flags, Floats, Integers, Labels
 
-NOISE_BITS = 13
+NOISE_BITS = 12
+LONGEST_BLOCK = 128
 
 
 class Table(NamedTuple):
@@ -69,7 +70,7 @@ def fill_table(table: Table, labels: Labels) -> None:
 @kernel
 def heat_bath(
     table: Table,
-    free: Integers,
+    movable: Flags,
     excess: Integers,
     prices: Floats,
     stiffness: Floats,
@@ -79,42 +80,49 @@ def heat_bath(
     budget: float,
     seed: int,
 ) -> int:
-    """Sweep over ``free`` at least once, drawing each vertex's set anew; return the steps taken.
+    """Sweep over the movable vertices at least once, drawing each one's set anew; return the steps taken.
 
     Sizes are held by an augmented Lagrangian: a set that is e vertices too large adds price · e +
-    stiffness · e² / 2 to the cut, and its price rises by its step · e after each sweep. The largest of
-    the scores plus Gumbel noise is an exact draw from their Boltzmann distribution.
+    stiffness · e² / 2 to the cut, and its price rises by its step · e after each sweep. The largest of the scores
+    plus Gumbel noise is a draw from their Boltzmann distribution. It is found for a block of vertices at once,
+    which vectorises, and then checked against the vertex's own set with up-to-date scores.
     """
     labels, affinity = table.labels, table.affinity
-    k = len(prices)
-    charges = np.empty(k)
+    k, n = affinity.shape
+    block = np.uint64(min(max(n // 16, 4), LONGEST_BLOCK))
+    scores, choices, offsets = (
+        np.empty(LONGEST_BLOCK),
+        np.empty(LONGEST_BLOCK, np.int64),
+        np.empty(k, np.uint64),
+    )
     state, steps = np.uint64(seed), 0
     while steps == 0 or steps < budget:
-        for label in range(k):
-            charges[label] = prices[label] + stiffness[label] * (excess[label] + 0.5)
-        for vertex in free:
-            state = _next_state(state)
-            offset = state >> np.uint64(64 - NOISE_BITS)
-            source = labels[vertex]
-            charges[source] -= stiffness[source]
-            target = np.int64(source)
-            best = (
-                affinity[source, vertex] - charges[source] + temperature * gumbel[offset + np.uint64(source)]
-            )
-            for other in range(np.uint64(k)):
-                score = (
-                    affinity[other, np.uint64(vertex)] - charges[other] + temperature * gumbel[offset + other]
-                )
-                if score > best:
-                    best, target = score, np.int64(other)
-            charges[target] += stiffness[target]
-            if target != source:
-                excess[source] -= 1
-                excess[target] += 1
-                steps += _move(table, vertex, target)
+        for first in range(np.uint64(0), np.uint64(n), block):
+            width = min(block, np.uint64(n) - first)
+            for place in range(width):
+                scores[place], choices[place] = -np.inf, 0
+            for label in range(k):
+                state = _next_state(state)
+                offset = offsets[label] = state >> np.uint64(64 - NOISE_BITS)
+                charge, row = prices[label] + stiffness[label] * (excess[label] + 0.5), np.uint64(label)
+                for place in range(width):
+                    score = affinity[row, first + place] + temperature * gumbel[offset + place] - charge
+                    choices[place] = label if score > scores[place] else choices[place]
+                    scores[place] = score if score > scores[place] else scores[place]
+            for place in range(width):
+                vertex = np.int64(first + place)
+                source, target = np.int64(labels[vertex]), choices[place]
+                if source == target or not movable[vertex]:
+                    continue
+                gain = affinity[target, vertex] - prices[target] - stiffness[target] * (excess[target] + 0.5)
+                gain -= affinity[source, vertex] - prices[source] - stiffness[source] * (excess[source] - 0.5)
+                if gain > temperature * (gumbel[offsets[source] + place] - gumbel[offsets[target] + place]):
+                    excess[source] -= 1
+                    excess[target] += 1
+                    steps += _move(table, vertex, target)
         for label in range(k):
             prices[label] += price_steps[label] * excess[label]
-        steps += len(free) * (k + 6)
+        steps += n * (k + 8) // 2 + 4 * k * n // np.int64(block)
     return steps
 
 

@@ -15,6 +15,7 @@ from ._task import Floats, Integers, Labels, Task, Work
 
 _STEPS_PER_ROUND = 6e7
 _LEAST_STEPS_FOR_THREADS = 5e7
+_HOPELESS = 3  # A start that cuts this many times as much as another is not worth polishing.
 
 
 def search(
@@ -36,8 +37,9 @@ def search(
     starts = [] if is_uniform(problem, X) else [round_greedily(problem, X)]
     if incumbent is not None and effort > 0:
         starts.append(incumbent.astype(np.int32))
-    labels = min(starts or [fill_in_order(problem)], key=problem.cut)
-    cut, lower = problem.cut(labels), max(lower, 0)
+    rated = [(problem.cut(labels), labels) for labels in starts or [fill_in_order(problem)]]
+    (cut, labels), lower = min(rated, key=lambda pair: pair[0]), max(lower, 0)
+    starts = [start for start, (own, _) in zip(starts, rated, strict=False) if own <= _HOPELESS * cut]
     if cut <= lower or progress(labels=labels) is not None:
         return labels.astype(np.int64)
 

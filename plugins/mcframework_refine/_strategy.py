@@ -13,7 +13,7 @@ _FEWEST_FOR_MULTILEVEL = 100
 def standard_steps(problem: mc.Problem) -> float:
     """Return the work of a search at effort 1. A step takes about a nanosecond."""
     n, entries = sum(problem.free_sizes), problem.adjacency.nnz
-    return max(min(6e3 * n * n, 7e5 * n, 3e9), min(1500 * entries, 8e3 * n, 500 * entries + 4e9))
+    return max(min(3e6 + 4e3 * n * n, 4e5 * n, 1.5e9), min(300 * entries, 6e9))
 
 
 def suits_multilevel(adjacency: sp.csr_array) -> bool:
