@@ -68,7 +68,7 @@ class Portfolio:
         return plugin.relaxes and (self.dispatcher.bounding or not plugin.bounds)
 
     def _begin(self, *, searches: bool, seconds: float) -> None:
-        """Round the uniform X with one kind of rounding, then run the openers that take at most ``seconds``."""
+        """Round the uniform X with one kind of rounding, then run the openers that fit in ``seconds``."""
         for plugin in self.roundings:
             if plugin.searches == searches and (self.ledger.upper is None or self._affordable(plugin)):
                 self.dispatcher.improve(plugin, self.dispatcher.uniform, self._slice(plugin, 0.5), 0.0)
