@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from . import _large
 from ._listing import identical, pattern
 from ._source import Source, counted
 
@@ -22,11 +23,15 @@ def checked_adjacency(
 ) -> Adjacency:
     """Drop loops, merge repeats and insist on symmetry. ``lines`` has the line number of each row."""
     listed = matrix.nnz
+    large = listed >= _large.FROM_ENTRIES
+    if large and matrix.dtype == bool and not matrix.has_sorted_indices:
+        _large.sort_buckets(matrix.indptr.astype(np.int64), matrix.indices.view(np.uint32))
+        matrix.has_sorted_indices = True
     matrix.sum_duplicates()
     if repeats := listed - matrix.nnz:
         adding = "" if matrix.dtype == bool else ", adding their weights"
         source.note(f"merged {counted(repeats, 'repeated neighbour')}{adding}")
-    if not identical(matrix, matrix.T.tocsr()):
+    if not (large and _large.checksums_agree(matrix)) and not identical(matrix, matrix.T.tocsr()):
         _refuse_asymmetry(source, names, matrix, lines)
     if loops := int(np.count_nonzero(pattern(matrix).diagonal())):
         source.note(f"dropped {counted(loops, 'loop')}")

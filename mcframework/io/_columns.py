@@ -92,7 +92,8 @@ def _first_two(source: Source, names: list[str], filled: list[int], body: list[R
             raise source.error(cause, line.number)
     if names:
         source.note(
-            f"read the first row as a header, and the vertices from columns {filled[0] + 1} and {filled[1] + 1}; see --no-header and --columns"
+            f"read the vertices from columns {filled[0] + 1} and {filled[1] + 1}, below a header; "
+            "--columns and --no-header change that"
         )
     return filled[:2]
 

@@ -13,6 +13,7 @@ from ._source import Source, number, quoted, whole
 from ._table import SAMPLE_ROWS, Row, Table, is_number, usual_width
 
 _WIDEST_EDGE_LIST = 4
+_MOST_TITLE_LINES = 20
 
 
 class _Shape(NamedTuple):
@@ -35,13 +36,13 @@ def looks_dense(table: Table, sample: list[Row]) -> bool:
         return False
     square = len(rows) == min(shape.n, SAMPLE_ROWS - len(sample) + len(rows))
     if shape.n > _WIDEST_EDGE_LIST:
-        return square or not shape.names
+        return square or not shape.names or shape.labelled or rows[0].count("0") > shape.n / 2
     values = np.array(
         [[number(cell.replace(",", ".")) for cell in row] for row in rows if len(row) == shape.n], float
     )
     binary = bool(np.isin(values, (0, 1)).all())
     if not square or len(values) < shape.n:
-        return binary and shape.n > 2 and len(rows) > 1
+        return binary and shape.n + shape.labelled > 2 and len(rows) > 1
     if shape.n <= 2:
         return binary and shape.stated
     symmetric = np.array_equal(values, values.T) and (shape.n > 3 or (values % 1).any() or values.min() <= 0)
@@ -73,7 +74,7 @@ def read(source: Source) -> Listing:
         cells += [values[column] for column in stored]
         lines += [row.line.number] * len(stored)
     if len(labels) != shape.n:
-        cause = f"the matrix is rectangular ({len(labels)} × {shape.n}) or truncated, but a graph needs a square one"
+        cause = f"the matrix is truncated or rectangular ({len(labels)} × {shape.n}), not square"
         raise source.error(f"{cause}; if each row is an edge, name its --columns", row.line.number)
     if shape.names and shape.labelled and labels != shape.names:
         raise source.error("the rows and the columns do not name the same vertices in the same order")
@@ -87,19 +88,11 @@ def read(source: Source) -> Listing:
 
 
 def _shape(sample: list[Row]) -> _Shape | None:
-    for index in range(min(len(sample) - 2, 20)):
-        names = sample[index].cells
-        names = names[1:] if names[1:2] == sample[index + 1].cells[:1] and names[0] != names[1] else names
-        labels = [row.cells[0] for row in sample[index + 1 :]]
-        wide = len(sample[index + 1].cells) > 2 or not is_number(labels[0])
-        if len(names) > 1 and labels == names[: len(labels)] and len(set(names)) == len(names) and wide:
-            values = [
-                cell for row in sample[index + 1 : index + 3] for cell in row.cells[1:] if cell not in "-"
-            ]
-            ragged = any(len(row.cells) > len(names) + 1 for row in sample[index + 1 :])
-            evident = not is_number(sample[index].cells[0]) or len(sample[index + 1].cells) == len(names) + 1
-            if all(map(is_number, values)) and not ragged and evident:
-                return _Shape(sample[index + 1 :], len(names), names, labelled=True, stated=True)
+    """Find the first row of values, below any title and a line with the size or the names."""
+    for index, row in enumerate(sample[:-2][:_MOST_TITLE_LINES]):
+        below = sample[index + 1 :]
+        if names := _matching_names(row.cells, below):
+            return _Shape(below, len(names), names, labelled=True, stated=True)
     width = usual_width(sample)
     above = list(takewhile(lambda row: len(row.cells) != width or not is_number(row.cells[-1]), sample))
     rows = sample[len(above) :]
@@ -116,6 +109,22 @@ def _shape(sample: list[Row]) -> _Shape | None:
     if rows[0].cells in counting and n > 2 and len(rows) > min(n, SAMPLE_ROWS - len(above) - 1):
         last, rows = rows[0].cells, rows[1:]
     return _Shape(rows, n, last[-n:] if n <= len(last) <= width else None, labelled, stated=False)
+
+
+def _matching_names(cells: list[str], below: list[Row]) -> list[str] | None:
+    """Return the names in a header, with or without a corner cell, if the rows start with the same ones."""
+    labels = [row.cells[0] for row in below]
+    values = [cell for row in below[:2] for cell in row.cells[1:] if cell not in ("", "-")]
+    width = max(len(row.cells) for row in below)
+    if not is_number(cells[0]) and cells[1:2] == labels[:1]:
+        names = cells[1:]
+    elif width == len(cells) + 1 and (width > 3 or not is_number(cells[0])):
+        names = cells
+    else:
+        return None
+    common = min(len(names), len(labels))
+    fits = common > 1 and labels[:common] == names[:common] and width <= len(names) + 1
+    return names if fits and len(set(names)) == len(names) and all(map(is_number, values)) else None
 
 
 def _names(source: Source, names: list[str] | None, n: int) -> Sequence[Hashable]:

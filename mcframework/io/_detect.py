@@ -95,9 +95,9 @@ def _refuse_foreign(source: Source) -> None:
     for pattern, what in _FOREIGN_TEXT.items():
         if re.match(pattern, head, re.IGNORECASE):
             raise source.error(f"this is {what}", 1)
-    if what := _FOREIGN_SUFFIXES.get(source.suffix):
+    if suggested := _FOREIGN_SUFFIXES.get(source.suffix):
         raise source.error(
-            f"the name suggests {what}, which is not supported; if it is not, name the --format"
+            f"the name suggests {suggested}, which is not supported; if it is not, name the --format"
         )
 
 
@@ -133,11 +133,8 @@ def _may_be_metis(source: Source, sample: list[Row]) -> bool:
         return len(sample) > 1 and (len(sample[1].cells) == 1 or _is_numeric(sample[1:2]) or code > 0)
     if len(sample) == 1:
         return (
-            (m == 0 < n
-            and len(sample[0].cells) == 2
-            and source.text.count(b"\n") > n > 1)
-            or source.suffix == ".graph"
-        )
+            m == 0 < n and len(sample[0].cells) == 2 and source.text.count(b"\n") > n > 1
+        ) or source.suffix == ".graph"
     if code == 0 and any((whole(cell) or 0) > n for row in sample[1:] for cell in row.cells):
         return False
     return len(source.text) < 2**20 or source.text.count(b"\n") < 2 * n

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from ._listing import Listing, assemble
+from ._listing import Listing, count_edges
 from ._numbered import Pairs, join_pairs, take_pairs
 from ._scan import Block, scan
 from ._source import Line, Source, quoted, whole
@@ -72,7 +72,7 @@ def _check_edge_count(source: Source, listing: Listing, declared: int, line: int
     listed = len(listing.tails)
     if listed == declared:
         return
-    distinct = assemble(listing, []).nnz // 2
+    distinct = count_edges(listing)
     if listed > declared and distinct == declared:
         return
     if declared == 2 * listed == 2 * distinct and np.unique(np.r_[listing.tails, listing.heads]).size == len(

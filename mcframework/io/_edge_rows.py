@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _limits, _scan
 from ._layout import Layout, is_hashtag_row
+from ._listing import Listing
 from ._output import from_spreadsheet_text
 from ._source import Source, number, quoted, whole
 from ._table import SPACE, Row, Table, is_number, usual_width
@@ -24,6 +25,30 @@ class Edges(NamedTuple):
     heads: np.ndarray
     weights: np.ndarray | None
     names: list[str] | None = None
+
+    def rest(self) -> "Edges":
+        """Return all edges but the first."""
+        return Edges(self.tails[1:], self.heads[1:], None if self.weights is None else self.weights[1:])
+
+    def extent(self) -> tuple[int, int]:
+        """Return the least and the greatest id."""
+        return int(min(self.tails.min(), self.heads.min())), int(max(self.tails.max(), self.heads.max()))
+
+    def by_id(self) -> Listing:
+        """Number the ids that occur, in ascending order."""
+        low, high = self.extent()
+        if high - low > 8 * len(self.tails):
+            ids, indices = np.unique(np.concatenate([self.tails, self.heads]), return_inverse=True)
+            tails, heads = indices.reshape(2, -1)
+            return Listing(tuple(ids.tolist()), tails, heads, self.weights)
+        tails, heads = (self.tails - low, self.heads - low) if low else (self.tails, self.heads)
+        present = np.zeros(high - low + 1, bool)
+        present[tails] = present[heads] = True
+        if present.all():
+            return Listing(range(low, high + 1), tails, heads, self.weights)
+        index = np.cumsum(present, dtype=np.int32) - 1
+        names = tuple((np.flatnonzero(present) + low).tolist())
+        return Listing(names, index[tails], index[heads], self.weights)
 
 
 class _Irregular(Exception):
@@ -53,7 +78,7 @@ def _read_blocks(table: Table, layout: Layout) -> Edges:
             raise _Irregular
         if table.delimiter not in (SPACE, "\t") and block.text.count(block.delimiter) != rows * (width - 1):
             raise _Irregular
-        tails, heads = (block.words[end::width] for end in layout.ends)
+        tails, heads = (block.words[end::width].copy() for end in layout.ends)
         if min(tails.min(initial=0), heads.min(initial=0)) < 0:
             raise _Irregular
         weights = None
@@ -102,7 +127,8 @@ def _read_rows(table: Table, layout: Layout) -> Edges:
     weights = None if layout.weight is None else _weights(table, values, lines, pairs)
     ids = [whole(name) for name in indices]
     if all(_is_plain(name, value) for name, value in zip(indices, ids, strict=True)):
-        return Edges(*np.array(ids, np.int64)[pairs].T, weights)
+        tails, heads = np.array(ids, np.int64)[pairs].T
+        return Edges(tails, heads, weights)
     if layout.numbered and not source.columns:
         _check_names(source, list(indices), pairs, lines)
     names = list(indices) if table.delimiter == SPACE else list(map(from_spreadsheet_text, indices))

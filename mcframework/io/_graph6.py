@@ -56,7 +56,7 @@ def _set_bits(source: Source, line: Line, bits: np.ndarray, count: int) -> np.nd
 
 
 def _sparse_edges(bits: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
-    """Decode pairs (b, x): the current vertex v grows by b, then jumps to x if x > v, or else gains edge xv."""
+    """Decode pairs (b, x): the current vertex v grows by b, then jumps to x if x > v, or else meets x."""
     width = max((n - 1).bit_length(), 1) + 1
     pairs = bits[: len(bits) // width * width].reshape(-1, width)
     others = pairs[:, 1:] @ (1 << np.arange(width - 2, -1, -1))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -17,8 +17,7 @@ _DESCRIPTOR = re.compile(
 
 def find_type_line(source: Source) -> Line | None:
     """Return the header's third line, such as "RSA 48 48 224 0"."""
-    lines = [line for line in islice(source.lines(), 12) if line.text]
-    for line, following in zip(lines[1:], lines[2:], strict=False):
+    for line, following in pairwise(islice(source.lines(), 1, 12)):
         if _TYPE.match(line.text) and _DESCRIPTOR.match(following.text):
             return line
     return None
@@ -34,7 +33,7 @@ def read(source: Source) -> Listing:
     if assembly == "e":
         raise source.error("the matrix is in elemental form; assemble it first", header.number)
     source.check_square(n, columns, entries, header.number)
-    lines = (line for line in source.lines(header) if line.text)
+    lines = source.lines(header)
     formats = next(lines)
     layouts = [(int(count or 1), int(width)) for count, width in _DESCRIPTOR.findall(formats.text)]
     if len(layouts) < 2 + (field not in "pq"):

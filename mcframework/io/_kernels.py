@@ -10,12 +10,12 @@ from ..numerics import kernel
 
 COMMENT = -1
 
-_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(23)])
+_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(19)])
 
 
 @cache
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Return the compiled form of a loop below."""
+    """Return the compiled form of a loop."""
     return kernel(function)
 
 
@@ -62,7 +62,7 @@ def split_words(text: bytes, delimiter: int, words: np.ndarray, widths: np.ndarr
 def parse_decimals(text: bytes, delimiter: int, offsets: np.ndarray, values: np.ndarray) -> None:
     """Convert the words of the form 123.456 at ``offsets``; any other word gives NaN.
 
-    Digits below 2^53 and a power of ten up to 10^22 are exact doubles, so their quotient is correctly rounded.
+    Digits below 2^53 and the power of ten are exact doubles, so their quotient is correctly rounded.
     """
     for index in range(len(offsets)):
         position = offsets[index]

@@ -20,6 +20,7 @@ class Layout:
         rows: A sample of the edges' rows, from the first.
         header: The column names, if there are any.
         counts: A row above the edges that is too short or too long to be an edge.
+        may_count: Whether the first of ``rows`` could be counts rather than an edge.
         ends: The columns of the two vertices.
         weight: The column of the weights that are used.
         numbered: Whether the sample's ids are mostly integers.
@@ -28,6 +29,7 @@ class Layout:
     rows: list[Row]
     header: list[str] | None
     counts: Row | None
+    may_count: bool
     ends: tuple[int, int]
     weight: int | None
     numbered: bool
@@ -40,18 +42,19 @@ def find_layout(table: Table, declared_weights: bool) -> Layout:
     if not rows:
         raise source.error("there are no edges in this file")
     start, header = _named_header(source, rows) or _unnamed_header(table, rows)
-    _note_title(source, rows[: start - (header is not None)])
-    body = rows[start:]
-    if not body:
+    if start == len(rows):
         raise source.error("no edges follow the header", rows[-1].line.number)
-    counts = None
-    if header is None and source.header is not False:
-        counts, body = _split_counts(body)
-        header = _commented_header(table, body) if counts is None else None
+    may_count = source.header is not False and not (header and named_ends(header))
+    counts, body = _split_counts(rows[start:]) if may_count else (None, rows[start:])
+    header = None if counts else header
+    may_count = may_count and not (header and source.header)
+    _note_title(source, rows[: start - (header is not None)])
+    if header is None and counts is None and source.header is not False:
+        header = _commented_header(table, body)
     if header and all(len(row.cells) == len(header) + 1 for row in body) and _row_names(body):
         header = ["", *header]  # R writes row names without a heading.
     ends, weight = choose_columns(source, header, body, declared_weights)
-    return Layout(body, header, counts, ends, weight, _numbered(body, ends))
+    return Layout(body, header, counts, may_count, ends, weight, _numbered(body, ends))
 
 
 def is_hashtag_row(table: Table, row: Row, width: int) -> bool:
@@ -120,7 +123,7 @@ def _unnamed_header(table: Table, rows: list[Row]) -> tuple[int, list[str] | Non
             table.delimiter == SPACE and extra and not (is_number(extra[0]) and not numbered)
         ):
             return True
-        return numbered and not any(map(is_number, row.cells[:2]))
+        return numbered and (" " in row.cells[0] or not any(map(is_number, row.cells[:2])))
 
     start = len(list(takewhile(is_title, rows[:-1])))
     if (
@@ -130,6 +133,8 @@ def _unnamed_header(table: Table, rows: list[Row]) -> tuple[int, list[str] | Non
     ):
         return start, rows[start - 1].cells
     first, below = rows[start], rows[start + 1 :]
+    if first.cells[:3] == ["", "0", "1"] or (table.source.header and first.cells[:2] == ["0", "1"]):
+        return start + 1, first.cells  # pandas numbers the columns that have no name.
     if all(map(is_number, first.cells[:2])):
         return start, None
     if table.source.header or (below and _looks_like_header(first.cells, below)):

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import scipy.sparse as sp
 
-from . import _limits
+from . import _large, _limits
 from ._source import Source, counted, weight_fault
 
 
@@ -39,35 +39,38 @@ def matrix_listing(
 
 
 def assemble(listing: Listing, notes: list[str]) -> sp.csr_array:
-    """Return the adjacency matrix, and note what was dropped or merged."""
-    arcs = _arcs(listing, notes)
-    reverse = arcs.T.tocsr()
-    if identical(arcs, reverse):
-        adjacency, mutual = arcs, arcs.nnz // 2
+    """Return the adjacency matrix, of booleans if there are no weights; note what was dropped or merged."""
+    tails, heads = (ends.astype(np.int32, copy=False) for ends in (listing.tails, listing.heads))
+    n, weights, proper = len(listing.names), listing.weights, tails != heads
+    if loops := len(proper) - int(np.count_nonzero(proper)):
+        notes.append(f"dropped {counted(loops, 'loop')} (on the diagonal)")
+        tails, heads, weights = tails[proper], heads[proper], None if weights is None else weights[proper]
+    if weights is None and len(tails) >= _large.FROM_ENTRIES:
+        adjacency, distinct = _large.symmetric_pattern(n, *map(np.ascontiguousarray, (tails, heads)))
     else:
-        adjacency = pattern(arcs) + pattern(reverse)
-        mutual = arcs.nnz - adjacency.nnz // 2
-        if listing.weights is not None:
-            adjacency = _weigh(adjacency, arcs, reverse, notes)
-    if mutual:
+        values = np.ones(len(tails), bool) if weights is None else weights
+        arcs = sp.csr_array((values, (tails, heads)), shape=(n, n))
+        adjacency, distinct = _undirected(arcs, notes), arcs.nnz
+    if repeats := len(tails) - distinct:
+        notes.append(
+            f"merged {counted(repeats, 'repeated edge')}" + ", adding the weights" * (weights is not None)
+        )
+    if mutual := distinct - adjacency.nnz // 2:
         notes.append(f"merged {counted(mutual, 'edge')} listed in both directions")
     return adjacency
 
 
-def _arcs(listing: Listing, notes: list[str]) -> sp.csr_array:
-    """Return the matrix of the edges in the direction listed, without loops or repeats."""
-    tails, heads, weights = listing.tails, listing.heads, listing.weights
-    proper = tails != heads
-    if loops := len(proper) - int(np.count_nonzero(proper)):
-        notes.append(f"dropped {counted(loops, 'loop')} (on the diagonal)")
-        tails, heads, weights = tails[proper], heads[proper], None if weights is None else weights[proper]
-    n = len(listing.names)
-    ends = tails.astype(np.int32, copy=False), heads.astype(np.int32, copy=False)
-    arcs = sp.csr_array((np.ones(len(tails), bool) if weights is None else weights, ends), shape=(n, n))
-    if repeats := len(tails) - arcs.nnz:
-        adding = "" if weights is None else ", adding their weights"
-        notes.append(f"merged {counted(repeats, 'repeated edge')}{adding}")
-    return arcs
+def count_edges(listing: Listing) -> int:
+    """Return the number of distinct edges that are no loops."""
+    return int(assemble(attrs.evolve(listing, weights=None), []).nnz) // 2
+
+
+def _undirected(arcs: sp.csr_array, notes: list[str]) -> sp.csr_array:
+    reverse = arcs.T.tocsr()
+    if identical(arcs, reverse):
+        return arcs
+    edges = pattern(arcs) + pattern(reverse)
+    return edges if arcs.dtype == bool else _weigh(edges, arcs, reverse, notes)
 
 
 def identical(first: sp.csr_array, second: sp.csr_array) -> bool:

@@ -1,4 +1,4 @@
-"""MATLAB .mat files. SciPy's reader of version 5 can crash the process on a damaged file, so it is not used."""
+"""MATLAB .mat files. SciPy reads version 4: its reader of version 5 is not safe on damaged files."""
 
 import io
 import math

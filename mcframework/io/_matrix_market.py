@@ -20,7 +20,7 @@ def find_banner(source: Source) -> Line | None:
     for line in source.lines():
         if BANNER.match(line.text) or line.text.lower().startswith("%%matrixmarket"):
             return line
-        if line.text and line.text[0] not in "%#":
+        if line.text[0] not in "%#":
             break
     return None
 

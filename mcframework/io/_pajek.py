@@ -32,8 +32,8 @@ def read(source: Source) -> Listing:
             edges += (_edge(source, vertices, line) for line in lines)
         elif kind in ("edgeslist", "arcslist"):
             for line in lines:
-                tail, *heads = (vertices.index(word.lstrip("-"), line) for word in words(line.text))
-                edges += ((tail, head, None, line.number) for head in heads)
+                tail, *others = (vertices.index(word.lstrip("-"), line) for word in words(line.text))
+                edges += ((tail, head, None, line.number) for head in others)
         elif kind == "matrix":
             edges += _matrix(source, header, lines, n, min(modes[0], n) if modes else 0)
         elif kind == "vertices":

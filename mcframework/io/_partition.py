@@ -165,7 +165,7 @@ def _labels_by_name(
             continue
         value = label(cells[set_column], line)
         if labels[vertex] not in (_FREE, value):
-            cause = f"vertex {quoted(cells[vertex_column])} is put in set {value}, and earlier in set {labels[vertex]}"
+            cause = f"vertex {quoted(cells[vertex_column])} is in two sets, {labels[vertex]} and {value}"
             raise table.source.error(cause, line)
         labels[vertex] = value
     return labels

@@ -1,6 +1,5 @@
 """Lines of numbers, read a block at a time into arrays."""
 
-import os
 import re
 from collections.abc import Callable
 from functools import cached_property
@@ -11,14 +10,14 @@ import numpy as np
 
 from .._errors import FormatError
 from ..numerics import run_threads
-from . import _kernels, _limits
+from . import _kernels, _large, _limits
 from ._source import Source, number, quoted, whole
 
 _Value = TypeVar("_Value")
 
 COMPILE_FROM_BYTES = 2**21  # Below this, interpreting the loops costs less than loading Numba.
 BLOCK_BYTES = 2**20
-_MOST_THREADS = 4
+
 _BLOCKS_PER_BATCH = 64
 
 
@@ -110,7 +109,7 @@ def scan(
 ) -> list[_Value]:
     """Return ``convert(block)`` for the blocks from offset ``start`` on. There is at least one."""
     text, split = source.text, _loop(source, _kernels.split_words)
-    spans = []
+    spans: list[tuple[int, int]] = []
     while start < len(text) or not spans:
         spans.append((start, text.find(b"\n", start + BLOCK_BYTES) + 1 or len(text)))
         start = spans[-1][1]
@@ -125,13 +124,8 @@ def scan(
 
     results: list[_Value] = []
     for batch in range(0, len(spans), _BLOCKS_PER_BATCH):
-        results += run_threads(process, spans[batch : batch + _BLOCKS_PER_BATCH], threads(source))
+        results += run_threads(process, spans[batch : batch + _BLOCKS_PER_BATCH], _large.threads())
     return results
-
-
-def threads(source: Source) -> int:
-    """Return how many threads are worth using on this file."""
-    return min(os.cpu_count() or 1, _MOST_THREADS) if len(source.text) >= COMPILE_FROM_BYTES else 1
 
 
 def _loop(source: Source, function: Callable[..., Any]) -> Callable[..., Any]:

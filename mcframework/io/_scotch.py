@@ -68,4 +68,9 @@ def read(source: Source) -> Adjacency:
     for place in np.flatnonzero(strays)[:1]:
         line = int(lines[np.searchsorted(offsets, place, side="right") - 1])
         raise source.error(f"the neighbour {neighbours[place]} is out of range: no vertex has that id", line)
-    return checked_adjacency(source, names, sp.csr_array((weights, indices, offsets), shape=(n, n)), lines)
+    return checked_adjacency(
+        source,
+        names,
+        sp.csr_array((weights, indices.astype(np.int32), offsets.astype(np.int32)), shape=(n, n)),
+        lines,
+    )

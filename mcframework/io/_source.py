@@ -14,6 +14,7 @@ from . import _limits
 from ._decode import normalise
 
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d{1,4})?|nan|inf(inity)?)", re.ASCII | re.IGNORECASE)
+_VISIBLE = re.compile(rb"\S")
 _LONGEST_NUMBER = 400
 
 
@@ -46,17 +47,23 @@ class Source:
         return normalise(self.data, self.name, self.encoding, self.notes)
 
     def lines(self, after: Line | None = None) -> Iterator[Line]:
-        """Yield every line, or those that follow ``after``."""
+        """Yield the lines that are not blank: all, or those that follow ``after``."""
         text = self.text
         start, number = (after.end, after.number + 1) if after else (0, 1)
         while start < len(text):
             end = text.find(b"\n", start) + 1 or len(text)
-            yield Line(text[start:end].decode().strip(), number, start, end)
+            if stripped := text[start:end].decode().strip():
+                yield Line(stripped, number, start, end)
+            elif visible := _VISIBLE.search(text, end):
+                end = text.rfind(b"\n", start, visible.start()) + 1
+                number += text.count(b"\n", start, end) - 1
+            else:
+                return
             start, number = end, number + 1
 
     def content(self, after: Line | None = None) -> Iterator[Line]:
         """Yield the lines that are neither blank nor comments."""
-        return (line for line in self.lines(after) if line.text and line.text[0] not in "%#")
+        return (line for line in self.lines(after) if line.text[0] not in "%#")
 
     def line_at(self, offset: int) -> int:
         """Return the number of the line that holds this offset of ``text``."""

@@ -51,7 +51,7 @@ class Table:
         if lines and (hint := _EXCEL_HINT.fullmatch(lines[0].text)):
             table = Table(source, hint[1])
         else:
-            lines = lines or [line for line in islice(source.lines(), SAMPLE_ROWS) if line.text]
+            lines = lines or list(islice(source.lines(), SAMPLE_ROWS))
             texts = [re.sub(rf"{_QUOTED}|\s\{{.*", "_", line.text) for line in lines]
             best = max(_DELIMITERS, key=lambda delimiter: _fit(texts, delimiter))
             table = Table(source, best if _fit(texts, best) else SPACE)
@@ -66,7 +66,7 @@ class Table:
         """Yield the rows that are not empty, from the line ``first`` on."""
         lines = self.source.lines(Line("", first.number - 1, 0, first.start) if first else None)
         for line in lines:
-            if not line.text or (line.number == 1 and _EXCEL_HINT.fullmatch(line.text)):
+            if line.number == 1 and _EXCEL_HINT.fullmatch(line.text):
                 continue
             remark = line.text[0] in "%#"
             if self.delimiter == SPACE or (self.delimiter == "\t" and _TWO_IDS.match(line.text)):
@@ -117,7 +117,7 @@ class Table:
 
 
 def words(text: str) -> list[str]:
-    """Split at white space. Quotes and NetworkX's {...} hold a word together; a later % or # ends the line."""
+    """Split at white space. Quotes and NetworkX's {...} hold a word together; a later % or # ends it all."""
     if not _NOT_PLAIN_WORDS.search(text) or text[0] in "%#":
         return text.split()
     return [

@@ -1,0 +1,143 @@
+"""Edge lists as people and programs write them."""
+
+import pytest
+
+import mcframework as mc
+from graph_files import each, edges_of
+
+NUMBERED = {(1, 2): 1, (1, 3): 1, (2, 3): 1, (3, 4): 1, (4, 5): 1}
+NAMED = {("Ann", "Bo"): 1, ("Bo", "Cy"): 1}
+WEIGHTED = {("Ann", "Bo"): 1.5, ("Bo", "Cy"): 2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            each(row)
+            for row in ["{} {}\n", "{1}\t{0}\n", " {} , {} \n", "{};{};\n", "{}|{}\n\n", '"{}","{}"\n']
+        ),
+        *(
+            each(row)
+            for row in ["{} -> {}\n", "{} {} # note\n", "{}.0 {}.000e+00\n", ",{},{}\n", "{} {} {{}}\n"]
+        ),
+        each("{0} {1}\n{1} {0}\n{0} {1}\n{0} {0}\n"),
+        each("{} {}\t1 1136073600\n"),
+        each("{} {} 0,5\n"),
+        "1 2\n1\t3\n2\t3\n3   4\n4\t5",
+        "1 2\n1 3\n2 3 0.5\n3 4\n4 5\n",
+        "u v\n" + each("{} {}\n"),
+        "from, to\n" + each("{} {}\n"),
+        "A small graph, 2024\n\nNODE 1,NODE 2\n" + each("{},{}\n") + ",\n",
+        "Flights from Paris to Rome\n" + each("{} {}\n"),
+        "sep=;\nSOURCE;TARGET\n" + each("{};{}\n"),
+        "Target,Id,Source\n" + each("{0},9{0}{1},{1}\n"),
+        ",0,1\n" + each("{0}{1},{0},{1}\n"),
+        '"a" "b"\n' + each('"{0}{1}" {0} {1}\n'),
+        "id,left,right\n" + each("{0}{1},{0},{1}\n"),
+        "source,target\n1,2\n1,3\nsource,target\n2,3\n3,4\n4,5\n",
+        "5 5\n" + each("{} {}\n"),
+        "My graph\n5 5\n" + each("{} {}\n"),
+        "5\n" + each("{} {}\n"),
+        "5\n5\n" + each("{} {}\n"),
+        "5 5 5\n" + each("{} {} 0.1\n"),
+        "# Nodes: 5 Edges: 5\n# FromNodeId\tToNodeId\n" + each("{}\t{}\n"),
+        "% sym unweighted\n% 5 5 5\n" + each("{} {}\n"),
+    ],
+)
+def test_layouts_of_a_numbered_graph(read, text, either_path):
+    graph = read(text)
+    assert (list(graph.names), edges_of(graph)) == ([1, 2, 3, 4, 5], NUMBERED)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Ann Bo\nBo Cy\n", NAMED),
+        ("person1,person2\nAnn,Bo\nBo,Cy\n", NAMED),
+        ("who,whom,year\nAnn,Bo,1990\nBo,Cy,1991\n", NAMED),
+        ("Who knows whom\nAnn,Bo\nBo,Cy\n", NAMED),
+        ("Report,2024\n,\nFrom , To\n Ann , Bo\nBo,Cy\n", NAMED),
+        ("Ann Bo 4\nBo Cy 5\n", NAMED),
+        ("Source,Target,WEIGHT\nAnn,Bo,1.5\nBo,Cy,2\n", WEIGHTED),
+        ("Source;Target;Weight\nAnn;Bo;1,5\nBo;Cy;2\n", WEIGHTED),
+        ('Source,Target,Weight\nAnn,Bo,"1,5"\nBo,Cy,2\n', WEIGHTED),
+        ("a\tb\tnote\tweight\nAnn\tBo\t\t1.5\nBo\tCy\tx, y\t2\n", WEIGHTED),
+        ("# source target weight\nAnn Bo 1.5\nBo Cy 2\n", WEIGHTED),
+        ('from,to,weight,note\nAnn,Bo,1.5,"two\nlines"\nBo,Cy,2\n', WEIGHTED),
+        ("from;to;weight\na;b;1.234,5\nb;c;2.000\n", {("a", "b"): 1234.5, ("b", "c"): 2000}),
+        ('from,to,weight\na,b,"1,234"\nb,c,0.5\n', {("a", "b"): 1234, ("b", "c"): 0.5}),
+        (
+            'from,to\n"Doe, J.","say ""hi"""\nO\'Neil,"Doe, J."\n',
+            {("Doe, J.", 'say "hi"'): 1, ("Doe, J.", "O'Neil"): 1},
+        ),
+        (
+            "'New York' \"Los Angeles\"\n'New York' Rome\n",
+            {("New York", "Los Angeles"): 1, ("New York", "Rome"): 1},
+        ),
+        ("from,to\n#python,#rust\n# a comment\nC#,#rust\n", {("#python", "#rust"): 1, ("#rust", "C#"): 1}),
+        ("from,to\nNA,null\nnull,nan\n", {("NA", "null"): 1, ("null", "nan"): 1}),
+        (
+            "a source\nsource target\ntarget a\n",
+            {("a", "source"): 1, ("a", "target"): 1, ("source", "target"): 1},
+        ),
+        ("node1 node2\nnode3 node4\n", {("node1", "node2"): 1, ("node3", "node4"): 1}),
+        (
+            "s 1\n1 t\ns 2\n2 t\n1 2\n",
+            {("s", "1"): 1, ("1", "t"): 1, ("s", "2"): 1, ("t", "2"): 1, ("1", "2"): 1},
+        ),
+        ("30 10\n10 -2\n", {(10, 30): 1, (-2, 10): 1}),
+        ("010 002\n002 003\n", {("002", "003"): 1, ("002", "010"): 1}),
+        ("9007199254740993 9007199254740992\n", {(2**53, 2**53 + 1): 1}),
+        (f"1 {10**30}\n1 2\n", {(1, 2): 1, (1, 10**30): 1}),
+        ("2 1\n3 1\n", {(1, 2): 1, (1, 3): 1}),
+        ("1 2 3\n2 3 1\n3 1 2\n", {(1, 2): 1, (1, 3): 1, (2, 3): 1}),
+        ("% bip posweighted\n1 1 2\n2 1 3\n", {("L1", "R1"): 2, ("L2", "R1"): 3}),
+    ],
+)
+def test_names_and_weights(read, text, expected, either_path):
+    assert edges_of(read(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "weights", "note"),
+    [
+        ("1,2,3\n2,1,3\n2,3,4\n", [3, 4], "merged 1 edge listed in both directions"),
+        ("1,2,3\n2,1,5\n2,3,4\n3,2,4\n", [8, 8], "the directions were added"),
+        ("1,2,3\n1,2,3\n2,3,0\n", [6, 0], "merged 1 repeated edge, adding the weights"),
+        ("1,1,-9\n1,2,0\n2,1,0\n2,3,0.1\n", [0, 0.1], "dropped 1 loop"),
+    ],
+)
+def test_merging_is_noted(read, rows, weights, note, either_path):
+    graph = read("source,target,weight\n" + rows)
+    assert edges_of(graph) == dict(zip([(1, 2), (2, 3)], weights, strict=True))
+    assert any(note in text for text in graph.notes)
+
+
+def test_counts_keep_isolated_vertices_and_can_be_overruled(read, either_path):
+    text = "7 2\n1 2\n2 3\n"
+    graph = read(text)
+    assert (graph.n, graph.edges) == (7, 2)
+    assert "--no-header" in graph.notes[0]
+    assert edges_of(read(text, header=False)) == {(1, 2): 1, (2, 3): 1, (2, 7): 1}
+
+
+def test_an_unknown_header_is_a_doubt_that_an_option_settles(read):
+    text = "hero,villain\n" + each("v{},v{}\n")
+    with pytest.raises(mc.FormatError, match=r"line 1: .*--header or --no-header"):
+        read(text)
+    assert (read(text, header=True).n, read(text, header=False).n) == (5, 7)
+
+
+def test_columns_by_name_or_number(read):
+    text = "year,buyer,seller,price\n1990,Ann,Bo,1.5\n1990,Bo,Cy,2\n"
+    assert edges_of(read(text, columns="Buyer,Seller,price")) == WEIGHTED
+    assert edges_of(read(text, columns=[2, 3])) == NAMED
+    with pytest.raises(mc.FormatError, match="'cost', but the columns are year, buyer"):
+        read(text, columns="buyer,seller,cost")
+
+
+def test_decimal_weights_are_correctly_rounded(read, either_path):
+    words = ["0.1", "4.35", "9007199254740993.0", "0.30000000000000004", "123456.789012", "1e-7", "5.", ".25"]
+    rows = "".join(f"0 {index} {word}\n" for index, word in enumerate(words, 1))
+    assert list(edges_of(read(rows, weights=True)).values()) == list(map(float, words))
