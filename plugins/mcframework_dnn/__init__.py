@@ -14,7 +14,8 @@ import mcframework as mc
 from mcframework.numerics.lifting import Lifting
 
 from ._estimate import estimate
-from ._solve import Goal, solve
+from ._goal import Goal
+from ._solve import solve
 from ._state import State
 
 __all__ = ["approximate_X", "declaration", "lower_bound"]
@@ -23,7 +24,7 @@ declaration = mc.Declaration(
     summary="Doubly nonnegative bound by a splitting method: the strongest on small and dense graphs",
     options={
         "max_iterations": mc.Option(5000, "Stop after this many steps.", minimum=1),
-        "tolerance": mc.Option(2e-4, "Stop this close to the relaxation's value, relatively.", minimum=0),
+        "tolerance": mc.Option(5e-4, "Stop this close to the relaxation's value, relatively.", minimum=0),
         "give_up": mc.Option(False, "Stop once the cutoff looks out of reach; for branch and bound."),
     },
     estimate=estimate,

@@ -18,6 +18,9 @@ class Cone:
     If that matrix is Q Diag(λ) Qᵀ, the positive part of a nearby M is Q (Ω ∘ QᵀMQ) Qᵀ to first order, with
     Ω_ij = (λ_i⁺ + λ_j⁺) / (|λ_i| + |λ_j|) (Daleckii and Krein). Ω vanishes between negative eigenvalues, so
     this takes four thin products, a small part of the time for an eigendecomposition.
+
+    Attributes:
+        imbalance: The norm of the negative part over that of the positive part, in the last ``project``.
     """
 
     def __init__(self, face: Face) -> None:
@@ -37,6 +40,7 @@ class Cone:
         values, vectors = eigh(compressed.T, driver="evd", overwrite_a=True, check_finite=False)
         split = min(int(np.searchsorted(values, 0, side="right")), len(values) - 1)
         positive, head = np.maximum(values[split:], 1e-9), vectors[0].copy()
+        self.imbalance = float(np.linalg.norm(values[:split]) / np.linalg.norm(positive))
         self._basis = face.expand(vectors)
         self._range = np.ascontiguousarray(self._basis[:, split:])
         # The columns of Ω for λ > 0; their square part is halved, as the result is added to its transpose.

@@ -1,20 +1,26 @@
 """What ``dnn`` expects of a problem."""
 
 import mcframework as mc
+from mcframework.numerics.lifting import shortfall
+
+_SMALL = 64  # Up to this many vertices the bound is quick, and often tight on sparse graphs too.
+_LARGE = 300
+_HOPELESS = 3600.0
 
 
 def estimate(problem: mc.Problem) -> mc.Estimate:
-    sizes = [size for size in problem.free_sizes if size]
-    n, k = sum(sizes), len(sizes)
+    """The time is that of the first thirty steps, which bring the bound within about 1% on dense graphs."""
+    n, k = sum(problem.free_sizes), sum(size > 0 for size in problem.free_sizes)
     entries, order = (n * k) ** 2, n * (k - 1)
-    degree = 2 * problem.graph.edges / problem.n
-    return mc.Estimate(
-        seconds=0.01 + 1e-6 * entries + 1.5e-9 * order**3,
-        memory=100 * entries,
-        strength=0.98 if degree >= 8 or problem.n <= 50 else 0.3,
-    )
-
-
-def proof_seconds(order: int) -> float:
-    """Return the least time to expect for an exact step and its bound, which cannot be interrupted."""
-    return 1e-10 * order**3
+    seconds, memory = 0.012 + 1e-6 * entries + 1.1e-9 * order**3, 100.0 * entries
+    if seconds > _HOPELESS:
+        return mc.Estimate(seconds=seconds, memory=memory)
+    if n <= _SMALL:
+        return mc.Estimate(seconds=seconds, memory=memory, strength=0.99)
+    missed = shortfall(problem)
+    if missed < 1:
+        return mc.Estimate(seconds=seconds, memory=memory, strength=1 - 0.25 * missed)
+    if n > _LARGE and problem.sizes[-1]:
+        reason = "semidefinite bounds are near 0 on a large sparse or mesh-like graph with a removed set"
+        return mc.Estimate(seconds=seconds, memory=memory, strength=0.0, reason=reason)
+    return mc.Estimate(seconds=seconds, memory=memory, strength=0.5)

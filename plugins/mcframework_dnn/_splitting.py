@@ -1,6 +1,6 @@
 """Over-relaxed ADMM between the cone and the entrywise constraints.
 
-The iterate is a pair: Y, which meets the entrywise constraints, and its multiplier Z. With penalty ρ a step is
+Y meets the entrywise constraints, and Z is their multiplier. With penalty ρ a step is
 
     R = the projection of Y − (C − Z) / ρ onto the cone,
     T = Y − Z / ρ + γ (R − Y),
@@ -15,14 +15,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from mcframework.numerics.lifting import Lifting
+from mcframework.numerics.lifting import Lifting, vertex_blocks
 
 from ._cone import Array, Cone
 
 _RELAXATION = 1.7
-_BALANCE = (
-    2.5  # The ratio of ‖Z / ρ‖ to ‖Y‖ at which the method is fastest, on dense and sparse graphs alike.
-)
+_BALANCE = 1.6  # The cone's imbalance at which the method is fastest, on dense and sparse graphs alike.
 _SINGLE_PRECISION_RESIDUAL = 1e-5
 PENALTY_RANGE = (1e-5, 1e4)
 
@@ -52,10 +50,10 @@ class Measures(NamedTuple):
 
 
 def project_entries(T: Array, n: int) -> Array:
-    """Return the nearest Y that is not negative between vertices, and within each is diagonal with trace 1."""
+    """Return the nearest Y that is non-negative between vertices, and diagonal with trace 1 within each."""
     k = len(T) // n
     Y = np.maximum(T, 0)
-    np.einsum("iaja->ija", Y.reshape(k, n, k, n))[...] = 0
+    vertex_blocks(Y, n)[...] = 0
     diagonal = T.diagonal().reshape(k, n)
     Y.ravel()[:: len(T) + 1] = (diagonal + (1 - diagonal.sum(axis=0)) / k).ravel()
     return Y
@@ -81,11 +79,10 @@ class Splitting:
 
     def adapt(self, residual: float) -> None:
         """Move the penalty a little towards balance, and keep Y and Z."""
-        scaled = self.Y - self.point
-        imbalance = float(np.linalg.norm(scaled) / np.linalg.norm(self.Y)) / _BALANCE
+        factor = min(max((self._cone.imbalance / _BALANCE) ** 0.25, 0.7), 1.4)
         low, high = PENALTY_RANGE
-        penalty = min(max(self.penalty * min(max(imbalance**0.2, 0.7), 1.4), low), high)
-        scaled *= self.penalty / penalty
+        penalty = min(max(self.penalty * factor, low), high)
+        scaled = (self.Y - self.point) * (self.penalty / penalty)
         precision = np.float64 if residual < _SINGLE_PRECISION_RESIDUAL else self.Y.dtype
         self._restart(self.Y, scaled, penalty, precision)
 

@@ -6,43 +6,32 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from mcframework.numerics.lifting import Lifting
+from mcframework.numerics.lifting import Ancestor, Lifting, vertex_blocks
 
 from ._cone import Array
-from ._splitting import PENALTY_RANGE, Iterate, project_entries
+from ._splitting import PENALTY_RANGE, Iterate, Splitting, project_entries
 
 _FIRST_PENALTY = 2.0
 
 
 @attrs.frozen(eq=False)
 class State:
-    """The last iterate, 4 (nk)² bytes, with the reduced problem that it belongs to.
+    """The last iterate, in 4 (nk)² bytes.
 
     Attributes:
         point: T = Y − Z / ρ.
-        penalty: ρ, in units of weight like ``linear``.
+        penalty: ρ, in units of weight.
     """
 
+    ancestor: Ancestor
     point: NDArray[np.float32]
     penalty: float
-    vertices: NDArray[np.int64]
-    sets: NDArray[np.int64]
-    linear: NDArray[np.float64]
-    k: int
     approximations: list[NDArray[np.float64]]
 
     @classmethod
-    def of(cls, lifting: Lifting, point: Array, penalty: float, Y: Array) -> "State":
-        reduction = lifting.reduction
-        return cls(
-            point.astype(np.float32, copy=False),
-            penalty * lifting.unit,
-            reduction.vertices,
-            reduction.sets,
-            reduction.linear,
-            reduction.problem.k,
-            lifting.approximations(Y),
-        )
+    def of(cls, lifting: Lifting, splitting: Splitting, R: Array) -> "State":
+        point, penalty = splitting.point.astype(np.float32, copy=False), splitting.penalty * lifting.unit
+        return cls(Ancestor.of(lifting.reduction), point, penalty, lifting.approximations(R))
 
 
 def centre(lifting: Lifting) -> Iterate:
@@ -55,27 +44,18 @@ def centre(lifting: Lifting) -> Iterate:
 
 def inherit(lifting: Lifting, state: Any) -> Iterate | None:
     """Return the iterate of ``state`` given the vertices fixed since, if it covers all that is still free."""
-    problem = lifting.reduction.problem
-    if not isinstance(state, State) or state.k != problem.k:
+    if not isinstance(state, State):
         return None
-    n, k, penalty = lifting.n, lifting.k, state.penalty / lifting.unit
-    labels = problem.fixed_labels[state.vertices]
-    free, still_open = labels < 0, np.array(problem.free_sizes)[state.sets] > 0
+    descent, penalty = state.ancestor.descent(lifting.reduction), state.penalty / lifting.unit
     # Fixings can remove all the heavy edges. What the parent knew of the rest is then noise.
-    if free.sum() < n or still_open.sum() < k or not PENALTY_RANGE[0] <= penalty <= PENALTY_RANGE[1]:
+    if descent is None or not PENALTY_RANGE[0] <= penalty <= PENALTY_RANGE[1]:
         return None
-    Y = project_entries(state.point, len(free))
+    Y = project_entries(state.point, len(descent.free))
     Z = (Y - state.point) * penalty
-    kept = np.flatnonzero(still_open[:, None] & free)
-    chosen = (state.sets[:, None] == labels).ravel()
-    grid = np.ix_(kept, kept)
-
     # C − Z keeps its value on the smaller face, so the bound starts at the parent's. The fixed rows of Z
-    # become a linear term, which is spread over all vertices to keep Z ≥ 0. Those of C are now on the diagonal,
-    # and the gangster entries make up the difference.
-    pull = Z[chosen].sum(axis=0)[kept] / n
+    # become a linear term, which is spread over all vertices to keep Z ≥ 0.
+    grid = np.ix_(descent.kept, descent.kept)
+    pull = Z[descent.chosen].sum(axis=0)[descent.kept] / lifting.n
     Z = Z[grid] + pull + pull[:, None]
-    added = (lifting.reduction.linear - state.linear[free][:, still_open]).T / (2 * lifting.unit)
-    blocks = np.einsum("iaja->ija", Z.reshape(k, n, k, n))
-    blocks -= (added[:, None] + added) * (1 - np.eye(k))[:, :, None]
+    vertex_blocks(Z, lifting.n)[...] += descent.shift / lifting.unit
     return Iterate(Y[grid], Z, penalty)

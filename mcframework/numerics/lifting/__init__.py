@@ -9,7 +9,9 @@ A solver needs only ``Lifting``::
     return lifting.bound(multiplier)      # rigorous, however poor the multiplier
 """
 
+from ._ancestry import Ancestor
 from ._face import Face
-from ._lifting import Lifting
+from ._lifting import Lifting, vertex_blocks
+from ._outlook import proof_seconds, shortfall
 
-__all__ = ["Face", "Lifting"]
+__all__ = ["Ancestor", "Face", "Lifting", "proof_seconds", "shortfall", "vertex_blocks"]

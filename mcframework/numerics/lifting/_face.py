@@ -9,11 +9,11 @@ Array = NDArray[np.floating]
 
 
 class Face:
-    """The span of all y = vec(X Diag(d)) with X e = e and Xᵀ e = m. Entry (v, i) of X has index i·n + v.
+    """The span of all y = vec(X) with X e = e and Xᵀ e = m. Entry (v, i) of X has index i·n + v.
 
-    Its orthonormal basis is V̂ = [h, V_k ⊗ V_n]. Here h is the direction of the centre (d ∘ m) ⊗ e / n, and
-    V_k and V_n, each all but the first column of a Householder reflection, span the complements of 1 / d and
-    e. Products with V̂ take time linear in their argument and keep its precision.
+    Its orthonormal basis is V̂ = [h, V_k ⊗ V_n]. Here h is the direction of the centre m ⊗ e / n, and
+    V_k and V_n, each all but the first column of a Householder reflection, span the complement of e.
+    Products with V̂ take time linear in their argument and keep its precision.
 
     Attributes:
         order: The number of columns of V̂, (n − 1)(k − 1) + 1.
@@ -21,16 +21,16 @@ class Face:
         radius: ‖y − height·h‖, the same for every partition.
     """
 
-    def __init__(self, sizes: NDArray[np.int64], scales: NDArray[np.float64]) -> None:
+    def __init__(self, sizes: NDArray[np.int64]) -> None:
         self._n, self._k = n, k = int(sizes.sum()), len(sizes)
         self.order = (n - 1) * (k - 1) + 1
-        centre = np.repeat(scales * sizes / n, n)
+        centre = np.repeat(sizes / n, n)
         self.height = float(np.linalg.norm(centre))
-        self.radius = math.sqrt(scales**2 @ (sizes * (n - sizes)) / n)
+        self.radius = math.sqrt(sizes @ (n - sizes) / n)
         self._head = centre / self.height
-        mirror = _mirror(1 / scales)
+        mirror = _mirror(k)
         self._sets = (np.eye(k) - np.outer(mirror, mirror))[:, 1:]
-        self._vertices = _mirror(np.ones(n))
+        self._vertices = _mirror(n)
 
     def basis(self) -> Array:
         """Return V̂ as a dense nk × order matrix."""
@@ -67,8 +67,8 @@ class Face:
         return self.restrict(self.restrict(matrix).T)
 
 
-def _mirror(vector: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Return the w for which I − w wᵀ reflects the positive ``vector`` onto the first axis."""
-    mirror = vector / np.linalg.norm(vector)
+def _mirror(length: int) -> NDArray[np.float64]:
+    """Return the w for which I − w wᵀ reflects e onto the first axis."""
+    mirror = np.full(length, 1 / math.sqrt(length))
     mirror[0] += 1
     return mirror / math.sqrt(mirror[0])

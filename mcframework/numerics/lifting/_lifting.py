@@ -1,20 +1,20 @@
 """The lifted problem, and the bound that any multiplier proves.
 
-For a partition X of the reduced problem let y = vec(X Diag(d)) and Y = y yᵀ. As X ∘ X = X, the linear term
+For a partition X of the reduced problem let y = vec(X) and Y = y yᵀ. As X ∘ X = X, the linear term
 sits on the diagonal of the cost C, and cut = constant + unit·yᵀCy. For any symmetric Z,
 
     yᵀCy = yᵀZy + yᵀ(C − Z)y,
 
 and each term is bounded on its own.
 
-1. If vertex v lies in set j, each vertex u adds to yᵀZy one entry d_i d_j Z[(u, i), (v, j)], with i = j if
+1. If vertex v lies in set j, each vertex u adds to yᵀZy one entry Z[(u, i), (v, j)], with i = j if
    u = v. So yᵀZy ≥ Σ_v min_j Σ_u min_i of these entries (after Gilmore and Lawler).
 2. y = V̂z with z = (height, w) and ‖w‖ = radius (see ``Face``), so the second term is at least the minimum of
    zᵀV̂ᵀ(C − Z)V̂z over that sphere, which ``sphere_bound`` bounds with its own margin.
 
 Rounding. Forming C − Z and applying four reflections of length n or k changes the matrix by less than
 c (n + k) u (‖C‖ + ‖Z‖) in the Frobenius norm, with u = 2⁻⁵³ and c a small constant; the margin allows c = 64.
-The form then changes by at most ‖y‖² times that. The first term is n sums of n entries. ``constant`` and the linear
+The form then changes by at most ‖y‖² = n times that. The first term is n sums of n entries. ``constant`` and the linear
 term are sums of non-negative weights, at most twice as many in a chain as the graph has vertices. C is zero
 or has an entry near 1, so these margins dwarf any underflow.
 """
@@ -31,7 +31,7 @@ from .._rounding import rounding_margin
 from ._face import Array, Face
 from ._sphere import sphere_bound
 
-_POWER_STEPS = 30
+_POWER_STEPS = 20
 
 
 class Lifting:
@@ -42,22 +42,16 @@ class Lifting:
     with Y ≥ 0 as well for DNN. Y has order nk, and entry (v, i) of X has index i·n + v. The paper's border
     row is left out, since the face determines it.
 
-    Args:
-        balance: Y stands for y yᵀ with y = vec(X Diag(d)), where d is proportional to m^(−balance). At 0,
-            d = 1 and trace Y = n. More evens out large and small sets, which helps first-order methods.
-
     Attributes:
         reduction: The problem without fixed vertices and full sets; ``n`` and ``k`` are its counts.
-        scales: d.
         unit: A power of two near the largest weight: cut = reduction.constant + unit·⟨cost, Y⟩.
         trivial: Whether every partition has the same cut, at least ``trivial_bound``. Then there is nothing
             to solve, and perhaps no face.
     """
 
-    def __init__(self, problem: Problem, balance: float = 0.0) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.reduction = reduction = reduce_problem(problem)
         self.n, self.k = reduction.n, reduction.k
-        self.scales = (reduction.sizes * self.k / max(self.n, 1)) ** -float(balance)
         heaviest = reduction.adjacency.data.max(initial=0) if reduction.coupling.any() else 0.0
         largest = max(heaviest, reduction.linear.max(initial=0))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1])
@@ -73,26 +67,29 @@ class Lifting:
         return value - rounding_margin(value, 2 * reduction.problem.n)
 
     def scale(self, value: float) -> float:
-        """Return what a relative tolerance on the cut ``value`` refers to: near 0, a few edges' weight."""
-        return max(abs(value), 10 * self._typical_weight)
+        """Return the amount to which a relative tolerance on the bound ``value`` refers, even near 0."""
+        return max(abs(value), self._least_scale)
 
     @cached_property
-    def _typical_weight(self) -> float:
-        weights = self.reduction.adjacency.data
-        return min(float(weights.mean()), self.unit) if len(weights) else self.unit
+    def _least_scale(self) -> float:
+        """Ten typical edges, or a fiftieth of a random partition's cut."""
+        reduction = self.reduction
+        shares = reduction.sizes / self.n
+        random_cut = reduction.adjacency.data.sum() * (shares @ reduction.coupling @ shares) / 2
+        return float(max(10 * min(reduction.problem.adjacency.data.mean(), self.unit), random_cut / 50))
 
     @cached_property
     def face(self) -> Face:
-        return Face(self.reduction.sizes, self.scales)
+        return Face(self.reduction.sizes)
 
     @cached_property
     def cost(self) -> NDArray[np.float64]:
-        """C = (½ B ⊗ A + Diag(vec(linear))) / unit, for the scaled y. Dense and read-only."""
+        """C = (½ B ⊗ A + Diag(vec(linear))) / unit. Dense and read-only."""
         reduction, size = self.reduction, self.n * self.k
-        coupling = reduction.coupling / (2 * np.outer(self.scales, self.scales))
+        coupling = reduction.coupling / 2
         adjacency = reduction.adjacency.toarray() / self.unit if coupling.any() else np.zeros((self.n,) * 2)
         cost = (coupling[:, None, :, None] * adjacency[:, None]).reshape(size, size)
-        cost.flat[:: size + 1] = (reduction.linear / self.unit / self.scales**2).T.ravel()
+        cost.flat[:: size + 1] = (reduction.linear / self.unit).T.ravel()
         cost.flags.writeable = False
         return cost
 
@@ -120,40 +117,41 @@ class Lifting:
         precision = np.float32 if multiplier.dtype == np.float32 else np.float64
         value += sphere_bound(slack, face.height, face.radius, precision)
         vertices = self.reduction.problem.n
-        value -= rounding_margin(norm * (face.height**2 + face.radius**2), 16 * (n + k) + vertices)
+        value -= rounding_margin(norm * n, 16 * (n + k) + vertices)
         constant, value = self.reduction.constant, value * self.unit
         return constant + value - rounding_margin(constant + abs(value), 2 * vertices) - math.ulp(0.0)
 
     def _least_share(self, multiplier: NDArray[np.float64]) -> float:
         """Return a lower bound on yᵀZy."""
-        n, k, scales = self.n, self.k, self.scales
-        least = np.full((n, k * n), np.inf)
-        for rows, scale in zip(multiplier.reshape(k, n, k * n), scales, strict=True):
-            np.minimum(least, scale * rows, out=least)
-        shares = least.reshape(n, k, n)
-        shares[np.arange(n), :, np.arange(n)] = multiplier.diagonal().reshape(k, n).T * scales
-        shares *= scales[:, None]
+        n, k = self.n, self.k
+        shares = multiplier.reshape(k, n, k, n).min(axis=0)
+        shares[np.arange(n), :, np.arange(n)] = multiplier.diagonal().reshape(k, n).T
         total = float(shares.sum(axis=0).min(axis=0).sum())
-        return total - rounding_margin(float(np.abs(shares).sum()), 2 * n + 2)
+        return total - rounding_margin(float(np.abs(shares).sum()), 2 * n)
 
     def approximations(self, Y: Array, *, factored: bool = False) -> list[NDArray[np.float64]]:
         """Return the paper's two X, over all vertices and sets: Y's first column and leading eigenvector.
 
         With ``factored``, the argument is a matrix U with nk rows, and Y = U Uᵀ.
         """
-        # The border of Y is Y b, as bᵀy = 1 for every partition.
-        border = np.repeat(1 / (self.scales * self.n), self.n).astype(Y.dtype)
 
         def product(vector: Array) -> Array:
             return Y @ (vector @ Y) if factored else Y @ vector
 
-        first = leading = product(border)
-        if not border @ first > 0:
+        # The paper's border is Y e / n, as the entries of a partition sum to n.
+        first = leading = product(np.ones(len(Y), Y.dtype))
+        if not first.sum() > 0:
             return [self.reduction.expand(self.reduction.uniform())]
         for _ in range(_POWER_STEPS):
-            leading = product(leading + border * (border @ leading))
-            leading /= np.linalg.norm(leading)
+            leading = product(leading + leading.sum() / self.n**2)
+            leading /= np.abs(leading).max()
         return [
-            self.reduction.expand((vector / (border @ vector)).reshape(self.k, self.n).T / self.scales)
+            self.reduction.expand(vector.reshape(self.k, self.n).T * (self.n / vector.sum()))
             for vector in (first, leading)
         ]
+
+
+def vertex_blocks(matrix: Array, n: int) -> Array:
+    """Return a writable view of a contiguous lifted matrix in which [v, i, j] is entry [(v, i), (v, j)]."""
+    k = len(matrix) // n
+    return np.einsum("ivjv->vij", matrix.reshape(k, n, k, n))

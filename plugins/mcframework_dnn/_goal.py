@@ -1,0 +1,52 @@
+"""When to stop. The estimates here steer the work, and no proof rests on them."""
+
+import math
+
+import attrs
+import numpy as np
+
+import mcframework as mc
+from mcframework.numerics.lifting import Lifting
+
+from ._splitting import Measures
+
+_PATIENCE = 20
+
+
+@attrs.frozen(kw_only=True)
+class Goal:
+    cutoff: float
+    max_iterations: int
+    tolerance: float
+    give_up: bool
+
+    def verdict(
+        self, lifting: Lifting, step: Measures, bounds: list[float], age: int
+    ) -> tuple[mc.Status, str | None] | None:
+        """Return why to stop, given the best bound after each round and the steps behind them."""
+        best, constant, unit = bounds[-1], lifting.reduction.constant, lifting.unit
+        if best >= self.cutoff:
+            return mc.Status.CUTOFF, None
+        allowance = self.tolerance * lifting.scale(best)
+        if self.cutoff - best < 2 * allowance:
+            allowance /= 20  # A little more work may prune.
+        # The multiplier is still growing, so the correction understates what R gains by being infeasible.
+        value = constant + unit * (step.objective + 2 * abs(step.correction))
+        settled = abs(value - best) <= allowance and step.residual <= 10 * self.tolerance
+        rise, gap = best - bounds[-3:][0], constant + unit * _rounded_cost(lifting, step) - best
+        closed = gap <= (min(allowance, 0.5) if lifting.reduction.problem.graph.integral else allowance)
+        if closed or (settled and rise <= allowance):
+            return mc.Status.CONVERGED, None
+        hope = min(value + abs(value - best) / 4, best + 5 * rise)
+        if self.give_up and age >= _PATIENCE and hope < self.cutoff < math.inf:
+            return mc.Status.ITERATION_LIMIT, "the cutoff looks out of reach"
+        return None
+
+
+def _rounded_cost(lifting: Lifting, step: Measures) -> float:
+    """Return the cost of each vertex's likeliest set, if that is a partition: no bound can pass it."""
+    labels = step.R.diagonal().reshape(lifting.k, lifting.n).argmax(axis=0)
+    if not np.array_equal(np.bincount(labels, minlength=lifting.k), lifting.reduction.sizes):
+        return math.inf
+    entries = labels * lifting.n + np.arange(lifting.n)
+    return float(lifting.cost[np.ix_(entries, entries)].sum())

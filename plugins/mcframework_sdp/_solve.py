@@ -1,0 +1,95 @@
+"""The main loop: ever longer rounds of gradient steps and multiplier updates, each ended by a proof."""
+
+import math
+import time
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+import mcframework as mc
+from mcframework.numerics.lifting import Lifting, proof_seconds, vertex_blocks
+
+from ._lagrangian import Lagrangian
+from ._minimise import descent
+from ._state import State, noise, start, sufficient_rank
+
+_RIGOROUS = mc.Guarantee.RIGOROUS
+_SINGLE_PRECISION_FROM = 400  # The order from which the search inside a proof is worth speeding up.
+_PENALTY_RANGE = (1 / 8, 64)  # Relative to the first.
+_RANK_SETTLED = 400  # Steps after which unneeded columns have shrunk.
+
+
+def solve(
+    lifting: Lifting,
+    progress: mc.Progress,
+    rng: np.random.Generator,
+    warm_start: Any,
+    max_iterations: int,
+    tolerance: float,
+) -> mc.Bound:
+    best, iterations, reserve = -math.inf, 0, proof_seconds(lifting.face.order)
+    if progress.remaining < reserve:
+        return mc.Bound(lifting.trivial_bound, _RIGOROUS, mc.Status.TIME_LIMIT, iterations=0)
+    lagrangian = start(lifting, warm_start, rng)
+    lowest, highest = (lagrangian.penalty * factor for factor in _PENALTY_RANGE)
+    status = None
+    while status is None:
+        steps = min(max(40, iterations // 4, lifting.face.order // 12), max_iterations - iterations)
+        iterations, status = _advance(lagrangian, iterations, iterations + steps, progress, 1.5 * reserve)
+        began = time.monotonic()
+        bound = _prove(lifting, lagrangian, tolerance)
+        reserve, rise, best = time.monotonic() - began, bound - best, max(best, bound)
+        status = progress(best, _RIGOROUS, iteration=iterations) or status
+
+        # To first order, Y gains the correction by being infeasible. No proof rests on these estimates.
+        objective = lifting.reduction.constant + lifting.unit * lagrangian.objective
+        correction = -lifting.unit * float(np.vdot(lagrangian.multipliers, lagrangian.G))
+        error = max(abs(objective + 2 * abs(correction) - best), rise)
+        if error <= tolerance * lifting.scale(best) and _is_feasible(lagrangian, tolerance):
+            status = status or mc.Status.CONVERGED
+        elif iterations >= max_iterations:
+            status = status or mc.Status.ITERATION_LIMIT
+        elif abs(objective + correction - bound) < abs(correction):
+            lagrangian.penalty = min(2 * lagrangian.penalty, highest)
+        elif abs(objective + correction - bound) > 10 * abs(correction):
+            lagrangian.penalty = max(lagrangian.penalty / 1.5, lowest)
+            if iterations > _RANK_SETTLED:
+                _widen(lifting, lagrangian, rng)
+    return mc.Bound(best, _RIGOROUS, status, iterations=iterations, state=State.of(lifting, lagrangian))
+
+
+def _advance(
+    lagrangian: Lagrangian, iterations: int, last: int, progress: mc.Progress, reserve: float
+) -> tuple[int, mc.Status | None]:
+    """Take steps up to number ``last``, but leave ``reserve`` seconds. Return the count, and why it is short."""
+    while iterations < last:
+        steps = min(10 + iterations // 40, 100)
+        # A short last minimisation would leave the worst multipliers for the proof.
+        for _ in islice(descent(lagrangian), steps if last - iterations >= 2 * steps else last - iterations):
+            iterations += 1
+            if progress.remaining < reserve:
+                return iterations, mc.Status.TIME_LIMIT
+        lagrangian.multipliers = lagrangian.estimate()
+        if status := progress(iteration=iterations):
+            return iterations, status
+    return iterations, None
+
+
+def _prove(lifting: Lifting, lagrangian: Lagrangian, tolerance: float) -> float:
+    coarse = lifting.face.order >= _SINGLE_PRECISION_FROM and tolerance >= 1e-4
+    multiplier = np.zeros(lifting.cost.shape, np.float32 if coarse else np.float64)
+    vertex_blocks(multiplier, lifting.n)[...] = lagrangian.multipliers
+    return lifting.bound(multiplier)
+
+
+def _is_feasible(lagrangian: Lagrangian, tolerance: float) -> bool:
+    return bool(np.linalg.norm(lagrangian.G) <= 10 * tolerance * math.sqrt(len(lagrangian.G)))
+
+
+def _widen(lifting: Lifting, lagrangian: Lagrangian, rng: np.random.Generator) -> None:
+    """Add columns if all are in use: then the rank may be what holds the bound back."""
+    factor = lagrangian.factor
+    rank, squares = factor.shape[1], np.linalg.eigvalsh(factor.T @ factor)
+    if rank < sufficient_rank(lifting.n, lifting.k) and squares[0] > 1e-2 * np.median(squares) > 1e-6:
+        lagrangian.place(np.hstack((factor, noise(lifting, 1 + rank // 3, rng))))
