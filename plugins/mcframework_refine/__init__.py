@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import mcframework as mc
 
-from ._strategy import METHODS, standard_steps
+from ._strategy import METHODS, peak_bytes, standard_steps
 
 __all__ = ["declaration", "upper_bound"]
 
@@ -20,10 +20,7 @@ def _method(value: Any) -> str:
 
 
 def _estimate(problem: mc.Problem) -> mc.Estimate:
-    memory = (
-        120 * problem.adjacency.nnz if problem.adjacency.nnz < 30 * problem.n else 40 * problem.adjacency.nnz
-    )
-    return mc.Estimate(seconds=1e-9 * standard_steps(problem), memory=memory + 16 * problem.n * problem.k)
+    return mc.Estimate(seconds=1.5e-9 * standard_steps(problem), memory=peak_bytes(problem))
 
 
 declaration = mc.Declaration(

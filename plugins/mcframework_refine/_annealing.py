@@ -49,7 +49,7 @@ class Landscape:
         elif weights.min() == weights.max():
             weights = weights[:1]
             if adjacency.nnz > n * n / 2:
-                # At given sizes, taking one weight off every pair shifts all cuts alike, and leaves fewer edges.
+                # The complement has fewer edges, and at given sizes its negated cuts differ by a constant.
                 absent = adjacency.astype(bool).toarray() == np.eye(n, dtype=bool)
                 np.fill_diagonal(absent, False)
                 adjacency, weights = sp.csr_array(absent), -weights

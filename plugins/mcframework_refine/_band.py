@@ -6,14 +6,15 @@ import scipy.sparse as sp
 
 from ._annealing import Landscape, anneal_moves
 from ._level import Level, cut_weights, surround
-from ._task import Integers, Labels, Task, Work
+from ._strategy import LARGEST_BAND_TABLE
+from ._task import Integers, Labels, Task, Work, draw_setting
 
 _FILLER_PER_SET = 100
-TUNE = dict(hmin=0.25, hmax=0.8, soft=10.0, sweeps=150, share=3.0)
+_MOST_SWEEPS = 20_000
 
 
 def anneal_band(task: Task, level: Level, filler: Integers, labels: Labels) -> Work[Labels]:
-    """Return a partition with the same sizes. The more of the graph lies on a boundary, the longer this takes."""
+    """Return a partition with the same sizes. The more vertices lie on boundaries, the more work it gets."""
     k, rng = task.problem.k, task.rng
     movable = (level.locks < 0) & (np.diff(level.indptr) > 0)
     seeds = np.flatnonzero(movable & ((cut_weights(level, labels, k - 1) > 0) | (labels == k - 1)))
@@ -27,6 +28,8 @@ def anneal_band(task: Task, level: Level, filler: Integers, labels: Labels) -> W
     needed = free.copy()
     needed[level.indices[level.edges_at(band)[1]]] = True
     members = np.flatnonzero(needed)
+    if len(members) * k > LARGEST_BAND_TABLE:
+        return labels
     part = level.induced(members, level.locks[members])
     yield 3e5 + 3 * level.size + 30 * part.size
 
@@ -39,13 +42,17 @@ def anneal_band(task: Task, level: Level, filler: Integers, labels: Labels) -> W
     ):  # Sets meet along boundaries here, so that a large one has no more pull than a small one.
         landscape = attrs.evolve(landscape, prices=np.zeros(k))
     sweep = len(band) * (k + 10) + len(part.indices) / 5
-    steps = max(
-        sweep * (TUNE["sweeps"] if task.budget else 20),
-        min(task.budget * min(TUNE["share"] * (len(seeds) / movable.sum()) ** 2, 0.3), task.remaining),
-    )
-    hot = landscape.spread * (rng.uniform(TUNE["hmin"], TUNE["hmax"]) if task.budget else TUNE["hmin"])
+    if task.budget:
+        share = max(min(3 * (len(seeds) / movable.sum()) ** 2, 0.3), draw_setting(rng, 0.001, 0.03))
+        heat, steps = rng.uniform(0.35, 1.0), max(100 * sweep, min(share * task.budget, task.remaining))
+        steps = min(steps, _MOST_SWEEPS * sweep)
+    else:
+        heat, steps = 0.25, 20 * sweep
     # Long boundaries must be free to wander, which shifts the kept sets' sizes by many vertices at a time.
-    stiffness = np.append(np.full(k - 1, min(TUNE["soft"] * k / len(seeds), 1.0)), 1.0) * landscape.stiffness
+    softening = min(draw_setting(rng, 5, 150) * k / len(seeds), 1.0)
+    stiffness = np.append(np.full(k - 1, softening), 1.0) * landscape.stiffness
     annealed = labels.copy()
-    annealed[members] = yield from anneal_moves(task, landscape, labels[members], hot, steps, stiffness)
+    annealed[members] = yield from anneal_moves(
+        task, landscape, labels[members], heat * landscape.spread, steps, stiffness
+    )
     return annealed

@@ -8,7 +8,7 @@ from ._flows import redraw_cut, redraw_separator
 from ._fm import improve_cut, improve_separator
 from ._level import REMOVED, Level, cut_weights
 from ._queues import Queues
-from ._task import Integers, Labels, Work, draw_seed
+from ._task import Integers, Labels, Work, draw_seed, draw_setting
 
 _CALL_STEPS = 2e4
 _EDGE_CUT_FIRST = 0.35  # The share of separators that start as the ends of an edge cut.
@@ -62,7 +62,7 @@ class Bisector:
     def _cycle(self, level: Level, groups: Integers, labels: Labels | None) -> Work[Labels]:
         """Coarsen within the groups, solve or take over ``labels`` there, and refine on the way back."""
         total = int(level.masses.sum())
-        coarsest = int(self._draw(30, 200))
+        coarsest = int(draw_setting(self.rng, 30, 200))
         heaviest = max(2 * total // coarsest, 2)
         levels, projections = [level], []
         while level.n > coarsest:
@@ -76,7 +76,7 @@ class Bisector:
             projections.append(images)
         # An exact balance on coarse levels would rule out good cuts for the sake of a few vertices.
         looseness = 0.0 if self.separating else self.rng.uniform(0, _MOST_SLACK) * self.capacities.min()
-        share = self._draw(0.05, 0.6)
+        share = draw_setting(self.rng, 0.05, 0.6)
         for depth in reversed(range(len(levels))):
             level = levels.pop()
             slack = int(looseness * depth / max(depth, 3)) + (int(level.masses.max()) // 2)
@@ -133,15 +133,14 @@ class Bisector:
     def _move(self, level: Level, labels: Labels, slack: int, queues: Queues) -> Work[None]:
         improve = improve_separator if self.separating else improve_cut
         patience, seed = (
-            int(20 + self._draw(2, 25 if self.thorough and not self.separating else 8) * level.n**0.5),
+            int(
+                20
+                + draw_setting(self.rng, 2, 25 if self.thorough and not self.separating else 8) * level.n**0.5
+            ),
             draw_seed(self.rng) >> 30,
         )
         steps = improve(level, labels, level.loads(labels), self.capacities + slack, queues, patience, seed)
         yield _CALL_STEPS + 5 * level.n + steps
-
-    def _draw(self, least: float, most: float) -> float:
-        """Return a setting, uniform on a logarithmic scale. No one value suits all graphs, and starts should differ."""
-        return least * (most / least) ** self.rng.random()
 
 
 def cover(level: Level, labels: Labels, removed: int) -> Labels:

@@ -15,7 +15,7 @@ _MOST_SWEEPS = 12
 
 
 def find_communities(level: Level, resolution: float, order: Integers) -> Work[Integers]:
-    """Group the vertices in ``order``, so that a pair in one group weighs more than ``resolution`` on average.
+    """Group the vertices in ``order``, so that pairs in one group weigh over ``resolution`` on average.
 
     The others get -1.
     """

@@ -1,7 +1,7 @@
 """Balanced minimum cuts by incremental maximum flow (after Hamann and Strasser's FlowCutter).
 
-Node 0 is the source and node 1 the sink. Once the flow is maximum, the side with more room takes over all that
-it reaches, and one node beyond. Each round gives a cut that is no lighter than the last, but better balanced.
+Node 0 is the source and node 1 the sink. Once the flow is maximum, the side with more room takes over all
+that it reaches, and one node beyond. Each round gives a cut that is no lighter, but better balanced.
 """
 
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class Network(NamedTuple):
 
 
 class _Search(NamedTuple):
-    """Each side's reach is the first ``counts`` nodes in its row of ``order``; ``distances`` is 0 outside it."""
+    """A side reaches the first ``counts`` nodes in its row of ``order``; elsewhere ``distances`` is 0."""
 
     owners: Labels
     order: Labels
@@ -65,10 +65,10 @@ def balanced_cut(
     bound: float,
     budget: float,
 ) -> tuple[int, NDArray[np.bool_], int]:
-    """Look for a cut whose flow, plus ``penalty`` per unit of mass above the capacities, is at most ``bound``.
+    """Find a cut whose flow, plus ``penalty`` per unit of mass above the capacities, is at most ``bound``.
 
-    The two sides hold the mass ``total``, less the flow if that ``shrinks`` them. Returns the side whose reach
-    gives the best cut (-1 if there is none), that reach, and the steps taken, which stop at about ``budget``.
+    The two sides hold the mass ``total``, less the flow if that ``shrinks`` them. Returns the side whose
+    reach gives the best cut (-1 if there is none), that reach, and the steps taken, at most about ``budget``.
     """
     n = len(network.depths)
     search = _Search(
@@ -192,7 +192,7 @@ def _pierce(
     """Run the rounds; return the best side, the number of its nodes now in ``best``, and the steps taken."""
     starts, heads, masses, depths = network.starts, network.heads, network.masses, network.depths
     owners, order, distances, counts = search.owners, search.order, search.distances, search.counts
-    # By side: the nodes owned (a prefix of the reach) and their mass, the mass reached, the frontier's length.
+    # By side: the nodes owned (a prefix of the reach), their mass, the mass reached, the frontier's length.
     tallies, bordered = np.zeros((4, 2), np.int64), np.zeros((2, len(owners)), np.int32)
     owned, owned_mass, loads, widths = tallies[0], tallies[1], tallies[2], tallies[3]
     owners[1], order[1, 0], distances[1, 1], counts[1], loads[1] = 1, 1, 1, 1, masses[1, 1]

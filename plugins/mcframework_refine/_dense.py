@@ -83,8 +83,8 @@ def _rework_small_sets(task: Task, steps: float) -> Work[None]:
 def _anneal(task: Task, landscape: Landscape, labels: Labels, heat: float, steps: float) -> Work[Labels]:
     """Anneal from ``heat`` times the spread of the affinities.
 
-    Single moves mix far faster than swaps. But they may settle a vertex or two off the sizes, which matters on a
-    small graph: there swaps finish the anneal, or do all of it.
+    Single moves mix far faster than swaps. But they may settle a vertex or two off the sizes, which matters
+    on a small graph: there swaps finish the anneal, or do all of it.
     """
     hot, stiffness = heat * landscape.spread, np.full(len(landscape.sizes), landscape.stiffness)
     if len(landscape.free) > _MOST_FOR_SWAPS:

@@ -4,11 +4,11 @@ import numpy as np
 
 from ._cutter import balanced_cut, build_network
 from ._level import REMOVED, Level, cut_weights, surround
-from ._task import Floats, Integers, Labels, Work
+from ._task import Floats, Integers, Labels, Work, draw_setting
 
 _MOST_ENTRIES = 600_000
 _STEPS_PER_ARC = 1500
-_MOST_STEPS = 3e8
+_MOST_STEPS = 2e8
 
 
 def redraw_cut(
@@ -35,7 +35,7 @@ def redraw_cut(
     depths = np.append([0.0, 0.0], _depths(labels[region]))
     network = build_network(tails[once], heads[once], weights, weights, masses, depths)
     # Rebalancing costs far less than an edge per vertex, since a boundary shifts by whole rows.
-    penalty = np.exp(rng.uniform(-4, -1)) * weights.mean() / level.masses[region].mean()
+    penalty = draw_setting(rng, 0.02, 0.4) * weights.mean() / level.masses[region].mean()
     bound = cut.sum() / 2 + penalty * np.maximum(loads[:2] - capacities, 0).sum()
     budget = float(min(_STEPS_PER_ARC * len(network.heads), _MOST_STEPS))
     side, reach, steps = balanced_cut(
@@ -50,9 +50,10 @@ def redraw_cut(
 
 
 def redraw_separator(level: Level, labels: Labels, capacities: Integers, share: float) -> Work[Labels | None]:
-    """Return labels with a separator that is no worse, or None. The region takes about ``share`` of each side.
+    """Return labels with a separator that is no worse, or None.
 
-    Each vertex becomes an arc, from its entry node to its exit node, with its mass as the capacity.
+    The region takes about ``share`` of each side. Each of its vertices becomes an arc, from an entry node to
+    an exit node, with its mass as the capacity.
     """
     loads = level.loads(labels)
     region = _region(level, labels, loads, np.flatnonzero(labels == REMOVED), share)
@@ -90,7 +91,7 @@ def redraw_separator(level: Level, labels: Labels, capacities: Integers, share: 
 def _region(
     level: Level, labels: Labels, loads: Integers, boundary: Integers, share: float
 ) -> Integers | None:
-    """Return the boundary and the vertices near it, or None if it is too large a part of the graph to gain."""
+    """Return the boundary and the vertices near it, or None if the boundary is too long for flows to pay."""
     share = min(share, _MOST_ENTRIES / level.size)
     if not len(boundary) or len(boundary) > level.n * min(0.4, _MOST_ENTRIES / level.size):
         return None

@@ -1,6 +1,7 @@
-"""Fiduccia–Mattheyses passes on a bisection: move the best vertices once each, then go back to the best state.
+"""Fiduccia–Mattheyses passes on a bisection: move the best vertices once each, then keep the best state.
 
-Both kernels change ``labels`` and ``loads`` in place, repeat passes while these gain, and return the steps taken.
+Both kernels change ``labels`` and ``loads`` in place, repeat passes while they gain, and return the steps
+taken. A pass ends after ``patience`` moves without a new best.
 """
 
 import numpy as np
@@ -115,7 +116,7 @@ def improve_separator(
 
     A move takes a vertex from the separator to a side, and pulls its neighbours on the other side in.
     """
-    indptr, indices, _, masses, locks = level
+    indptr, indices, _, masses, _ = level
     n, gains = len(labels), queues.gains
     changed, previous = np.empty(3 * n, np.int64), np.empty(3 * n, np.int32)
     moved_in, members = np.zeros(n, np.int32), np.empty(n, np.int64)
@@ -196,7 +197,7 @@ def improve_separator(
 
 @kernel
 def _rate(level: Level, labels: Labels, queues: Queues, vertex: int) -> int:
-    """Queue a separator vertex for both sides, by the mass that the move would save; return the steps taken."""
+    """Queue a separator vertex for both sides, by the mass that the move saves; return the steps taken."""
     indptr, indices, _, masses, locks = level
     gains = queues.gains
     gains[0, vertex] = gains[1, vertex] = masses[vertex]

@@ -14,7 +14,7 @@ REMOVED = 2  # In a bisection the sides are 0 and 1.
 
 
 class Level(NamedTuple):
-    """A CSR graph. ``masses`` counts the original vertices in each vertex; ``locks`` is its set if fixed, or -1."""
+    """A CSR graph. A vertex's mass counts the original vertices in it; its lock is its fixed set, or -1."""
 
     indptr: Integers
     indices: NDArray[np.int32]
@@ -42,7 +42,7 @@ class Level(NamedTuple):
         )
 
     def edges_at(self, vertices: Integers) -> tuple[Integers, Integers]:
-        """Return, for each edge that leaves ``vertices``, its tail's position among them and its own index."""
+        """Return, for each edge out of ``vertices``, its tail's position among them and its own index."""
         firsts = self.indptr[vertices]
         degrees = self.indptr[vertices + 1] - firsts
         tails = np.repeat(np.arange(len(vertices)), degrees)

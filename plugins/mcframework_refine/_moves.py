@@ -83,9 +83,9 @@ def heat_bath(
     """Sweep over the movable vertices at least once, drawing each one's set anew; return the steps taken.
 
     Sizes are held by an augmented Lagrangian: a set that is e vertices too large adds price · e +
-    stiffness · e² / 2 to the cut, and its price rises by its step · e after each sweep. The largest of the scores
-    plus Gumbel noise is a draw from their Boltzmann distribution. It is found for a block of vertices at once,
-    which vectorises, and then checked against the vertex's own set with up-to-date scores.
+    stiffness · e² / 2 to the cut, and its price rises by its step · e after each sweep. The largest of the
+    scores plus Gumbel noise is a draw from their Boltzmann distribution. It is found for a block of vertices
+    at once, which vectorises, and then checked against the vertex's own set with up-to-date scores.
     """
     labels, affinity = table.labels, table.affinity
     k, n = affinity.shape

@@ -10,7 +10,7 @@ from ._task import Floats, Integers, Labels
 def is_uniform(problem: mc.Problem, X: Floats) -> bool:
     """Whether X says the same of every free vertex."""
     free = problem.fixed_labels < 0
-    return not (free & (X[free.argmax()] != X).any(axis=1)).any()
+    return X.strides[0] == 0 or not (free & (X[free.argmax()] != X).any(axis=1)).any()
 
 
 def fill_in_order(problem: mc.Problem) -> Labels:

@@ -1,11 +1,11 @@
 """The search for sparse graphs: multilevel starts, which are then crossed with one another.
 
-It works on the *core*: the vertices that have edges and are not fixed to the removed set. Free isolated vertices
-are filler for whatever room the core leaves, so that for the core the sizes are only capacities.
+It works on the *core*: the vertices that have edges and are not fixed to the removed set. Free isolated
+vertices are filler for whatever room the core leaves, so that for the core the sizes are only capacities.
 
-There are two pools. One holds partitions, rated by their cut. The other, used if vertices may be removed, holds
-separators, rated by how many vertices must go for the cut to be 0: the separator itself and whatever overfills
-a set. A separator becomes a partition by giving back its cheapest vertices.
+There are two pools. One holds partitions, rated by their cut. The other, used if vertices may be removed,
+holds separators, rated by how many vertices must go for the cut to be 0: the separator itself and whatever
+overfills a set. A separator that is too large becomes a partition by giving back its cheapest vertices.
 """
 
 import attrs
@@ -107,7 +107,7 @@ class SparseSearch:
         cuts.add(cut, partition[self.vertices])
 
     def _complete(self, labels: Labels) -> Work[Labels]:
-        """Return a partition of the whole graph, at the exact sizes, that is close to the core's ``labels``."""
+        """Return a partition of the whole graph, at the exact sizes, close to the core's ``labels``."""
         core, k, removed, labels = self.core, self.problem.k, self.removed, labels.copy()
         overflow = core.loads(labels, k) - self.capacities
         # In a few batches, so that a cut edge seldom loses both its ends.

@@ -6,23 +6,33 @@ import scipy.sparse as sp
 import mcframework as mc
 
 METHODS = ("auto", "multilevel", "anneal")
+LARGEST_BAND_TABLE = 5e7  # Vertices times sets. Beyond it, the multilevel search does without annealing.
 
 _FEWEST_FOR_MULTILEVEL = 100
+_SPARSE_DEGREE = 24
 
 
 def standard_steps(problem: mc.Problem) -> float:
-    """Return the work of a search at effort 1. A step takes about a nanosecond."""
+    """Return the work of a search at effort 1. A step takes a nanosecond or two."""
     n, entries = sum(problem.free_sizes), problem.adjacency.nnz
     return max(min(3e6 + 4e3 * n * n, 4e5 * n, 1.5e9), min(300 * entries, 6e9))
 
 
+def peak_bytes(problem: mc.Problem) -> float:
+    """Return the memory that a search needs, for up to two threads."""
+    n, entries = problem.n, problem.adjacency.nnz
+    if entries <= _SPARSE_DEGREE * n:
+        return 150 * entries + 300 * n + 16 * min(n * problem.k, LARGEST_BAND_TABLE)
+    return 50 * entries + 32 * n * problem.k
+
+
 def suits_multilevel(adjacency: sp.csr_array) -> bool:
-    """Whether coarsening pays: the graph is not tiny, and has few edges or neighbourhoods that grow slowly."""
+    """Whether coarsening pays: the graph is not tiny, and has few edges or small neighbourhoods."""
     connected = np.flatnonzero(np.diff(adjacency.indptr))
     n = len(connected)
     if n < _FEWEST_FOR_MULTILEVEL or adjacency.nnz > n * n / 8:
         return False
-    if adjacency.nnz <= n * min(24, n / 12):
+    if adjacency.nnz <= n * min(_SPARSE_DEGREE, n / 12):
         return True
     return sum(_ball_is_small(adjacency, centre, n // 2) for centre in connected[n // 6 :: n // 3][:3]) >= 2
 

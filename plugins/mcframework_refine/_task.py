@@ -16,7 +16,7 @@ Integers: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
-# A computation that yields the steps it has just taken, each about a nanosecond, and may be dropped at any
+# A computation that yields the steps it has just taken, each a nanosecond or two, and may be dropped at any
 # yield. Budgets in steps make runs repeat, and the yields let the driver watch the clock.
 Work: TypeAlias = Generator[float, None, _Value]
 
@@ -49,3 +49,8 @@ class Task:
 def draw_seed(rng: np.random.Generator) -> int:
     """Return a seed for a kernel's own generator."""
     return int(rng.integers(2**62))
+
+
+def draw_setting(rng: np.random.Generator, least: float, most: float) -> float:
+    """Return a value that is uniform on a logarithmic scale. No one setting suits all graphs."""
+    return least * (most / least) ** rng.random()
