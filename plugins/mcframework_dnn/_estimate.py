@@ -9,10 +9,10 @@ _HOPELESS = 3600.0
 
 
 def estimate(problem: mc.Problem) -> mc.Estimate:
-    """The time is that of the first thirty steps, which bring the bound within about 1% on dense graphs."""
+    """The time is that of the first twenty steps, which bring the bound within about 1% on dense graphs."""
     n, k = sum(problem.free_sizes), sum(size > 0 for size in problem.free_sizes)
     entries, order = (n * k) ** 2, n * (k - 1)
-    seconds, memory = 0.012 + 1e-6 * entries + 1.1e-9 * order**3, 100.0 * entries
+    seconds, memory = 0.012 + 7e-7 * entries + 0.9e-9 * order**3, 90.0 * entries
     if seconds > _HOPELESS:
         return mc.Estimate(seconds=seconds, memory=memory)
     if n <= _SMALL:

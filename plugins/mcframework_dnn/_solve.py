@@ -25,7 +25,8 @@ def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) 
     while True:
         began = time.monotonic()
         step = splitting.exact_step()
-        bounds.append(max(bounds[-1], lifting.bound(step.multiplier)))
+        bound = lifting.bound(step.multiplier)
+        bounds.append(max(bounds[-1], bound))
         iterations, reserve = iterations + 1, time.monotonic() - began
         asked, age = progress(bounds[-1], _RIGOROUS, iteration=iterations), iterations + head_start
         if progress.remaining < reserve:
@@ -39,7 +40,7 @@ def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) 
                 bounds[-1], _RIGOROUS, status, message=message, iterations=iterations, state=state
             )
         if age > _SETTLING_STEPS:
-            splitting.adapt(step.residual)
+            splitting.adapt(step, (bound - lifting.reduction.constant) / lifting.unit)
         # Early iterates move too far for an old eigenbasis, so rounds start short.
         for _ in range(min(age // 2, _CHEAP_STEPS, goal.max_iterations - iterations - 1)):
             if progress.remaining < 1.3 * reserve:

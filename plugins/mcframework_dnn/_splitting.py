@@ -68,7 +68,7 @@ class Splitting:
 
     def __init__(self, lifting: Lifting, start: Iterate) -> None:
         self._lifting = lifting
-        self._cone = Cone(lifting.face)
+        self._cone, self._balance = Cone(lifting.face), _BALANCE
         self._restart(start.Y, start.Z / start.penalty, start.penalty, np.float32)
 
     def _restart(self, Y: Array, scaled: Array, penalty: float, precision: DTypeLike) -> None:
@@ -77,13 +77,18 @@ class Splitting:
         self.point = np.subtract(self.Y, scaled, dtype=precision)
         self._cost = np.divide(self._lifting.cost, penalty, dtype=precision)
 
-    def adapt(self, residual: float) -> None:
-        """Move the penalty a little towards balance, and keep Y and Z."""
-        factor = min(max((self._cone.imbalance / _BALANCE) ** 0.25, 0.7), 1.4)
+    def adapt(self, step: Measures, proved: float) -> None:
+        """Move the penalty a little towards balance, and keep Y and Z. ``proved`` bounds ⟨C, Y⟩."""
+        # Where infeasibility is nearly all of the error, the multiplier has far to go and needs longer steps.
+        lagging = abs(step.correction) > 5 * abs(step.objective + step.correction - proved)
+        self._balance = (
+            max(0.85 * self._balance, _BALANCE / 100) if lagging else min(1.1 * self._balance, _BALANCE)
+        )
+        factor = min(max((self._cone.imbalance / self._balance) ** 0.25, 0.7), 1.4)
         low, high = PENALTY_RANGE
         penalty = min(max(self.penalty * factor, low), high)
         scaled = (self.Y - self.point) * (self.penalty / penalty)
-        precision = np.float64 if residual < _SINGLE_PRECISION_RESIDUAL else self.Y.dtype
+        precision = np.float64 if step.residual < _SINGLE_PRECISION_RESIDUAL else self.Y.dtype
         self._restart(self.Y, scaled, penalty, precision)
 
     def exact_step(self) -> Measures:

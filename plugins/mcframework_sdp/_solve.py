@@ -16,7 +16,7 @@ from ._state import State, noise, start, sufficient_rank
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
 _SINGLE_PRECISION_FROM = 400  # The order from which the search inside a proof is worth speeding up.
-_PENALTY_RANGE = (1 / 8, 64)  # Relative to the first.
+_PENALTY_RANGE = (1 / 8, 512)  # Relative to the first.
 _RANK_SETTLED = 400  # Steps after which unneeded columns have shrunk.
 
 
