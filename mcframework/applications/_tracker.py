@@ -16,6 +16,7 @@ from .. import Guarantee, InputError, PluginReport, Problem, Result, Status, Upd
 DEFAULT_SECONDS = 30.0
 
 _NOTICE_SECONDS = 0.1
+_LONG_STEP_SHARE = 0.15
 _BARRED = (Status.FAILED, Status.REFUTED)
 _RANKS = tuple(Guarantee)
 
@@ -27,6 +28,7 @@ class Tracker:
 
     Attributes:
         upper: The value of ``solution``. The caller starts it at a value that no solution reaches.
+        latest_bounds: The result of the last call of ``bound`` for each number of vertices.
         effort: The time limit as a multiple of the default; it scales budgets that are counted in steps.
     """
 
@@ -55,13 +57,15 @@ class Tracker:
         seconds = DEFAULT_SECONDS if time_limit is None else float(time_limit)
         self.effort = seconds / DEFAULT_SECONDS
         self.rng = np.random.default_rng(seed)
-        self.threads = int(threads or os.cpu_count() or 1)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self.threads = int(threads or cores or 1)
         self.upper = 0
         self.solution: NDArray[np.int64] | None = None
-        self._deadline = self._stage_deadline = self._start + seconds
+        self.latest_bounds: dict[int, Result] = {}
+        self._stage_deadline = self._start + seconds
         self._callback = progress
         self._cut_short = False
-        self._method = ""
+        self._method = self._winner = ""
         self._upper_source: str | None = None
         self._rows: dict[str, PluginReport] = {}
         self._reliances: dict[str, set[str]] = {}
@@ -119,7 +123,7 @@ class Tracker:
             self._method, self._stage_deadline = outer
 
     def was_late(self, method: str) -> bool:
-        """Whether the last turn of a method or plugin ran out of time."""
+        """Whether the method's last turn ran out of time."""
         return self._row(method).status is Status.TIME_LIMIT
 
     def prove(self, value: int, source: str = "", guarantee: Guarantee = Guarantee.RIGOROUS) -> None:
@@ -168,12 +172,35 @@ class Tracker:
 
         seconds, seed = self._share(fraction), int(self.rng.integers(2**31))
         result = function(
-            problem, time_limit=seconds, seed=seed, progress=listen, **self._settings, **arguments
+            problem, time_limit=seconds, seed=seed, progress=listen, **self._settings | arguments
         )
         self.interrupted |= result.status is Status.INTERRUPTED and not satisfied
         self._cut_short |= result.status is Status.TIME_LIMIT
         for report in result.bounds:
             self._merge(report, satisfied)
+        return result
+
+    def bound(self, problem: Problem, fraction: float) -> Result:
+        """Try to prove that the cut is positive, continuing from the last bound on the same graph.
+
+        With the default plugins, a short attempt goes wholly to the one that succeeded last.
+        """
+        alone = (
+            self._winner
+            and not self.named
+            and fraction <= _LONG_STEP_SHARE
+            and not self._any_barred([self._winner])
+        )
+        result = self.call(
+            run,
+            problem,
+            fraction,
+            cutoff=1,
+            rounding=False,
+            warm_start=self.latest_bounds.get(problem.n),
+            **(self._settings_for(self._winner) if alone else {}),
+        )
+        self.latest_bounds[problem.n], self._winner = result, result.lower_plugin or self._winner
         return result
 
     def credit(self, results: list[Result], value: int) -> bool:
@@ -236,6 +263,11 @@ class Tracker:
     def _amend(self, source: str, **changes: Any) -> None:
         self._rows[source] = attrs.evolve(self._row(source), **changes)
 
+    def _settings_for(self, plugin: str) -> dict[str, Any]:
+        given = (self._settings["options"] or {}).items()
+        options = {key: value for key, value in given if plugin in (key, key.rpartition(".")[0])}
+        return {"plugins": [plugin], "options": options}
+
     def _any_barred(self, sources: Iterable[str]) -> bool:
         return any(self._row(source).status in _BARRED for source in sources)
 
@@ -289,20 +321,25 @@ class Tracker:
 
 
 def climb(
-    tracker: Tracker, rules_out: Callable[[int, float], bool], start: Callable[[], int], *, bold: bool = True
+    tracker: Tracker, rules_out: Callable[[int, float], bool], start: Callable[[], int], probe: float = 1.0
 ) -> None:
-    """Raise a bound by trying values between it and ``upper``, in ever smaller steps, or else by ones.
+    """Raise the bound ``start()`` by bisection, if a first step of one succeeds in ``probe`` of the time.
 
     ``rules_out(value, fraction)`` tries to prove a bound above ``value`` in that fraction of the time left,
-    and enters it. A failure may cost its whole allowance, so only the last step gets all that is left.
+    and enters it. A failure may cost its whole allowance, so only a step of one gets all that is left. If
+    that carries the bound past an earlier failure, the steps grow again.
     """
-    step = tracker.upper if bold else 1
-    while tracker.going() and start() < tracker.upper:
-        step = min(step, max((tracker.upper - start()) // 2, 1))
-        if not rules_out(start() + step - 1, 1.0 if step == 1 else 0.15):
-            if step == 1:
+    if not (tracker.going() and start() < tracker.upper and rules_out(start(), probe)):
+        return
+    ceiling, stride = tracker.upper, 1
+    while tracker.going() and (lower := start()) < tracker.upper:
+        if lower > ceiling:
+            ceiling, stride = lower + 2 * stride, 2 * stride
+        value = (lower + min(ceiling, tracker.upper - 1)) // 2
+        if not rules_out(value, 1.0 if value == lower else _LONG_STEP_SHARE):
+            if value == lower:
                 return
-            step //= 2
+            ceiling, stride = value, 1
 
 
 def _is_interrupt(error: BaseException | None) -> bool:

@@ -11,7 +11,7 @@ import math
 import numpy as np
 import scipy.sparse as sp
 
-from ... import Graph, Problem, Result, run
+from ... import Graph, Problem
 from .._tracker import Tracker, climb
 from ._layout import Layout
 
@@ -21,18 +21,16 @@ def implied_bandwidth(gap: int, cut: int) -> int:
 
 
 def bound_by_cuts(tracker: Tracker, layout: Layout) -> None:
-    _, starts, neighbours = layout.widest()
-    graph = Graph(sp.csr_array((np.ones(len(neighbours)), neighbours, starts.copy()), (len(starts) - 1,) * 2))
-    last: Result | None = None
-
-    def rules_out(gap: int, fraction: float) -> bool:
-        nonlocal last
-        problem = Problem(graph, [(graph.n - gap) // 2, "rest", gap])
-        last = tracker.call(run, problem, fraction, cutoff=1, rounding=False, warm_start=last)
-        return last.lower > 0 and tracker.credit([last], implied_bandwidth(gap, int(last.lower)))
-
-    # Counting often leaves nothing to gain, which one run shows. Plugins asked for by name always get it.
+    """Bound the widest component. Plugins asked for by name always get a turn, so that faults show."""
     if tracker.interrupted or not (tracker.going() or tracker.named):
         return
-    if rules_out(min(tracker.lower, max(tracker.upper - 1, 0)), 0.6):
-        climb(tracker, rules_out, lambda: tracker.lower)
+    _, starts, neighbours = layout.widest()
+    graph = Graph(sp.csr_array((np.ones(len(neighbours)), neighbours, starts.copy()), (len(starts) - 1,) * 2))
+
+    def rules_out(gap: int, fraction: float) -> bool:
+        result = tracker.bound(Problem(graph, [(graph.n - gap) // 2, "rest", gap]), fraction)
+        return result.lower > 0 and tracker.credit([result], implied_bandwidth(gap, int(result.lower)))
+
+    climb(tracker, rules_out, lambda: tracker.lower, 0.6)
+    if tracker.named and not tracker.latest_bounds:
+        rules_out(max(tracker.upper - 1, 0), 0.2)

@@ -96,7 +96,7 @@ def squeeze(
             least, choice = np.float32(1e-6), here
             for _ in range(_TRIES if max(last - here, here - first) > target else 1):
                 state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                there = low + ((np.int64(state >> np.uint64(33)) * (high - low + 1)) >> 31)
+                there = low + int((np.int64(state >> np.uint64(33)) * (high - low + 1)) >> 31)
                 change = _strain(starts, neighbours, position, weights, target, vertex, there)
                 change += _strain(starts, neighbours, position, weights, target, np.int64(order[there]), here)
                 work -= 8 + 2 * (starts[vertex + 1] - starts[vertex])

@@ -13,16 +13,16 @@ _STALE_CENTRINGS = 8
 
 
 def improve_ordering(tracker: Tracker, layout: Layout, patience: int) -> None:
-    """Squeeze fresh starts and the best ordering in turn, until ``patience`` rounds in a row gain nothing."""
+    """Squeeze fresh starts and the best ordering, until ``patience`` rounds in a row gain nothing."""
     failures = 0
     while tracker.going():
         before = tracker.upper
-        starts = [_smoothed_start(tracker, layout) for _ in range(_STARTS) if tracker.going()]
+        with tracker.stage(fraction=0.4):
+            starts = [_smoothed_start(tracker, layout) for _ in range(_STARTS) if tracker.going()]
         sweeps = _SWEEPS * (1 + failures)
-        if starts and tracker.going():
-            _squeeze(tracker, layout, *min(starts, key=lambda start: start[0]), sweeps)
-        if not patience:
-            return
+        if patience and starts:
+            with tracker.stage(fraction=0.5):
+                _squeeze(tracker, layout, *min(starts, key=lambda start: start[0]), sweeps)
         _squeeze(tracker, layout, tracker.upper, layout.position.copy(), sweeps)
         failures = 0 if tracker.upper < before else failures + 1
         if failures >= patience:

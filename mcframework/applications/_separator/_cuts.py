@@ -30,6 +30,7 @@ Polish = Callable[[Labels, str], None]
 _LONG_STEP = 0.1  # Of the best separator's size.
 _LARGE_SHARE = 0.15  # Of the vertices: a separator beyond this calls for stairs.
 _MOST_VECTORS = 200
+_LARGEST_SOLVE = 120  # Vertices.
 
 
 class CutProblems:
@@ -40,41 +41,50 @@ class CutProblems:
         adjacency, n = task.graph.adjacency, task.n + max(padding, 0)
         starts = np.pad(adjacency.indptr, (0, n - task.n), mode="edge")
         self._padded = Graph(sp.csr_array((adjacency.data, adjacency.indices, starts), shape=(n, n)))
-        self._latest: dict[int, Result] = {}
-        self.unfinished = False  # Whether the latest bound ran out of time.
+        self._step_share = _LONG_STEP
+        self._timed_out = False
+        self._exhausted: list[Callable[[int, float], bool]] = []
 
-    def lower_size(self, polish: Polish) -> None:
+    def shrink_separator(self, polish: Polish) -> None:
         """Ask for cut 0 with ever fewer removed vertices: in long steps while they succeed, then by one."""
-        tracker, share = self.tracker, _LONG_STEP
+        tracker = self.tracker
         while tracker.going():
-            before, step = tracker.upper, max(int(share * tracker.upper), 1)
+            before, step = tracker.upper, max(int(self._step_share * tracker.upper), 1)
             size = max(before - step, tracker.proved)
-            result = tracker.call(run, self._padded_problem(size), 0.6 if step > 1 else 0.9, bounding=False)
-            if result.labels is None or result.upper_plugin is None:
-                return
-            polish(result.labels[: self.task.n], result.upper_plugin)
+            problem, fraction = self._padded_problem(size), 0.5 if step > 1 else 0.9
+            result = tracker.call(
+                run, problem, fraction, bounding=False, incumbent=self._squeezed(problem, size)
+            )
+            if result.labels is not None and result.upper_plugin is not None:
+                polish(result.labels[: self.task.n], result.upper_plugin)
             if step == 1 and tracker.upper == before:
                 return
-            share *= tracker.upper <= size
+            if tracker.upper > size:
+                self._step_share = 0.0
 
     def raise_bound(self) -> None:
+        """Climb with the problems that suit the graph, unless an earlier climb came to its natural end."""
         task, tracker = self.task, self.tracker
-        large, bold = tracker.upper > _LARGE_SHARE * task.n, not self.unfinished
+        large = tracker.upper > _LARGE_SHARE * task.n
         tests = [self._by_stairs] if large else []
         if task.parts > 2 or not large:
             tests.append(self._by_padding)
         for turn, test in enumerate(tests):
-            with tracker.stage(fraction=1 / (len(tests) - turn)):
-                climb(tracker, test, lambda: tracker.lower, bold=bold)
+            if test not in self._exhausted:
+                with tracker.stage(fraction=1 / (len(tests) - turn)):
+                    climb(tracker, test, lambda: tracker.lower)
+                    if tracker.going() and not self._timed_out:
+                        self._exhausted.append(test)
 
-    def try_plugins(self) -> None:
+    def try_bounds(self) -> None:
         """Give the bounds one turn, whatever is known already."""
-        if not self._latest:
-            self._by_padding(max(min(self.tracker.upper - 1, self._largest), 0), 0.2)
+        self._by_padding(max(min(self.tracker.upper - 1, self._largest), 0), 0.2)
 
     def close_gap(self, polish: Polish) -> None:
         """Solve the problems for all sizes of parts, one below the best separator, if they are few."""
         task, tracker, before = self.task, self.tracker, -1
+        if task.parts == 2 or task.n > _LARGEST_SOLVE:  # Two parts have an exact search of their own.
+            return
         while tracker.upper != before and tracker.going():
             before, size, results = tracker.upper, tracker.upper - 1, []
             vectors = list(islice(_part_sizes(task.n - size, task.parts, task.limit), _MOST_VECTORS + 1))
@@ -100,10 +110,21 @@ class CutProblems:
         surplus = range(max(sum(capacities) + size, self.task.n), n)
         return Problem(self._padded, [*capacities, "rest"], dict.fromkeys(surplus, self.task.parts))
 
+    def _squeezed(self, problem: Problem, size: int) -> Labels:
+        """Return the best separator as a partition of a padded problem, keeping ``size`` of its vertices."""
+        task, best = self.task, self.tracker.solution
+        assert best is not None
+        sizes = task.sizes(best)[:-1]
+        order = np.argsort(-sizes, kind="stable")
+        labels = np.full(problem.n, task.parts)
+        labels[: task.n] = np.append(np.argsort(order), task.parts)[best]
+        vacancies = np.repeat(np.arange(task.parts), problem.sizes[:-1] - sizes[order])
+        labels[np.flatnonzero(labels == task.parts)[size : size + len(vacancies)]] = vacancies
+        return labels
+
     def _bound(self, problem: Problem, fraction: float) -> Result:
-        latest = self._latest.get(problem.n)
-        result = self.tracker.call(run, problem, fraction, cutoff=1, rounding=False, warm_start=latest)
-        self._latest[problem.n], self.unfinished = result, result.status is Status.TIME_LIMIT
+        result = self.tracker.bound(problem, fraction)
+        self._timed_out = result.status is Status.TIME_LIMIT
         return result
 
     def _by_padding(self, size: int, fraction: float) -> bool:
@@ -122,7 +143,7 @@ class CutProblems:
                 if not self.tracker.going():
                     return False
                 problem = Problem(task.graph, ["rest", smaller, size + width - 1])
-                result = self._bound(problem, 0.6 if width == 1 else 0.1)
+                result = self._bound(problem, 0.8 if width == 1 else 0.1)
                 if result.lower > 0:
                     results.append(result)
                     smaller, streak = smaller + width, streak + 1

@@ -21,7 +21,6 @@ from ._task import Task
 
 _PATIENCE = 16
 _QUICK_SEARCH_WORK = 1e7
-_LARGEST_SOLVE = 120  # Vertices.
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -133,37 +132,33 @@ def _begin(task: Task) -> None:
 
 def _search(task: Task) -> None:
     tracker = task.tracker
-    problems = None
     if tracker.solution is not None and tracker.going():
-        problems = _narrow_gap(task)
-    if tracker.named and not tracker.interrupted:  # Plugins asked for by name are heard, so that faults show.
-        (problems or CutProblems(task)).try_plugins()
+        _narrow_gap(task)
+    if tracker.named and not tracker.interrupted and not tracker.latest_bounds:
+        CutProblems(task).try_bounds()  # Plugins asked for by name always get a turn, so that faults show.
 
 
-def _narrow_gap(task: Task) -> CutProblems:
+def _narrow_gap(task: Task) -> None:
     """Do the cheap work on both bounds first, since it often closes the gap."""
     from ._annealing import polish, search_by_annealing
     from ._branching import ExactSearch
 
-    tracker, exact = task.tracker, ExactSearch(task)
-    with tracker.stage("annealing", 0.1):
-        search_by_annealing(task, 4)
-    with tracker.stage("branching", 0.1):
-        exact.close_gap(_QUICK_SEARCH_WORK)
-    problems = CutProblems(task)
-    with tracker.stage(fraction=0.15 if exact.applies else 0.6):
-        problems.lower_size(partial(polish, task))
-    with tracker.stage("annealing", 0.08):
-        search_by_annealing(task, _PATIENCE)
-    with tracker.stage("branching", 0.8):
-        exact.close_gap()
-    if task.parts > 2 and task.n <= _LARGEST_SOLVE:
-        with tracker.stage(fraction=0.5):
-            problems.close_gap(partial(polish, task))
-    with tracker.stage(fraction=0.6 if exact.applies else 1.0):
-        problems.raise_bound()
-    with tracker.stage("branching"):
-        exact.raise_bound()
-    if problems.unfinished:
-        problems.raise_bound()
-    return problems
+    tracker, exact, problems = task.tracker, ExactSearch(task), CutProblems(task)
+    anneal = partial(search_by_annealing, task, _PATIENCE)
+    shrink = partial(problems.shrink_separator, partial(polish, task))
+    stages: list[tuple[str, float, Callable[[], None]]] = [
+        ("annealing", 0.1, partial(search_by_annealing, task, 4)),
+        ("branching", 0.1, partial(exact.close_gap, _QUICK_SEARCH_WORK)),
+        ("", 0.1 if exact.applies else 0.5, shrink),
+        ("annealing", 0.05, anneal),
+        ("", 0.15 if exact.applies else 0.8, problems.raise_bound),
+        ("branching", 0.85, exact.close_gap),
+        ("", 0.5, partial(problems.close_gap, partial(polish, task))),
+        ("", 0.2, shrink),
+        ("branching", 1.0, exact.raise_bound),
+        ("", 1.0, problems.raise_bound),
+        ("annealing", 1.0, anneal),
+    ]
+    for method, fraction, work in stages:
+        with tracker.stage(method, fraction):
+            work()
