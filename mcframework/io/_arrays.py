@@ -19,7 +19,7 @@ class Sparse(NamedTuple):
 
 def expand_pointers(pointers: np.ndarray, count: int, stored: int) -> np.ndarray:
     """Return the row (or column) of each entry of a compressed matrix."""
-    steps = np.diff(np.asarray(pointers, np.int64))
+    steps: np.ndarray = np.diff(np.asarray(pointers, np.int64))
     if pointers.shape != (count + 1,) or pointers[0] != 0 or pointers[-1] > stored or (steps < 0).any():
         raise ValueError("the index pointers of a sparse matrix are out of order")
     return np.repeat(np.arange(count, dtype=np.int32), steps)

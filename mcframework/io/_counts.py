@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from . import _limits
 from ._edge_rows import Edges
 from ._listing import Listing, count_edges
 from ._source import Line, Source, quoted, whole
@@ -45,6 +46,7 @@ def starts_with_counts(source: Source, row: Row, rest: Edges) -> bool:
     if in_range:
         # An edge that has both the highest ids, far apart, is less likely than a file cut short.
         outlier = n + 1 < m <= n * n and (listed >= _BEYOND_CHANCE or 2 * len(rest.by_id().names) >= high)
+        outlier = outlier or n == m > listed > 2 or n > _limits.MAX_VERTICES > 10 * high
         if outlier or m > listed or len(counts) == 3:
             refuse = outlier or (len(counts) == 3 and m > listed)
             _doubt(source, row, f"the counts of a truncated or altered file, with {listed:,} edges", refuse)
@@ -59,7 +61,7 @@ def counted_listing(table: Table, row: Row, edges: Edges) -> Listing:
     source, counts, line, listed = table.source, counts_in(row), row.line.number, len(edges.tails)
     n, m = counts[0], counts[-1] if len(counts) > 1 else listed
     source.check_square(n, counts[1] if len(counts) == 3 else n, m, line)
-    if listed != m and not (listed > m and count_edges(edges.by_id()) == m):
+    if listed != m and not (listed > max(m, 0) and count_edges(edges.by_id()) == m):
         source.check_count(listed, m, "edges", line, advice=_AS_EDGE)
     low, high = edges.extent() if listed else (1, n)
     base = int(low != 0)

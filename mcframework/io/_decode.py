@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from .._errors import FormatError, InputError
 
@@ -18,15 +19,16 @@ _SAMPLE_BYTES = 2**16
 
 
 def normalise(data: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
-    """Return ``data`` as UTF-8 without byte-order marks, with LF line ends and ordinary spaces."""
+    """Return ``data`` as UTF-8 with LF line ends, composed accents, plain spaces and no byte-order mark."""
     encoding = encoding or _wide_encoding(data)
     if encoding or not data.isascii():
         text = _decode(data, name, encoding) if encoding else _decode_unmarked(data, name, notes)
         for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "), ("\u2028", "\n")):
             text = text.replace(odd, plain)
-        data = text.encode(errors="replace")
+        data = unicodedata.normalize("NFC", text).encode(errors="replace")
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        unix = data.replace(b"\r\n", b"\n")
+        data = unix.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in unix else unix
     data = data.rstrip(b"\x1a")  # The end-of-file mark of DOS.
     if (position := data.find(b"\0")) >= 0:
         line = data.count(b"\n", 0, position) + 1
@@ -63,12 +65,30 @@ def _decode_unmarked(data: bytes, name: str, notes: list[str]) -> str:
     declared = _XML_ENCODING.match(data)
     if declared and not declared[1].lower().startswith(b"utf"):
         return _decode(data, name, declared[1].decode())
+    if (text := _decode_mixed(data)) is not None:
+        notes.append("the text is UTF-8 with some other bytes, which were read as cp1252; see --encoding")
+        return text
     try:
         text = data.decode(encoding := _code_page(data))
     except UnicodeDecodeError:
         text = data.decode(encoding := "latin-1")
     notes.append(f"the text is not UTF-8 and was read as {encoding}; if names look wrong, use --encoding")
     return text
+
+
+def _decode_mixed(data: bytes) -> str | None:
+    """Decode UTF-8 into which Western bytes were pasted, so that both spellings of a name are one vertex."""
+    text = data.decode(errors="surrogateescape")
+    latin, valid, stray = (
+        len(re.findall(pattern, text))
+        for pattern in ("[\xc0-\u017f]", "[^\0-\x7f\udc80-\udcff]", "[\udc80-\udcff]")
+    )
+    if 2 * latin <= valid <= 3 * stray:
+        return None
+    western = {
+        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+    }
+    return text.translate(western)
 
 
 def _code_page(data: bytes) -> str:

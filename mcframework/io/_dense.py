@@ -45,7 +45,9 @@ def looks_dense(table: Table, sample: list[Row]) -> bool:
         return binary and shape.n + shape.labelled > 2 and len(rows) > 1
     if shape.n <= 2:
         return binary and shape.stated
-    symmetric = np.array_equal(values, values.T) and (shape.n > 3 or (values % 1).any() or values.min() <= 0)
+    symmetric = np.array_equal(values, values.T) and (
+        shape.n > 3 or (values != np.rint(values)).any() or values.min() <= 0
+    )
     return binary or symmetric or not values.diagonal().any()
 
 
@@ -76,14 +78,18 @@ def read(source: Source) -> Listing:
     if len(labels) != shape.n:
         cause = f"the matrix is truncated or rectangular ({len(labels)} × {shape.n}), not square"
         raise source.error(f"{cause}; if each row is an edge, name its --columns", row.line.number)
-    if shape.names and shape.labelled and labels != shape.names:
+    if (
+        shape.names
+        and shape.labelled
+        and list(map(str.casefold, labels)) != list(map(str.casefold, shape.names))
+    ):
         raise source.error("the rows and the columns do not name the same vertices in the same order")
     plain = table.numbers(cells, lines) if source.weights else [cell.replace(",", ".") for cell in cells]
     entries = np.array([number(cell) for cell in plain], np.float64)
     for index in np.flatnonzero(np.isnan(entries))[:1]:
         raise source.error(f"the entry {quoted(cells[index])} is not a number", lines[index])
     rows, kept = np.repeat(np.arange(shape.n), list(map(len, columns))), entries != 0
-    names = _names(source, shape.names or (labels if shape.labelled else None), shape.n)
+    names = _names(source, labels if shape.labelled else shape.names, shape.n)
     return matrix_listing(source, names, rows[kept], np.concatenate(columns)[kept], entries[kept])
 
 

@@ -24,12 +24,13 @@ _FOREIGN_TEXT = {
     rb"""(?://.*+\s*+|/\*[^/]*+/\s*+)*+(strict\s+)?(di)?graph\s*+("[^"]*+"|\w*+)\s*\{""": (
         "Graphviz DOT; convert it to GML with gv2gml"
     ),
+    rb"\([^()\n]*,[^()\n]*\)\s*(,|\n|$)": "a list of tuples; remove the brackets",
     rb"LEDA\.GRAPH|dl\s+n\s*=|nodedef>|\$MeshFormat|NAME\s*:.*\n(COMMENT|TYPE)\s*:|33D32945": (
         "in a format that is not supported; save the graph as an edge list"
     ),
 }
 _FOREIGN_SUFFIXES = {".hgr": "a hypergraph", ".tgf": "Trivial Graph Format", ".lgl": "LGL"}
-_ONLY_BY_NAME = ("gml", "graph6", "adjlist", "scotch", "harwell-boeing")
+_ONLY_BY_NAME = ("gml", "graph6", "scotch", "harwell-boeing")
 
 
 def detect(source: Source) -> list[str]:
@@ -40,7 +41,9 @@ def detect(source: Source) -> list[str]:
     _refuse_foreign(source)
     table = Table.of(source)
     sample = table.sample()
-    if named in _ONLY_BY_NAME and (named == "adjlist" or not _is_plain_edge_list(sample)):
+    if named == "adjlist" or (sample and all(re.match(r"\w+:(\s|$)", row.line.text) for row in sample)):
+        return ["adjlist"]
+    if named in _ONLY_BY_NAME and not _is_plain_edge_list(sample):
         return [named]
     if source.columns is None and source.header is None and _dense.looks_dense(table, sample):
         return ["dense"]
@@ -49,7 +52,7 @@ def detect(source: Source) -> list[str]:
     if source.columns or table.delimiter not in (SPACE, "\t") or (source.header is not None and plain):
         return [edge_list]
     if _may_be_metis(source, sample):
-        return ["metis", edge_list] if plain and (named != "metis" or _is_counted(sample)) else ["metis"]
+        return ["metis", edge_list] if plain and _may_be_edges(sample, named) else ["metis"]
     if named == "metis" and not (plain and len(sample) > 1) and _is_numeric(sample[:1]):
         return ["metis"]
     widths = {len(row.cells) for row in sample[1:]}
@@ -75,7 +78,7 @@ def _marked_format(source: Source) -> str | None:
         raise source.error("the file is empty")
     if _matrix_market.find_banner(source):
         return "mtx"
-    if re.match(rb"<(\?xml|!--|!DOCTYPE g|(\w+:)?(graphml|gexf))", head):
+    if re.match(rb"<(\?xml|!--|!DOCTYPE (?!(?i:html))|(\w+:)?(graphml|gexf))", head):
         return "gexf" if re.search(rb"<(\w+:)?gexf", head) else "graphml"
     if _harwell_boeing.find_type_line(source):
         return "harwell-boeing"
@@ -112,10 +115,13 @@ def _is_plain_edge_list(sample: list[Row]) -> bool:
     return len(widths) == 1 and widths <= {2, 3, 4} and None not in map(whole, ends)
 
 
-def _is_counted(sample: list[Row]) -> bool:
-    """Whether the first row's last number is more than METIS would allow for rows of this width."""
-    n, m = whole(sample[0].cells[0]) or 0, whole(sample[0].cells[1]) or 0
-    return len(sample) > 1 and (len(sample) - 1 == m or 2 * m > n * len(sample[1].cells))
+def _may_be_edges(sample: list[Row], named: str | None) -> bool:
+    """Whether rows of equal width under a possible METIS header could be an edge list after all."""
+    header, width = sample[0].cells, len(sample[-1].cells)
+    if len(header) > width and header[0] != header[1]:
+        return False
+    n, m = whole(header[0]) or 0, whole(header[1]) or 0
+    return named != "metis" or (len(sample) > 1 and (len(sample) - 1 == m or 2 * m > n * width))
 
 
 def _may_be_metis(source: Source, sample: list[Row]) -> bool:

@@ -1,6 +1,7 @@
 """Edge lists: plain, SNAP, KONECT, CSV and TSV, and rudy and .rnd, which start with a line of counts."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from itertools import islice, takewhile
 
@@ -10,7 +11,7 @@ from ._counts import check_commented_counts, counted_listing, counts_in, starts_
 from ._edge_rows import Edges, read_edges
 from ._layout import Layout, find_layout
 from ._listing import Listing
-from ._source import Source, quoted, whole
+from ._source import Line, Source, quoted, whole
 from ._table import Table, words
 
 _KONECT = re.compile(
@@ -58,7 +59,7 @@ def read_adjacency_list(source: Source) -> Listing:
 
 def _in_order(names: list[str], edges: Edges) -> Listing:
     """Keep names in the order first seen, unless all are integers."""
-    values = [value for value in map(whole, names) if value is not None]
+    values = [whole(name) or 0 for name in takewhile(lambda name: whole(name) is not None, names)]
     if len(set(values)) < len(names):
         return Listing(tuple(names), edges.tails, edges.heads, edges.weights)
     order = sorted(range(len(names)), key=values.__getitem__)
@@ -68,23 +69,47 @@ def _in_order(names: list[str], edges: Edges) -> Listing:
 
 
 def _named(source: Source, layout: Layout, edges: Edges, names: list[str]) -> Listing:
-    first = layout.rows[0].line
-    if layout.counts:
-        counts = counts_in(layout.counts)
-        if len(counts) > 1:
-            source.check_count(len(edges.tails), counts[-1], "edges", layout.counts.line.number)
-        source.note(
-            f"read line {layout.counts.line.number} as counts; the edges name {len(names):,} vertices"
-        )
+    """Return the graph of edges between names, whose first row may be counts or a header."""
+    counts = layout.counts
+    if (
+        counts is None
+        and layout.may_count
+        and counts_in(layout.rows[0]) == [len(names) - 2, len(edges.tails) - 1]
+    ):
+        rest = edges.rest()
+        if len(rest.tails) and rest.extent()[0] == 2:
+            counts, names, edges = (
+                layout.rows[0],
+                names[2:],
+                Edges(rest.tails - 2, rest.heads - 2, rest.weights),
+            )
+    if counts:
+        for declared in counts_in(counts)[1:][-1:]:
+            source.check_count(len(edges.tails), declared, "edges", counts.line.number)
+        source.note(f"read line {counts.line.number} as counts; the edges name {len(names):,} vertices")
     elif layout.header is None and source.header is None and len(edges.tails) > 1:
-        uses = np.bincount(np.concatenate([edges.tails, edges.heads]))
-        apart = (uses[edges.tails] == 1) & (uses[edges.heads] == 1)
-        doubt = f"{quoted(first.text)} may be a header or an edge, as its names occur nowhere else"
-        if apart[0] and len(apart) > 5 and not apart[1:].any() and not source.columns:
-            raise source.error(f"{doubt}; say which with --header or --no-header", first.number)
-        if apart[0]:
-            source.note(f"{doubt}; it was read as an edge, and --header skips it")
+        _doubt_first_row(source, layout.rows[0].line, edges)
+    _note_lookalikes(source, names)
     return _in_order(names, edges)
+
+
+def _doubt_first_row(source: Source, first: Line, edges: Edges) -> None:
+    uses = np.bincount(np.concatenate([edges.tails, edges.heads]))
+    apart = (uses[edges.tails] == 1) & (uses[edges.heads] == 1)
+    doubt = f"{quoted(first.text)} may be a header or an edge, as its names occur nowhere else"
+    if apart[0] and len(apart) > 5 and not apart[1:].any() and not source.columns:
+        raise source.error(f"{doubt}; say which with --header or --no-header", first.number)
+    if apart[0]:
+        source.note(f"{doubt}; it was read as an edge, and --header skips it")
+
+
+def _note_lookalikes(source: Source, names: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for name in names:
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;:").lstrip("0")
+        if (other := spellings.setdefault(key, name)) != name:
+            source.note(f"names that look alike, such as {quoted(other)} and {quoted(name)}, stay separate")
+            return
 
 
 def _bipartite(source: Source, edges: Edges) -> Listing:

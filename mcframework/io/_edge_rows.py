@@ -11,11 +11,11 @@ from ._layout import Layout, is_hashtag_row
 from ._listing import Listing
 from ._output import from_spreadsheet_text
 from ._source import Source, number, quoted, whole
-from ._table import SPACE, Row, Table, is_number, usual_width
+from ._table import SPACE, SPREADSHEET_ERROR, Row, Table, is_number, usual_width
 
 _LARGEST_ID = 2**63 - 1
 _ATTRIBUTE = re.compile(r"""['"]weight['"]\s*:\s*(?:np\.\w+\()?['"]?([^,}'")]*)""")
-_MISSING = ("na", "n/a", "#n/a", "nan", "null", "none")
+_MISSING = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "?")
 
 
 class Edges(NamedTuple):
@@ -78,6 +78,8 @@ def _read_blocks(table: Table, layout: Layout) -> Edges:
             raise _Irregular
         if table.delimiter not in (SPACE, "\t") and block.text.count(block.delimiter) != rows * (width - 1):
             raise _Irregular
+        if block.widths.min(initial=0) < 0 and SPREADSHEET_ERROR.search(block.text.decode()):
+            raise _Irregular
         tails, heads = (block.words[end::width].copy() for end in layout.ends)
         if min(tails.min(initial=0), heads.min(initial=0)) < 0:
             raise _Irregular
@@ -109,7 +111,7 @@ def _read_rows(table: Table, layout: Layout) -> Edges:
             continue
         if row.remark:
             source.note("rows that start with # or % directly before a name were read as edges")
-        if row.cells == layout.header and lines and not indices.keys() & set(row.cells):
+        if row.cells == layout.header and not any(cell in indices for cell in row.cells):
             source.note("skipped a repeat of the header")
             continue
         if len(row.cells) != width:
@@ -125,9 +127,8 @@ def _read_rows(table: Table, layout: Layout) -> Edges:
             values.append(row.cells[layout.weight] if layout.weight < len(row.cells) else "")
     pairs = np.array(ends, np.int32).reshape(-1, 2)
     weights = None if layout.weight is None else _weights(table, values, lines, pairs)
-    ids = [whole(name) for name in indices]
-    if all(_is_plain(name, value) for name, value in zip(indices, ids, strict=True)):
-        tails, heads = np.array(ids, np.int64)[pairs].T
+    if all(map(_is_plain, indices)):
+        tails, heads = np.array(list(map(whole, indices)), np.int64)[pairs].T
         return Edges(tails, heads, weights)
     if layout.numbered and not source.columns:
         _check_names(source, list(indices), pairs, lines)
@@ -135,8 +136,9 @@ def _read_rows(table: Table, layout: Layout) -> Edges:
     return Edges(pairs[:, 0], pairs[:, 1], weights, names if len(set(names)) == len(names) else list(indices))
 
 
-def _is_plain(name: str, value: int | None) -> bool:
+def _is_plain(name: str) -> bool:
     """Whether an id is an integer and nothing more. 007 and 1E5 are codes, whose spelling matters."""
+    value = whole(name)
     return value is not None and abs(value) <= _LARGEST_ID and not re.match(r"\+|0\d|\d+[eEdD]\d", name)
 
 
@@ -147,7 +149,7 @@ def _check_width(table: Table, layout: Layout, row: Row, width: int) -> None:
         separators = row.line.text.count(table.delimiter) if table.delimiter != SPACE else 0
         if separators < width - 1 and all(len(other.cells) == width for other in layout.rows[:-1]):
             raise source.ends_early(f"the last row has {len(cells)} of {width} columns")
-    if len(cells) < 2 or source.columns:
+    if len(cells) < 2 or width < 2 or source.columns:
         return
     if len(cells) < width:
         fits = layout.header is not None or table.delimiter != SPACE or width == 3 or not layout.numbered

@@ -11,7 +11,7 @@ from ._source import Line, Source, number, quoted, whole
 
 _TYPE = re.compile(r"([rcipq])([suhzr])([ae])\s+(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})(\s|$)", re.IGNORECASE)
 _DESCRIPTOR = re.compile(
-    r"\(\s*(?:[+-]?\d+P\s*,?\s*)?\(?([1-9]\d{0,3})?\s*[IEDFG][SN]?([1-9]\d{0,2})[^)]*\)", re.I
+    r"\(\s*(?:[+-]?\d+P\s*,?\s*)?\(?([1-9]\d{0,3})?\s*[IEDFG][SN]?([1-9]\d{0,2})[^)]{0,20}\)", re.I
 )
 
 

@@ -5,11 +5,9 @@ from itertools import takewhile
 
 import attrs
 
-from ._columns import WEIGHT, choose_columns, named_ends
+from ._columns import WEIGHT, choose_columns, named_ends, shared_stem
 from ._source import Source, counted, quoted, whole
 from ._table import SPACE, Row, Table, heading, is_number, usual_width, words
-
-_PAIRED = re.compile(r"(.{2,}?)([01au]|from|source)\|\1([12bv]|to|target)")
 
 
 @attrs.frozen
@@ -114,6 +112,7 @@ def _unnamed_header(table: Table, rows: list[Row]) -> tuple[int, list[str] | Non
     width = usual_width(rows)
     numbered = _numbered(rows[1:] or rows, (0, 1))
     names = {cell for row in rows[len(rows) // 2 :] for cell in row.cells[:2]}
+    later = {cell for row in rows[1:] for cell in row.cells[:2]}
 
     def is_title(row: Row) -> bool:
         if all(map(is_number, row.cells[:2])) or names.intersection(row.cells[:2]):
@@ -123,7 +122,8 @@ def _unnamed_header(table: Table, rows: list[Row]) -> tuple[int, list[str] | Non
             table.delimiter == SPACE and extra and not (is_number(extra[0]) and not numbered)
         ):
             return True
-        return numbered and (" " in row.cells[0] or not any(map(is_number, row.cells[:2])))
+        phrase = " " in row.cells[0] and row.cells[1] not in later
+        return numbered and (phrase or not any(map(is_number, row.cells[:2])))
 
     start = len(list(takewhile(is_title, rows[:-1])))
     if (
@@ -151,8 +151,8 @@ def _looks_like_header(cells: list[str], below: list[Row]) -> bool:
             is_number(row.cells[column]) for row in below if column < len(row.cells)
         ):
             return any(column < len(row.cells) for row in below)
-    paired = _PAIRED.fullmatch("|".join(map(heading, cells[:2])))
-    return bool(paired and not any(heading(other).startswith(paired[1]) for other in others))
+    stem = shared_stem(cells[0], cells[1]) or ""
+    return len(stem) > 1 and not any(heading(other).startswith(stem) for other in others)
 
 
 def _note_title(source: Source, title: list[Row]) -> None:
@@ -169,7 +169,7 @@ def _split_counts(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     if len(first.cells) == 1 == len(below[0].cells) and whole(below[0].cells[0]) is not None and below[1:]:
         return first._replace(cells=first.cells + below[0].cells), below[1:]
     numbers = {len(list(takewhile(is_number, row.cells))) for row in below}
-    size_line = len(counts) == 3 and (counts[0] == counts[1] or len(below) > 3)
+    size_line = len(counts) == 3 and (counts[0] == counts[1] or len(below) > 3 or len(below) == counts[2])
     if len(first.cells) == 1 or (len(counts) == 2 < min(numbers)) or (size_line and numbers == {2}):
         return first._replace(cells=first.cells[: len(counts)]), below
     return None, rows

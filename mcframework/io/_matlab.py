@@ -1,14 +1,11 @@
-"""MATLAB .mat files. SciPy reads version 4: its reader of version 5 is not safe on damaged files."""
+"""MATLAB .mat files up to version 7. SciPy's reader can crash the process on a damaged file."""
 
-import io
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.sparse as sp
 
 from .._errors import FormatError, LimitError
 from . import _limits
@@ -20,6 +17,7 @@ _Matrix = Sparse | np.ndarray
 
 _HEADER_BYTES = 128
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_VERSION4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _SPARSE, _NUMERIC_CLASSES = 1, 2, 5, range(6, 16)
 _COMPLEX, _LOGICAL = 0x800, 0x200
@@ -43,8 +41,6 @@ def read(source: Source) -> Listing:
         LookupError,
         TypeError,
         ArithmeticError,
-        OSError,
-        Warning,
         struct.error,
         zlib.error,
     ) as error:
@@ -53,21 +49,33 @@ def read(source: Source) -> Listing:
 
 
 def _version4(data: bytes) -> Iterator[tuple[str, _Matrix]]:
-    from scipy.io import matlab
+    """Each variable has five integers, a name and its values. The first integer's digits give its kind."""
+    position = 0
+    while position < len(data):
+        order = "<" if struct.unpack_from("<I", data, position)[0] < 1000 else ">"
+        kind, rows, columns, imaginary, length = struct.unpack_from(f"{order}5I", data, position)
+        name = data[position + 20 : position + 20 + length].rstrip(b"\0").decode("latin-1")
+        number_type, count = order + _VERSION4_TYPES[kind % 1000 // 10], rows * columns
+        numbers = np.frombuffer(data, number_type, count * (1 + bool(imaginary)), position + 20 + length)
+        position += 20 + length + numbers.nbytes
+        if not name:
+            raise ValueError("a variable has no name")
+        matrix = _complex(numbers[:count], numbers[count:]) if imaginary else numbers
+        matrix = matrix.reshape((rows, columns), order="F")
+        if kind % 10 == 0:
+            yield name, matrix
+        elif kind % 10 == 2:  # Rows "i j value [imaginary part]", and last the shape.
+            if imaginary or not (abs(matrix[:, :2]) < 2**53).all():
+                raise ValueError("the indices of a sparse matrix are no integers")
+            indices, values = matrix[:, :2].astype(np.int64), matrix[:-1, 2]
+            values = _complex(values, matrix[:-1, 3]) if columns > 3 else values
+            yield name, Sparse(tuple(indices[-1].tolist()), indices[:-1, 0] - 1, indices[:-1, 1] - 1, values)
 
-    if 0 not in data[:4] or len(data) < _HEADER_BYTES // 4:
-        raise ValueError("no header")
-    try:
-        with warnings.catch_warnings(action="error"):
-            variables = matlab.loadmat(io.BytesIO(data), spmatrix=False)
-    except matlab.MatReadError as error:
-        raise ValueError(error) from error
-    for name, value in variables.items():
-        if sp.issparse(value):
-            entries = value.tocoo()
-            yield name, Sparse(entries.shape, entries.row, entries.col, entries.data)
-        elif isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
-            yield name, value
+
+def _complex(real: np.ndarray, imaginary: np.ndarray) -> np.ndarray:
+    values = real.astype(np.complex128)
+    values.imag = imaginary
+    return values
 
 
 class _Version5:
@@ -133,11 +141,7 @@ class _Version5:
 
     def values(self, parts: list[tuple[int, memoryview]], flags: int) -> np.ndarray:
         real = self.numbers(parts[0])
-        if not flags & _COMPLEX:
-            return real
-        values = real.astype(np.complex128)
-        values.imag = self.numbers(parts[1])
-        return values
+        return _complex(real, self.numbers(parts[1])) if flags & _COMPLEX else real
 
     def members(
         self, kind: int, parts: list[tuple[int, memoryview]], count: int

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
@@ -12,10 +13,13 @@ from .._errors import InputError
 from .._graph import Graph
 from ._output import Writable, atomic_output, cell_text, from_spreadsheet_text
 from ._source import Source, quoted, whole
-from ._table import SPACE, Row, Table, heading, is_number, words
+from ._table import Row, Table, heading, is_number, words
 from ._unpack import Readable, load
 
+_Finder = Callable[[str], int | None]
+
 _FREE = -1
+_PLAIN_LABELS = re.compile(rb"(?:\d{1,3}\n)*+")  # The usual file, which needs no further care.
 _MOST_EMPTY_SETS = 1000
 _VERTEX_HEADINGS = ("vertex", "node", "name", "id", "vertexid", "nodeid")
 _SET_HEADINGS = ("set", "part", "partition", "block", "side", "cluster", "group", "label")
@@ -88,6 +92,10 @@ def _read_labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
             raise source.error(f"expected a set's number, counting from 0, but found {quoted(word)}", line)
         return value
 
+    if not source.text.strip():
+        raise source.error("the file is empty")
+    if _PLAIN_LABELS.fullmatch(source.text) and source.text.count(b"\n") == graph.n:
+        return np.array(source.text.split(), np.int64)
     cells = _json_labels(source)
     if cells is None:
         table, find = Table.of(source), _vertex_finder(graph)
@@ -117,7 +125,7 @@ def _json_labels(source: Source) -> list[tuple[str, int | None]] | None:
     return [(str(label), None) for label in labels]
 
 
-def _is_vertex_row(row: Row, find: Callable[[str], int | None]) -> bool:
+def _is_vertex_row(row: Row, find: _Finder) -> bool:
     return len(row.cells) == 2 and find(row.cells[0]) is not None and is_number(row.cells[1])
 
 
@@ -135,43 +143,41 @@ def _bare_labels(rows: list[Row], n: int) -> list[tuple[str, int | None]] | None
 
 
 def _labels_by_name(
-    table: Table, rows: list[Row], n: int, find: Callable[[str], int | None], label: Callable[[str, int], int]
+    table: Table, rows: list[Row], n: int, find: _Finder, label: Callable[[str, int], int]
 ) -> np.ndarray:
     labels = np.full(n, _FREE, np.int64)
     start, columns = _header(rows, find)
     for row in rows[start:]:
-        cells, line = row.cells, row.line.number
-        if columns is None and len(cells) > 2 and table.delimiter == SPACE:
-            cells = [" ".join(cells[:-1]), cells[-1]]  # A name with spaces needs no quotes.
-        elif (
-            columns is None
-            and find(cells[0]) is None
-            and find((whole_line := row.line.text.rsplit(None, 1))[0]) is not None
-        ):
-            cells = whole_line
-        vertex_column, set_column = columns or (0, 1)
-        if columns and len(cells) <= set_column and len(cells) > vertex_column:
-            cells = [*cells, *[""] * set_column]
-        if len(cells) <= max(vertex_column, set_column) or (columns is None and len(cells) > 2):
+        line, cells = row.line.number, _vertex_and_set(row, columns, find)
+        if cells is None:
             raise table.source.error(
                 f"expected a vertex and its set, but found {quoted(row.line.text)}", line
             )
-        if (vertex := find(cells[vertex_column])) is None:
-            cause = (
-                f"the graph has no vertex {quoted(cells[vertex_column])}; use the ids or names in its file"
-            )
-            raise table.source.error(cause, line)
-        if not cells[set_column]:
-            continue
-        value = label(cells[set_column], line)
+        name, word = cells
+        if (vertex := find(name)) is None:
+            raise table.source.error(f"the graph has no vertex {quoted(name)}; use the ids in its file", line)
+        value = label(word, line) if word else labels[vertex]
         if labels[vertex] not in (_FREE, value):
-            cause = f"vertex {quoted(cells[vertex_column])} is in two sets, {labels[vertex]} and {value}"
-            raise table.source.error(cause, line)
+            raise table.source.error(
+                f"vertex {quoted(name)} is in two sets, {labels[vertex]} and {value}", line
+            )
         labels[vertex] = value
     return labels
 
 
-def _header(rows: list[Row], find: Callable[[str], int | None]) -> tuple[int, tuple[int, int] | None]:
+def _vertex_and_set(row: Row, columns: tuple[int, int] | None, find: _Finder) -> list[str] | None:
+    """Return a row's two cells. Without a header, a name with spaces or commas needs no quotes."""
+    if columns:
+        return [row.cells[column] if column < len(row.cells) else "" for column in columns]
+    if len(row.cells) == 2 and find(row.cells[0]) is not None:
+        return row.cells
+    unquoted = row.line.text.rsplit(None, 1)
+    if len(unquoted) == 2 and find(unquoted[0]) is not None:
+        return unquoted
+    return row.cells if len(row.cells) == 2 else None
+
+
+def _header(rows: list[Row], find: _Finder) -> tuple[int, tuple[int, int] | None]:
     """Return the first row below any title, header or count, and the columns if the header names them."""
     for index, row in enumerate(rows[:25]):
         names = [heading(cell) for cell in (row.cells if len(row.cells) > 1 else words(row.line.text))]
@@ -192,7 +198,7 @@ def _header(rows: list[Row], find: Callable[[str], int | None]) -> tuple[int, tu
     return start, None
 
 
-def _vertex_finder(graph: Graph) -> Callable[[str], int | None]:
+def _vertex_finder(graph: Graph) -> _Finder:
     """Return a function from a cell to the index of the vertex that it names."""
     names = graph.names
     if isinstance(names, range):

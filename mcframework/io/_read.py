@@ -106,7 +106,9 @@ def _read_first(source: Source, formats: list[str]) -> tuple[str, Listing | Adja
     notes = len(source.notes)
     for format in formats[:-1]:
         try:
+            source.tentative = True
             return format, _READERS[format](source)
         except FormatError:
+            source.tentative = False
             del source.notes[notes:]
     return formats[-1], _READERS[formats[-1]](source)

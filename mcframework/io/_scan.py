@@ -1,8 +1,10 @@
 """Lines of numbers, read a block at a time into arrays."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from functools import cached_property
+from itertools import repeat
 from typing import Any, TypeVar
 
 import attrs
@@ -85,9 +87,8 @@ class Block:
         if len(others := np.flatnonzero(codes < 0)):
             decimals = np.empty(len(others))
             _loop(self.source, _kernels.parse_decimals)(self.text, self.delimiter, ~codes[others], decimals)
-            for index in np.flatnonzero(np.isnan(decimals)).tolist():
-                value = number(self.word(places[others[index]]))
-                decimals[index] = np.nan if value is None else value
+            if len(hard := others[np.isnan(decimals)]):
+                decimals[np.isnan(decimals)] = self._convert(~codes[hard])
             values[others] = decimals
         return values
 
@@ -98,6 +99,15 @@ class Block:
         for place in places[faulty if loops is None else faulty & ~loops][:1]:
             self.source.weight(self.word(place), self.line(self.row_of(place)))
         return values
+
+    def _convert(self, offsets: np.ndarray) -> list[float] | np.ndarray:
+        """Convert the words at these offsets: long, signed, with exponents, or no numbers at all."""
+        found = map(self._word_pattern.match, repeat(self.text), offsets.tolist())
+        words = [match[0] for match in found if match]
+        if b"_" not in self.text:  # Python would take 1_0 for ten.
+            with contextlib.suppress(ValueError):
+                return list(map(float, words))
+        return np.array([number(word.decode()) for word in words], np.float64)
 
     @cached_property
     def _word_pattern(self) -> re.Pattern[bytes]:

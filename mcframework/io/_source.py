@@ -40,6 +40,7 @@ class Source:
     columns: tuple[str, ...] | None = None
     encoding: str | None = None
     notes: list[str] = attrs.Factory(list)
+    tentative: bool = False  # Whether another format would fit too, so that oddities rule this one out.
 
     @cached_property
     def text(self) -> bytes:

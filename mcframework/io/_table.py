@@ -12,6 +12,7 @@ from ._source import Line, Source, number, quoted
 
 SPACE = " "
 SAMPLE_ROWS = 200
+SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|NV\b)")
 
 _DELIMITERS = "\t;,|"
 _MOST_TITLE_LINES = 20
@@ -53,8 +54,7 @@ class Table:
         else:
             lines = lines or list(islice(source.lines(), SAMPLE_ROWS))
             texts = [re.sub(rf"{_QUOTED}|\s\{{.*", "_", line.text) for line in lines]
-            best = max(_DELIMITERS, key=lambda delimiter: _fit(texts, delimiter))
-            table = Table(source, best if _fit(texts, best) else SPACE)
+            table = Table(source, _delimiter(texts, source.suffix))
         margins = (next(i for i, cell in enumerate(row.cells) if cell) for row in table.sample())
         return attrs.evolve(table, margin=min(margins, default=0))
 
@@ -66,9 +66,11 @@ class Table:
         """Yield the rows that are not empty, from the line ``first`` on."""
         lines = self.source.lines(Line("", first.number - 1, 0, first.start) if first else None)
         for line in lines:
-            if line.number == 1 and _EXCEL_HINT.fullmatch(line.text):
+            if line.text.startswith("// ") or (line.number == 1 and _EXCEL_HINT.fullmatch(line.text)):
                 continue
             remark = line.text[0] in "%#"
+            if remark and (failed := SPREADSHEET_ERROR.match(line.text)):
+                raise self.source.error(f"the row starts with the spreadsheet error {failed[0]}", line.number)
             if self.delimiter == SPACE or (self.delimiter == "\t" and _TWO_IDS.match(line.text)):
                 cells = words(line.text)
             else:
@@ -143,6 +145,15 @@ def usual_width(rows: Iterable[Row]) -> int:
 def heading(cell: str) -> str:
     """Return a column's name without case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", cell.casefold())
+
+
+def _delimiter(texts: list[str], suffix: str) -> str:
+    best = max(_DELIMITERS, key=lambda delimiter: _fit(texts, delimiter))
+    if not _fit(texts, best):
+        return "\t" if suffix == ".tsv" and "\t" in "".join(texts[:1]) else SPACE
+    joined = "\n".join(texts)
+    aligned = "\t\t" in joined and " " not in joined and len({len(text.split()) for text in texts}) == 1
+    return SPACE if best == "\t" and aligned else best
 
 
 def _fit(texts: list[str], delimiter: str) -> int:

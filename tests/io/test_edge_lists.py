@@ -26,6 +26,9 @@ WEIGHTED = {("Ann", "Bo"): 1.5, ("Bo", "Cy"): 2}
         each("{} {} 0,5\n"),
         "1 2\n1\t3\n2\t3\n3   4\n4\t5",
         "1 2\n1 3\n2 3 0.5\n3 4\n4 5\n",
+        "weight,year,u,v\n" + each("1,1990,{},{}\n"),
+        "// note\n1 2\n// note\n1 3\n2 3\n3 4\n4 5\n",
+        "1: 2 3\n2: 3\n3: 4\n4: 5\n5:\n",
         "u v\n" + each("{} {}\n"),
         "from, to\n" + each("{} {}\n"),
         "A small graph, 2024\n\nNODE 1,NODE 2\n" + each("{},{}\n") + ",\n",
@@ -58,6 +61,10 @@ def test_layouts_of_a_numbered_graph(read, text, either_path):
         ("who,whom,year\nAnn,Bo,1990\nBo,Cy,1991\n", NAMED),
         ("Who knows whom\nAnn,Bo\nBo,Cy\n", NAMED),
         ("Report,2024\n,\nFrom , To\n Ann , Bo\nBo,Cy\n", NAMED),
+        ("3 2\nAnn Bo\nBo Cy\n", NAMED),
+        ("Ann\t\tBo\nBo\tCy\n", NAMED),
+        ("from,to\nZoë,a\nZoe\u0308,b\n", {("Zoë", "a"): 1, ("Zoë", "b"): 1}),
+        ("from,to\nZoë,a\n".encode() + "Zoë,b\n".encode("cp1252"), {("Zoë", "a"): 1, ("Zoë", "b"): 1}),
         ("Ann Bo 4\nBo Cy 5\n", NAMED),
         ("Source,Target,WEIGHT\nAnn,Bo,1.5\nBo,Cy,2\n", WEIGHTED),
         ("Source;Target;Weight\nAnn;Bo;1,5\nBo;Cy;2\n", WEIGHTED),
@@ -90,6 +97,7 @@ def test_layouts_of_a_numbered_graph(read, text, either_path):
         ("010 002\n002 003\n", {("002", "003"): 1, ("002", "010"): 1}),
         ("9007199254740993 9007199254740992\n", {(2**53, 2**53 + 1): 1}),
         (f"1 {10**30}\n1 2\n", {(1, 2): 1, (1, 10**30): 1}),
+        ("3 3\n1 2\n1 3\n2 3\n", {(1, 2): 1, (1, 3): 1, (2, 3): 1}),
         ("2 1\n3 1\n", {(1, 2): 1, (1, 3): 1}),
         ("1 2 3\n2 3 1\n3 1 2\n", {(1, 2): 1, (1, 3): 1, (2, 3): 1}),
         ("% bip posweighted\n1 1 2\n2 1 3\n", {("L1", "R1"): 2, ("L2", "R1"): 3}),
@@ -127,6 +135,12 @@ def test_an_unknown_header_is_a_doubt_that_an_option_settles(read):
     with pytest.raises(mc.FormatError, match=r"line 1: .*--header or --no-header"):
         read(text)
     assert (read(text, header=True).n, read(text, header=False).n) == (5, 7)
+
+
+def test_lookalike_names_stay_apart_with_a_note(read):
+    graph = read("from,to\nAnn,Bo\nBO,Cy\n")
+    assert graph.n == 4
+    assert "'Bo' and 'BO'" in graph.notes[0]
 
 
 def test_columns_by_name_or_number(read):

@@ -49,7 +49,8 @@ def test_partition_layouts(file, numbered, content):
         ("10 0\n20 1\n30 2\n", "1 of the 4 vertices have no set, the first being '45'"),
         ("10 0\n2 1\n", "line 2: the graph has no vertex '2'"),
         ("10 0\n20 1\n10 1\n", "line 3: vertex '10' is in two sets"),
-        ("", "4 of the 4 vertices have no set"),
+        ("", "empty"),
+        ("vertex,set\n#REF!,0\n", "line 2: .*spreadsheet error"),
     ],
 )
 def test_partition_refusals(file, numbered, content, message):
