@@ -35,7 +35,7 @@ class Cone:
         compressed = face.compress(matrix)
         # The negative part annihilates the first column of R. That equation gives t.
         column = face.restrict(guess @ self._head)[1:, 0] / face.height
-        column *= face.radius / max(np.linalg.norm(column), face.radius)
+        column *= face.radius / max(float(np.linalg.norm(column)), face.radius)
         compressed[0, 0] = self._corner + min((column - compressed[0, 1:] / face.height) @ column, 0)
         values, vectors = eigh(compressed.T, driver="evd", overwrite_a=True, check_finite=False)
         split = min(int(np.searchsorted(values, 0, side="right")), len(values) - 1)

@@ -58,7 +58,7 @@ class Lagrangian:
         return gradient
 
     def descend(self, direction: Array, slope: float) -> float:
-        """Minimise L, a quartic, along ``direction``, given its product with ``gradient()``; return the step."""
+        """Minimise L along ``direction``; return the step. ``slope`` is ⟨gradient(), direction⟩."""
         D = self._face.expand(direction).reshape(self._shape)
         CD, mixed, square = self._cost_times(D), self._products(self.U, D), self._products(D, D)
         mixed = mixed + mixed.swapaxes(1, 2)

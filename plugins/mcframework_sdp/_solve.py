@@ -62,7 +62,7 @@ def solve(
 def _advance(
     lagrangian: Lagrangian, iterations: int, last: int, progress: mc.Progress, reserve: float
 ) -> tuple[int, mc.Status | None]:
-    """Take steps up to number ``last``, but leave ``reserve`` seconds. Return the count, and why it is short."""
+    """Take steps up to number ``last``, leaving ``reserve`` seconds. Return the count and any stop."""
     while iterations < last:
         steps = min(10 + iterations // 40, 100)
         # A short last minimisation would leave the worst multipliers for the proof.

@@ -25,7 +25,7 @@ class Face:
         self._n, self._k = n, k = int(sizes.sum()), len(sizes)
         self.order = (n - 1) * (k - 1) + 1
         centre = np.repeat(sizes / n, n)
-        self.height = float(np.linalg.norm(centre))
+        self.height = math.sqrt(sizes @ sizes / n)
         self.radius = math.sqrt(sizes @ (n - sizes) / n)
         self._head = centre / self.height
         mirror = _mirror(k)

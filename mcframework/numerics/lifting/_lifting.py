@@ -12,11 +12,11 @@ and each term is bounded on its own.
 2. y = V̂z with z = (height, w) and ‖w‖ = radius (see ``Face``), so the second term is at least the minimum of
    zᵀV̂ᵀ(C − Z)V̂z over that sphere, which ``sphere_bound`` bounds with its own margin.
 
-Rounding. Forming C − Z and applying four reflections of length n or k changes the matrix by less than
-c (n + k) u (‖C‖ + ‖Z‖) in the Frobenius norm, with u = 2⁻⁵³ and c a small constant; the margin allows c = 64.
-The form then changes by at most ‖y‖² = n times that. The first term is n sums of n entries. ``constant`` and the linear
-term are sums of non-negative weights, at most twice as many in a chain as the graph has vertices. C is zero
-or has an entry near 1, so these margins dwarf any underflow.
+Rounding. Forming C − Z, applying four reflections of length n or k and taking products of length nk with h
+changes the matrix by less than (16 (n + k) + nk)·4u·(‖C‖ + ‖Z‖) in the Frobenius norm, with u = 2⁻⁵³. The
+form then changes by at most ‖y‖² = n times that. The first term is n sums of n entries. ``constant`` and the
+linear term are sums of non-negative weights, at most twice as many in a chain as the graph has vertices. C
+has an entry near 1, so these margins dwarf any underflow.
 """
 
 import math
@@ -117,7 +117,7 @@ class Lifting:
         precision = np.float32 if multiplier.dtype == np.float32 else np.float64
         value += sphere_bound(slack, face.height, face.radius, precision)
         vertices = self.reduction.problem.n
-        value -= rounding_margin(norm * n, 16 * (n + k) + vertices)
+        value -= rounding_margin(norm * n, 16 * (n + k) + n * k + vertices)
         constant, value = self.reduction.constant, value * self.unit
         return constant + value - rounding_margin(constant + abs(value), 2 * vertices) - math.ulp(0.0)
 

@@ -8,15 +8,15 @@ _MESH_FROM = 0.85
 
 
 def proof_seconds(order: int) -> float:
-    """Return the least time to expect for a factorisation on a face of this order. It cannot be interrupted."""
+    """Return the least time to expect of ``Lifting.bound``, which cannot be interrupted."""
     return 3e-11 * order**3
 
 
 def shortfall(problem: Problem) -> float:
     """Return a guess, from 0 to 1, at the share of the optimum that a spectral bound misses.
 
-    The lifted relaxations miss a part of that. It is 1 on a mesh, where breadth-first ranks change little along
-    an edge, and falls with the degree on a random graph.
+    The lifted relaxations miss a part of that. It is 1 on a mesh, where breadth-first ranks change little
+    along an edge, and falls with the degree on a random graph.
     """
     from scipy.sparse.csgraph import breadth_first_order
 
