@@ -85,7 +85,7 @@ class _Descent:
         if not self.curvature:
             self.curvature = bend / float(np.vdot(direction, direction))
             self.least_curvature = 1e-4 * self.curvature
-        if slope**2 / (2 * bend) > self.age * abs(self.previous.value - point.value):
+        if slope / bend * slope / 2 > self.age * abs(self.previous.value - point.value):
             self.point = self.previous = self.relaxation.at(point.X + slope / bend * direction)
             self.age = 0
 

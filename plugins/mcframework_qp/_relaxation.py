@@ -110,7 +110,7 @@ class Relaxation:
 
         largest_linear = reduction.constant + 2 * float(self._linear.max(axis=1).sum())
         self._linear_noise = rounding_margin(largest_linear, 2 * reduction.problem.n + n * k)
-        if self._linear.any():
+        if envelope.norm or self._linear.any():
             self._linear_noise += sys.float_info.min  # More than all underflows together.
         norm = np.abs(sets.values).max() * envelope.norm + self._weights.sum() * stretch
         norm += np.abs(self._shifts).max()

@@ -1,5 +1,6 @@
 import math
 import pickle
+import sys
 
 import attrs
 import numpy as np
@@ -75,6 +76,21 @@ def test_a_tight_bound_stays_below_the_cut(weight):
 def test_extreme_weights(weight):
     problem = mc.Problem(weight * (1 - np.eye(9)), [4, 3, 2]).fix({0: 1})
     assert -1e-300 < bound(problem).value <= mc.testing.enumerate_optimum(problem)[0]
+
+
+@pytest.mark.parametrize("weight", [2.0**-600, 2.0**480])
+def test_the_steps_do_not_depend_on_the_unit_of_weight(medium, weight):
+    scaled = mc.Problem(medium.adjacency * weight, medium.sizes)
+    expected = bound(medium, max_iterations=2).value
+    assert bound(scaled, max_iterations=2).value / weight == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_margin_covers_underflow_when_the_linear_part_vanishes():
+    A = np.zeros((9, 9))
+    A[0, 1] = A[1, 0] = math.ulp(0.0)
+    reduction = reduce_problem(mc.Problem(A, [1, 1, 7]))
+    relaxation = Relaxation(reduction, set_spectrum(reduction), envelope_of(reduction, 1))
+    assert relaxation.at(relaxation.centre).noise >= sys.float_info.min
 
 
 def test_one_iteration_is_enough_to_reach_projeig():
