@@ -67,6 +67,16 @@ def test_the_projection_is_feasible_and_no_vertex_is_a_descent_direction():
         assert np.vdot(X - Y, X) <= least_cost(X - Y, sizes) + 1e-9 * max(scale, 1) ** 2
 
 
+@pytest.mark.parametrize("prices", [[1e20] * 4, [1e20, 0, -1e20, 0], [0, 0, 0, 1e280]])
+def test_huge_prices_do_not_drown_the_costs(prices):
+    costs, sizes = np.random.default_rng(0).normal(size=(12, 4)), [4, 4, 4, 0]
+    found, cold = solve_transportation(costs, sizes, prices), solve_transportation(costs, sizes)
+    assert np.array_equal(found.labels, cold.labels)
+    assert found.bound == pytest.approx(cold.bound)
+    X, expected = project_transportation(costs, sizes, prices)[0], project_transportation(costs, sizes)[0]
+    np.testing.assert_allclose(X, expected, atol=1e-10)
+
+
 def test_no_rows():
     assert solve_transportation(np.zeros((0, 0)), []).bound == 0
     assert project_transportation(np.zeros((0, 2)), [0, 0])[0].shape == (0, 2)
@@ -88,6 +98,10 @@ def test_the_arguments_are_left_unchanged(tool):
         (np.zeros((2, 2)), [1, 2], [0, 0], "sum to 2"),
         (np.zeros((2, 2)), [3, -1], [0, 0], "counts"),
         (np.zeros((2, 2)), [0.5, 1.5], [0, 0], "counts"),
+        (np.zeros((2, 3)), [2**63 - 1, 2**63 - 1, 4], [0, 0, 0], "sum to 2"),
+        ([[0, 1], [0]], [1, 1], [0, 0], "real numbers"),
+        (np.full((2, 2), 1j), [1, 1], [0, 0], "real numbers"),
+        (np.zeros((2, 2)), ["1", "1"], [0, 0], "real numbers"),
         (np.zeros((2, 2)), [1, 1], [0], "as many prices"),
         (np.full((2, 2), np.nan), [1, 1], [0, 0], "NaN"),
         (np.zeros((2, 2)), [1, 1], [0, np.inf], "infinite"),

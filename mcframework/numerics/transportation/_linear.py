@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._rounding import rounding_margin
-from ._arguments import checked
+from ._arguments import checked, narrowed
 
 _WORK_PER_CALL = 5 * 10**7
 
@@ -42,7 +42,7 @@ def solve_transportation(costs: ArrayLike, sizes: ArrayLike, prices: ArrayLike |
     from ._paths import insert_rows
 
     costs, sizes, prices = checked(costs, sizes, prices)
-    n, k = costs.shape
+    (n, k), prices = costs.shape, narrowed(prices, costs, 0.0)
     starts = np.concatenate(([0], np.cumsum(2 * sizes + 2)))
     trees, members = np.full((starts[-1], k), np.inf), np.zeros(starts[-1], dtype=np.int64)
     labels, room = np.empty(n, dtype=np.int64), sizes.copy()

@@ -7,7 +7,7 @@ quadratic, and its gradient is what the columns then lack of their sizes.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import checked
+from ._arguments import checked, narrowed
 from ._linear import solve_transportation
 
 
@@ -22,7 +22,7 @@ def project_transportation(
     if not Y.size:
         return Y.copy(), prices
     tolerance = 1e-13 * len(Y) * max(1.0, np.abs(Y).max())
-    X, prices = _ascend(Y, sizes, prices, tolerance, steps=20)
+    X, prices = _ascend(Y, sizes, narrowed(prices, Y, 1.0), tolerance, steps=20)
     if np.abs(sizes - X.sum(axis=0)).max() > tolerance:
         # Far from the polytope the problem is almost linear, and so is its dual, which stalls Newton.
         X, prices = _ascend(Y, sizes, solve_transportation(-Y, sizes, prices).prices, tolerance, steps=500)
