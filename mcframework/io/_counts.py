@@ -29,10 +29,13 @@ def counts_in(row: Row) -> list[int]:
 def starts_with_counts(source: Source, row: Row, rest: Edges) -> bool:
     """Settle whether a first row with the shape of an edge is "n m" or "n n m", or else name the doubt."""
     counts, listed = counts_in(row), len(rest.tails)
-    if len(counts) < 2 or (not source.header and (listed == 0 or counts[0] <= 0 or counts[-1] < 0)):
+    if len(counts) < 2 or (not source.header and (counts[0] <= 0 or counts[-1] < 0)):
         return False
     if source.header:
         return True
+    if listed == 0:
+        _doubt(source, row, "counts with nothing below them", refuse=False)
+        return False
     n, m = counts[0], counts[-1]
     low, high = rest.extent()
     in_range = low >= 0 and high <= max(counts[:-1]) - (low == 0)

@@ -130,6 +130,11 @@ def test_counts_keep_isolated_vertices_and_can_be_overruled(read, either_path):
     assert edges_of(read(text, header=False)) == {(1, 2): 1, (2, 3): 1, (2, 7): 1}
 
 
+def test_a_lone_line_is_an_edge_in_doubt(read):
+    assert "counts with nothing below" in read("5 0\n").notes[0]
+    assert read("5 0\n", header=True).n == 5
+
+
 def test_an_unknown_header_is_a_doubt_that_an_option_settles(read):
     text = "hero,villain\n" + each("v{},v{}\n")
     with pytest.raises(mc.FormatError, match=r"line 1: .*--header or --no-header"):
