@@ -5,10 +5,11 @@ limit. Their cuts are recounted at the sizes that they return. Ratios are to the
 limits our runs to 5 s; the full suite leaves the default.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from statistics import geometric_mean
 
 import numpy as np
+from numpy.typing import NDArray
 
 import mcframework as mc
 
@@ -16,7 +17,7 @@ from ..harness import Row, Settings, timed
 from ..partitioners import kahip_bisection, metis_bisection
 from ..warm import warm_up
 
-_PEERS = {"METIS": metis_bisection, "KaHIP": kahip_bisection}
+_PEERS: dict[str, Callable[..., NDArray[np.int64]]] = {"METIS": metis_bisection, "KaHIP": kahip_bisection}
 
 
 def rows(settings: Settings) -> Iterator[Row]:

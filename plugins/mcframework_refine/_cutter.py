@@ -32,7 +32,10 @@ class Network(NamedTuple):
 
 
 class _Search(NamedTuple):
-    """A side reaches the first ``counts`` nodes in its row of ``order``; elsewhere ``distances`` is 0."""
+    """A side reaches the first ``counts`` nodes in its row of ``order``; elsewhere ``distances`` is 0.
+
+    Its frontier, the first ``widths`` nodes in its row, lies just beyond the nodes that it owns.
+    """
 
     owners: Labels
     order: Labels
@@ -40,6 +43,9 @@ class _Search(NamedTuple):
     counts: Integers
     cursors: Integers
     path: Integers
+    frontiers: Labels
+    bordered: NDArray[np.bool_]
+    widths: Integers
 
 
 def build_network(
@@ -78,13 +84,15 @@ def balanced_cut(
         np.zeros(2, np.int64),
         np.empty(n, np.int64),
         np.empty(n, np.int64),
+        np.empty((2, n), np.int32),
+        np.zeros((2, n), dtype=bool),
+        np.zeros(2, np.int64),
     )
-    best, frontiers = np.empty(n, np.int32), np.empty((2, n), np.int32)
+    best = np.empty(n, np.int32)
     side, count, steps = _pierce(
         network,
         network.residual > 0,
         search,
-        frontiers,
         best,
         capacities,
         total,
@@ -112,7 +120,7 @@ def _fill(
         network.residual[1, arc] = network.residual[0, back] = backward[index]
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _explore(network: Network, search: _Search, side: int, first: int) -> tuple[bool, int]:
     """Extend a side's reach, breadth first from position ``first``; say whether it meets the other side."""
     starts, heads, residual = network.starts, network.heads, network.residual[side]
@@ -134,7 +142,7 @@ def _explore(network: Network, search: _Search, side: int, first: int) -> tuple[
     return farthest != len(owners) + 2, steps
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _push(network: Network, search: _Search, side: int, first: int) -> float:
     """Send a blocking flow from the node at position ``first`` through the layers just explored."""
     starts, heads, reverse, residual = network.starts, network.heads, network.reverse, network.residual
@@ -180,7 +188,6 @@ def _pierce(
     network: Network,
     usable: NDArray[np.bool_],
     search: _Search,
-    frontiers: Labels,
     best: Labels,
     capacities: Integers,
     total: int,
@@ -190,11 +197,11 @@ def _pierce(
     budget: float,
 ) -> tuple[int, int, int]:
     """Run the rounds; return the best side, the number of its nodes now in ``best``, and the steps taken."""
-    starts, heads, masses, depths = network.starts, network.heads, network.masses, network.depths
+    masses = network.masses
     owners, order, distances, counts = search.owners, search.order, search.distances, search.counts
-    # By side: the nodes owned (a prefix of the reach), their mass, the mass reached, the frontier's length.
-    tallies, bordered = np.zeros((4, 2), np.int64), np.zeros((2, len(owners)), np.int32)
-    owned, owned_mass, loads, widths = tallies[0], tallies[1], tallies[2], tallies[3]
+    # By side: the nodes owned (a prefix of the reach), their mass, and the mass reached.
+    tallies = np.zeros((3, 2), np.int64)
+    owned, owned_mass, loads = tallies[0], tallies[1], tallies[2]
     owners[1], order[1, 0], distances[1, 1], counts[1], loads[1] = 1, 1, 1, 1, masses[1, 1]
     side, node, flow, steps = np.int64(0), np.int64(0), 0.0, 0
     best_side, best_count, best_tightness, copied, stale = -1, 0, total, 0, True
@@ -237,27 +244,34 @@ def _pierce(
                 best_count = copied = counts[option]
 
         side = np.int64(loads[1] - capacities[1] < loads[0] - capacities[0])
-        for position in range(owned[side], counts[side]):
-            member = order[side, position]
-            owners[member] = side
-            for arc in range(starts[member], starts[member + 1]):
-                if usable[side, arc] and distances[side, heads[arc]] == 0 and not bordered[side, heads[arc]]:
-                    frontiers[side, widths[side]], bordered[side, heads[arc]] = heads[arc], 1
-                    widths[side] += 1
+        node = _annex(network, usable, search, side, owned[side])
         owned[side], owned_mass[side] = counts[side], loads[side]
-        node, width, top = -1, 0, -np.inf
-        for position in range(widths[side]):
-            candidate = frontiers[side, position]
-            if owners[candidate] < 0:
-                frontiers[side, width] = candidate
-                width += 1
-                # A node that the other side cannot reach adds no flow.
-                rating = (1 - 2 * side) * depths[candidate] + (
-                    4.0 if distances[1 - side, candidate] == 0 else 0.0
-                )
-                if rating > top:
-                    node, top = np.int64(candidate), rating
-        widths[side] = width
-        steps += 50 + 3 * width
+        steps += 50 + 3 * search.widths[side]
         if node < 0 or steps > budget:
             return best_side, best_count, steps
+
+
+@kernel(no_cpython_wrapper=True)
+def _annex(network: Network, usable: NDArray[np.bool_], search: _Search, side: int, first: int) -> int:
+    """Let a side own its reach from position ``first`` on; return the node beyond to take next, or -1."""
+    starts, heads, owners, distances = network.starts, network.heads, search.owners, search.distances
+    frontier, bordered, width = search.frontiers[side], search.bordered[side], search.widths[side]
+    for position in range(first, search.counts[side]):
+        member = search.order[side, position]
+        owners[member] = side
+        for arc in range(starts[member], starts[member + 1]):
+            if usable[side, arc] and distances[side, heads[arc]] == 0 and not bordered[heads[arc]]:
+                frontier[width], bordered[heads[arc]] = heads[arc], True
+                width += 1
+    node, kept, top = -1, 0, -np.inf
+    for position in range(width):
+        candidate = frontier[position]
+        if owners[candidate] < 0:
+            frontier[kept] = candidate
+            kept += 1
+            harmless = distances[1 - side, candidate] == 0  # Out of the other side's reach, it adds no flow.
+            rating = (1 - 2 * side) * network.depths[candidate] + 4.0 * harmless
+            if rating > top:
+                node, top = candidate, rating
+    search.widths[side] = kept
+    return node

@@ -35,18 +35,18 @@ def improve_cut(
     moves, boundary = np.empty(n, np.int64), np.empty(n, np.int64)
     listed, moved_in = np.zeros(n, np.int32), np.zeros(n, np.int32)
     count, steps = 0, 3 * (n + len(indices))
-    for vertex in range(n):
-        own, outer, inner = labels[vertex], 0.0, 0.0
-        if own == REMOVED or locks[vertex] >= 0:
-            moved_in[vertex] = _MOST_PASSES
+    for member in range(n):
+        own, outer, inner = labels[member], 0.0, 0.0
+        if own == REMOVED or locks[member] >= 0:
+            moved_in[member] = _MOST_PASSES
             continue
-        for edge in range(indptr[vertex], indptr[vertex + 1]):
+        for edge in range(indptr[member], indptr[member + 1]):
             other = labels[indices[edge]]
             inner += weights[edge] if other == own else 0.0
             outer += weights[edge] if other == 1 - own else 0.0
-        gains[own, vertex] = outer - inner
+        gains[own, member] = outer - inner
         if outer > 0 or inner == 0:
-            boundary[count], listed[vertex] = vertex, 1
+            boundary[count], listed[member] = member, 1
             count += 1
     for turn in range(1, _MOST_PASSES + 1):
         for index in range(count):
@@ -61,7 +61,7 @@ def improve_cut(
                     top = gains[side, queues.heaps[side, 0]] if queues.lengths[side] > 0 else -np.inf
                     side = 1 - side if gains[1 - side, queues.heaps[1 - side, 0]] > top else side
                 while queues.lengths[side] == 0 and scanned < n and loads[side] > capacities[side]:
-                    vertex = (seed + scanned * _STRIDE) % n
+                    vertex = np.int64((seed + scanned * _STRIDE) % n)
                     scanned += 1
                     if labels[vertex] == side and moved_in[vertex] < turn:
                         enqueue(queues, side, vertex)
@@ -123,9 +123,9 @@ def improve_separator(
     steps, failures = 0, 0
     for turn in range(1, 3 * _MOST_PASSES):
         count = 0
-        for vertex in range(n):
-            if labels[vertex] == REMOVED:
-                members[count] = vertex
+        for member in range(n):
+            if labels[member] == REMOVED:
+                members[count] = member
                 count += 1
         for index in range(count):
             steps += _rate(level, labels, queues, members[(seed + (index + turn * 7919) * _STRIDE) % count])
@@ -135,7 +135,7 @@ def improve_separator(
         # Two passes in three push the separator one way only, which carries it over wider ridges.
         favoured = (seed + turn) % 3
         while idle <= patience and queues.lengths[0] > 0:
-            side, best = 0, -np.inf
+            side, best = np.int64(0), -np.inf
             for option in range(2):
                 top = queues.heaps[option, 0]
                 gain = gains[option, top] - min(
@@ -149,7 +149,7 @@ def improve_separator(
                 if loads[1 - option] > capacities[1 - option]:
                     gain += 2e18
                 if gain > best:
-                    side, best = option, gain
+                    side, best = np.int64(option), gain
             if best == -np.inf:
                 break
             vertex = np.int64(queues.heaps[side, 0])
@@ -195,7 +195,7 @@ def improve_separator(
     return steps
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _rate(level: Level, labels: Labels, queues: Queues, vertex: int) -> int:
     """Queue a separator vertex for both sides, by the mass that the move saves; return the steps taken."""
     indptr, indices, _, masses, locks = level

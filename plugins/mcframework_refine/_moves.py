@@ -28,13 +28,13 @@ class Table(NamedTuple):
     affinity: Floats
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _next_state(state: np.uint64) -> np.uint64:
     """Step Knuth's 64-bit congruential generator, of which only the upper bits are good."""
     return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _move(table: Table, vertex: int, target: int) -> int:
     """Move a vertex; return the steps taken."""
     indptr, indices, weights, labels, affinity = table

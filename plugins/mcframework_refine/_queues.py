@@ -74,7 +74,7 @@ def dequeue(queues: Queues, side: int, vertex: int) -> None:
         enqueue(queues, side, last)
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def clear(queues: Queues) -> None:
     for side in range(2):
         for place in range(queues.lengths[side]):

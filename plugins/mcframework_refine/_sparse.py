@@ -62,7 +62,8 @@ class SparseSearch:
         """Improve the starts, or make one, and then spend the task's budget."""
         cuts, separators = _Pool(), _Pool()
         kinds = (True, False) if self.capacities[-1] else (False,)
-        for start in [labels[self.vertices] for labels in starts] or [None]:
+        parents: list[Labels | None] = [labels[self.vertices] for labels in starts]
+        for start in parents or [None]:
             for separating in kinds:
                 covered = cover(self.core, start, self.removed) if separating and start is not None else start
                 yield from self._breed(task, cuts, separators, separating, covered)
