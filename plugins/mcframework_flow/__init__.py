@@ -1,32 +1,48 @@
 """``flow``: a lower bound from routing paths between the vertices, for sparse graphs.
 
 A path whose ends lie in different sets meets a removed vertex or uses a cut edge. Many such paths, spread
-evenly, therefore force a large cut. ``_certificate`` has the proof, and ``_ascent`` finds the paths.
+evenly, therefore force a large cut. ``_certificate`` has the proof, and ``_router`` finds the paths.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import mcframework as mc
 
-__all__ = ["declaration", "lower_bound"]
+__all__ = ["approximate_X", "declaration", "lower_bound"]
+
+_MESH_DEGREE = 16
+_LARGEST_DEGREE = 200
 
 
 def _estimate(problem: mc.Problem) -> mc.Estimate:
-    n, edges = problem.n, problem.graph.edges
-    return mc.Estimate(seconds=1e-3 + 2e-5 * (n + edges), memory=300.0 * (n + edges), strength=0.8)
+    n, arcs = problem.n, problem.adjacency.nnz
+    trees = 20 * math.sqrt(n)  # Some for each item of the cut, and a plane mesh's cut has about √n.
+    seconds, memory = 1e-3 + 1e-8 * trees * (n + arcs), 400.0 * n + 120.0 * arcs
+    degree = arcs / max(np.count_nonzero(np.diff(problem.adjacency.indptr)), 1)
+    if degree <= _MESH_DEGREE:
+        return mc.Estimate(seconds=seconds, memory=memory, strength=0.8)
+    if degree <= min(2 * math.sqrt(n), _LARGEST_DEGREE):
+        return mc.Estimate(seconds=seconds, memory=memory, strength=0.5)
+    reason = f"counting paths suits sparse graphs, and the mean degree is {degree:.0f}"
+    return mc.Estimate(seconds=seconds, memory=memory, strength=0.0, reason=reason)
 
 
 declaration = mc.Declaration(
     summary="Multicommodity-flow bound, for sparse graphs",
     options={
         "max_iterations": mc.Option(10_000_000, "The most shortest-path trees to route", minimum=0),
-        "tolerance": mc.Option(1e-3, "Stop when doubling the work gains less than this share", minimum=0),
-        "give_up": mc.Option(False, "Stop once a finite cutoff is clearly out of reach"),
+        "tolerance": mc.Option(
+            5e-3, "Stop once tripling the work gains less than this share; 0 never stalls", minimum=0
+        ),
+        "give_up": mc.Option(False, "Stop early once a finite cutoff looks out of reach"),
     },
     estimate=_estimate,
+    instead="projeig-A",
 )
 
 
@@ -41,6 +57,18 @@ def lower_bound(
     warm_start: Any,
 ) -> mc.Bound:
     """Return the best bound of the routings tried, with the last routing as its state."""
+    if np.count_nonzero(problem.sizes[:-1]) < 2 or not problem.adjacency.nnz:
+        return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0, state=warm_start)
     from ._ascent import ascend
 
     return ascend(problem, progress, rng, threads, cutoff, warm_start, **options)
+
+
+@mc.hookimpl
+def approximate_X(problem: mc.Problem, state: Any) -> NDArray[np.float64] | None:
+    """Place the vertices by their distances from those fixed to kept sets, if there are any."""
+    if state is None or problem.free_sizes[:-1] == problem.sizes[:-1]:
+        return None
+    from ._closeness import closeness
+
+    return closeness(problem, state)

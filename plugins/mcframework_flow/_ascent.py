@@ -8,12 +8,12 @@ import numpy as np
 
 import mcframework as mc
 
-from ._certificate import Certificate, Routing, Verdict
-from ._knobs import K
-from ._network import Network
-from ._router import Router, State
+from ._certificate import Certificate, Verdict
+from ._router import Router
+from ._state import State, adapt
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
+_CAUTION = 6  # What is still to come is taken to be at most this many times the last gain.
 
 
 def ascend(
@@ -28,9 +28,7 @@ def ascend(
     tolerance: float,
     give_up: bool,
 ) -> mc.Bound:
-    if np.count_nonzero(problem.sizes[:-1]) < 2 or not problem.adjacency.nnz:
-        return mc.Bound(0.0, _RIGOROUS, iterations=0, state=warm_start)
-    state = _adapt(warm_start, problem)
+    state = adapt(warm_start, problem)
     certificate = Certificate(problem, state.network, state.pool)
     verdict = certificate.judge(state.routing)
     best, trees = max(verdict.bound, state.bound), 0
@@ -39,73 +37,55 @@ def ascend(
     def stop() -> bool:
         nonlocal status
         status = status or progress(best, _RIGOROUS, iteration=trees)
-        if status is None and best >= cutoff:
-            status = mc.Status.CUTOFF
         if status is None and trees >= max_iterations:
             status = mc.Status.ITERATION_LIMIT
         return status is not None
 
     if stop() or not len(certificate.open_edges):
-        return mc.Bound(
-            best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=0, state=warm_start or state
+        # The earlier state is as good as it was: nothing has been routed.
+        state = warm_start or state
+    else:
+        router = Router(problem, state, certificate, rng, threads)
+        goal = cutoff - certificate.known_cut
+        trend = _Trend(
+            tolerance, goal if give_up and math.isfinite(goal) else -math.inf, problem.graph.integral
         )
-    router = Router(problem, state, certificate, rng, threads)
-    goal = cutoff - certificate.known_cut if give_up and math.isfinite(cutoff) else 0.0
-    trend = _Trend(router.age, tolerance, goal)
-    while True:
-        trees += router.sweep(verdict.surplus, max_iterations - trees, stop)
-        verdict = certificate.judge(router.routing)
-        best = max(best, verdict.bound)
-        if K.trace:
-            K.trace(trees, verdict, router)
-        if stop() or trend.has_stalled(router.age, verdict):
-            break
-    state = attrs.evolve(
-        state,
-        routing=router.routing,
-        lengths=router.lengths,
-        log_rates=router.sources.log_rates,
-        age=router.age,
-        bound=best,
-    )
+        while True:
+            trees += router.sweep(verdict, goal, max_iterations - trees, stop)
+            verdict = certificate.judge(router.routing)
+            best = max(best, verdict.bound)
+            if stop() or trend.has_stalled(router, verdict):
+                break
+        state = router.state(best)
     return mc.Bound(best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=trees, state=state)
 
 
-def _adapt(earlier: State | None, problem: mc.Problem) -> State:
-    """Return as much of the earlier state as holds for this problem."""
-    identity = (problem.sizes, problem.fixed_labels.tobytes())
-    if earlier is not None and earlier.problem == identity:
-        return earlier
-    network = Network.of(problem.adjacency) if earlier is None else earlier.network
-    labels = problem.fixed_labels[network.original]
-    sets = np.where(labels == problem.k - 1, -1, labels)
-    # A component that fits in a kept set, and holds no vertex fixed to one, forces no cut.
-    anchored = np.zeros(network.n, bool)
-    anchored[network.component[sets >= 0]] = True
-    pool = anchored[network.component] | (network.component_size > max(problem.sizes[:-1]))
-    if earlier is None or ((earlier.sets >= 0) & (earlier.sets != sets)).any():
-        lengths = np.zeros(network.items)
-        return State(network, pool, sets, Routing.empty(network), lengths, None, 0.0, identity, 0.0)
-    age = earlier.age * (K.resize if np.array_equal(sets, earlier.sets) else K.refix)
-    routing = earlier.routing.blend(age / max(earlier.age, 1), earlier.routing, 0.0)
-    return attrs.evolve(
-        earlier, pool=pool | earlier.pool, sets=sets, routing=routing, age=age, problem=identity, bound=0.0
-    )
-
-
+@attrs.define
 class _Trend:
-    """Judges from the last doubling of the routing's age whether to go on."""
+    """Judges from the last tripling of the routing's age whether to go on.
 
-    def __init__(self, age: float, tolerance: float, goal: float) -> None:
-        self._tolerance, self._goal = tolerance, goal
-        self._ages: list[float] = []
-        self._best: list[float] = []
+    Attributes:
+        needed: A surplus below which the caller has no use for the bound.
+    """
 
-    def has_stalled(self, age: float, verdict: Verdict) -> bool:
-        self._ages.append(age)
-        self._best.append(max(verdict.surplus, self._best[-1]) if self._best else verdict.surplus)
-        before = bisect.bisect_right(self._ages, age / 2) - 1
-        if before < 3:
+    tolerance: float
+    needed: float
+    integral: bool
+    _ages: list[float] = attrs.Factory(list)
+    _bests: list[float] = attrs.Factory(list)
+
+    def has_stalled(self, router: Router, verdict: Verdict) -> bool:
+        best = max([verdict.surplus, *self._bests[-1:]])
+        self._ages.append(router.age)
+        self._bests.append(best)
+        before = bisect.bisect_right(self._ages, router.age / 3) - 1
+        if before < 0:
             return False
-        gain = self._best[-1] - self._best[before]
-        return gain <= self._tolerance * abs(verdict.gross) or self._best[-1] + K.hope * gain < self._goal
+        # A pause means nothing while the routing is uneven by chance, or the sources have hardly moved.
+        scale = max(abs(verdict.gross), router.weight)
+        unsettled = max(3 * router.width / router.age, 0.3 / len(self._ages) ** 2)
+        gain = max(best - self._bests[before], unsettled * scale)
+        if best + gain < self.needed:
+            return True
+        worthwhile = max(math.ceil(best) if self.integral else best, 0)
+        return self.tolerance > 0 and (gain <= self.tolerance * scale or best + _CAUTION * gain < worthwhile)

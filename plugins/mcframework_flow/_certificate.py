@@ -1,4 +1,4 @@
-"""The bound that a routing proves. Nothing else in the package bears on validity but the loads' arithmetic.
+"""The bound that a routing proves, however its paths were chosen.
 
 A *routing* is a set of paths with positive amounts, all inside a set W of vertices, the *pool*. A path may
 jump between two vertices that are fixed to the same kept set. It is either a *bridge*, which joins vertices
@@ -67,13 +67,13 @@ class Routing:
     def empty(cls, network: Network) -> Self:
         return cls(0.0, np.zeros(network.items), np.zeros(network.n), 0)
 
-    def blend(self, share: float, other: "Routing", other_share: float) -> "Routing":
-        """Return the paths of both routings, with their amounts scaled."""
+    def scaled(self, factor: float) -> "Routing":
+        return Routing(factor * self.total, factor * self.loads, factor * self.strengths, self.operations + 1)
+
+    def __add__(self, other: "Routing") -> "Routing":
+        operations = max(self.operations, other.operations) + 1
         return Routing(
-            share * self.total + other_share * other.total,
-            share * self.loads + other_share * other.loads,
-            share * self.strengths + other_share * other.strengths,
-            max(self.operations, other.operations) + 2,
+            self.total + other.total, self.loads + other.loads, self.strengths + other.strengths, operations
         )
 
 
@@ -82,7 +82,7 @@ class Verdict(NamedTuple):
 
     Attributes:
         bound: The rigorous bound on the cut.
-        surplus: The part of it beyond the known cut; negative by as much as the removed set could still carry.
+        surplus: The part of it beyond the known cut. Negative if the removed set could carry all demand.
         gross: What the surplus would be if the removed set carried nothing. The scale for tolerances.
     """
 

@@ -3,9 +3,9 @@
 The best routing solves a linear program. Its dual gives the vertices lengths that sum to the size of the
 removed set, and the edges lengths of least total weight, such that no source has more vertices near it than
 its set can hold: Σ (1 − distance)⁺ is at most the set's size. The router plays both sides by multiplicative
-weights. Each tree sends to the vertices within distance 1 of its root, and stretches what it uses; sources
-that earn more send more; and the edges' budget is the bound proved so far, as in Dinkelbach's method. The
-routing is the average of the trees, with the early ones fading.
+weights. Each tree sends to the vertices within distance 1 of its root, and stretches what it uses. Sources
+that earn more send more. The edges' budget rises while they earn anything, and so tracks the program's
+value. The routing is the average of the trees, each weighted by the age at which it came.
 """
 
 import math
@@ -17,39 +17,26 @@ import numpy as np
 import mcframework as mc
 from mcframework.numerics import run_threads
 
-from ._certificate import Certificate, Routing
-from ._knobs import K
-from ._network import Floats, Integers, Mask, Network
+from ._arcs import Arcs
+from ._certificate import Certificate, Routing, Verdict
+from ._network import Floats, Integers
 from ._sources import SWEEP_STRENGTH, Sources
-from ._trees import Arcs, Forest, Steps, Sweep, Tally, route, spend
+from ._state import State
+from ._trees import Forest, Steps, Sweep, Tally, route, spend
 
-_BATCH_WORK = 6_000_000  # Vertices and arcs that a thread scans between two looks at the clock.
+# Work is counted in vertices and arcs scanned.
+_SWEEP_WORK = 80_000  # The least that repays planning and judging a sweep.
 _THREAD_WORK = 400_000  # The least that repays starting a thread.
-
-
-@attrs.frozen(eq=False)
-class State:
-    """Where a run ended. It serves any sizes, and any fixings that keep those to kept sets.
-
-    Attributes:
-        sets: The kept set to which each vertex was fixed, or -1. The paths rely on these.
-        age: How many trees the routing is worth. It sets the step and the weight of the next trees.
-        problem: The sizes and fixings for which it was last improved, and ``bound`` the best bound for them.
-    """
-
-    network: Network
-    pool: Mask
-    sets: Integers
-    routing: Routing
-    lengths: Floats
-    log_rates: Floats | None
-    age: float
-    problem: tuple[tuple[int, ...], bytes]
-    bound: float
+_BATCH_WORK = 6_000_000  # What a thread does between two looks at the clock.
+_NOISE_EARNINGS = 0.02  # What sources earn from the mere unevenness of the lengths.
 
 
 class Router:
-    """Improves a routing, one sweep over all sources at a time."""
+    """Improves a routing, one sweep over all sources at a time. There must be an open edge.
+
+    Attributes:
+        weight: That of a typical edge on which length is spent. ``age`` and ``width`` are as in ``State``.
+    """
 
     def __init__(
         self,
@@ -59,103 +46,107 @@ class Router:
         rng: np.random.Generator,
         threads: int,
     ) -> None:
-        network = state.network
-        self.routing, self.age, self.lengths = state.routing, state.age, state.lengths.copy()
-        self.sources = Sources(certificate, problem.k - 1, state.log_rates)
-        self._certificate, self._rng, self._threads = certificate, rng, threads
-        self._arcs = _arcs(network, certificate)
-        self._n, self._tree_work = network.n, network.n + len(network.heads)
-        self._buckets = 1 << max(int(K.buckets * self.sources.unit), 32).bit_length()
-        self._forests: list[Forest] = []
-        self._weighted = problem.graph.weighted
-        self._least_budget = 0.1 * float(certificate.open_weights.min())
+        self.routing, self.age, self.width, self.weight = state.routing, state.age, state.width, 1.0
+        self._state, self._certificate, self._rng, self._threads = state, certificate, rng, threads
+        self._lengths = state.lengths.copy()
+        self._sources = Sources(certificate, problem.k - 1, state.log_rates)
+        self._arcs = Arcs.of(state.network, certificate)
+        self._forests = [Forest.allocate(self._arcs)]
+        self._n, self._weighted = problem.n, problem.graph.weighted
+        self._pool_size = np.count_nonzero(state.pool)
+        self._tree_work = self._pool_size + len(self._arcs.heads)
+        self._next_budget, self._least_budget = 0.0, 0.1 * float(certificate.open_weights.min())
 
-    def sweep(self, surplus: float, most_trees: int, stop: Callable[[], bool]) -> int:
-        """Route a sweep, or as much of it as ``stop`` allows, and return the number of trees."""
-        trees = int(min(max(self.age / K.sweep, K.least), max(self._n, 256), most_trees))
-        workers = max(min(self._threads, trees * self._tree_work // _THREAD_WORK, trees // 8), 1)
-        while len(self._forests) < workers:
-            self._forests.append(Forest.allocate(self._n, len(self._arcs.heads), self._buckets))
-        steps, source_step = self._steps(max(surplus * K.optimism, self._least_budget), trees)
-        roots, sweep = self.sources.plan(trees, self._arcs, self.lengths, self._forests[0], self._rng)
-        tallies = [
-            Tally(np.zeros(len(self.lengths)), np.zeros(self._n), *np.zeros((2, len(sweep.amounts))))
-            for _ in range(workers)
-        ]
-        batches = math.ceil(trees / workers / max(_BATCH_WORK / self._tree_work, 4))
-        done, total = 0, 0.0
-        for batch in range(1, batches + 1):
-            begin, done = done, batch * trees // batches
-            total += self._route(roots[begin:done], sweep, steps, tallies)
-            if done < trees and stop():
-                break
-        loads, strengths, reaches, visits = (sum(parts[1:], parts[0]) for parts in zip(*tallies, strict=True))
-        fading = (self.age / (self.age + done)) ** K.memory
-        routed = Routing(total, loads, strengths, 2 * done + workers)
-        self.routing = self.routing.blend(fading, routed, trees / SWEEP_STRENGTH)
+    def state(self, bound: float) -> State:
+        return attrs.evolve(
+            self._state,
+            routing=self.routing,
+            lengths=self._lengths,
+            log_rates=self._sources.log_rates,
+            bound=bound,
+            age=self.age,
+            width=self.width,
+        )
+
+    def sweep(self, verdict: Verdict, goal: float, most_trees: int, stop: Callable[[], bool]) -> int:
+        """Route a sweep, or as much of it as ``stop`` allows, and return the number of trees.
+
+        Args:
+            verdict: That on the present routing.
+            goal: The surplus beyond which nothing is gained.
+        """
+        # Sources that share a tree make detours, so sweeps grow until each can have its own.
+        wanted = max(self.age / 6, 32, _SWEEP_WORK / self._tree_work)
+        trees = int(min(wanted, max(1.2 * self._pool_size, 512), most_trees))
+        ceiling = min(2 * max(verdict.surplus, 0) + 0.1 * verdict.gross, goal)
+        budget = max(min(max(self._next_budget, verdict.surplus), ceiling), self._least_budget)
+        steps, step = self._steps(budget, trees)
+        roots, sweep = self._sources.plan(trees, self._arcs, self._lengths, self._forests[0], self._rng)
+        done, total, tally = self._route(roots, sweep, steps, stop)
+
+        routed = Routing(total, tally.loads, tally.strengths, 2 * done + self._threads)
+        self.routing = self.routing.scaled(self.age / (self.age + done)) + routed.scaled(
+            trees / SWEEP_STRENGTH
+        )
         self.age += done
-        self.sources.learn(reaches, visits, source_step * done / trees)
+        earnings = self._sources.learn(tally.reaches, tally.visits, min(4 * step * done / self.width, 6.0))
+        both_budgets = budget + verdict.gross - verdict.surplus
+        self._next_budget = budget + 0.5 * (earnings - _NOISE_EARNINGS) * both_budgets
         return done
 
     def _steps(self, edge_budget: float, trees: int) -> tuple[Steps, float]:
-        """Fit the lengths to the budgets, and return the steps for lengths and for sources."""
+        """Fit the lengths to the budgets; return the steps, and the share by which a trunk is stretched."""
         certificate = self._certificate
-        self._spend(certificate.removals, edge_budget)
-        weight = 1.0
-        if self._weighted:  # That of a typical edge on which the budget is spent.
-            costs = certificate.open_weights * self.lengths[certificate.open_edges]
-            weight = math.exp((costs * np.log(certificate.open_weights)).sum() / costs.sum())
-        # A tree's trunk carries what a cut spreads over this many items.
-        width = max(certificate.removals + edge_budget / weight, 1.0)
-        step = min(K.maxstep, K.step * (width / (self.age + trees)) ** K.power)
-        per_load = step * trees / (SWEEP_STRENGTH * self.sources.unit)
-        steps = Steps(
-            float(certificate.removals), edge_budget, per_load, per_load * weight, certificate.least_count
-        )
-        return steps, min(K.maxeta, K.eta * step * trees / width)
+        vertex_budget = float(certificate.removals)
+        self._spend(vertex_budget, edge_budget)
+        if self._weighted:
+            costs = certificate.open_weights * self._lengths[certificate.open_edges]
+            self.weight = math.exp((costs * np.log(certificate.open_weights)).sum() / costs.sum())
+        self.width = max(vertex_budget + edge_budget / self.weight, 1.0)
+        step = min(2.5 * math.sqrt(self.width / (self.age + trees)), 1.25)
+        per_load = step * trees / (SWEEP_STRENGTH * self._sources.unit)
+        return Steps(
+            vertex_budget, edge_budget, per_load, per_load * self.weight, certificate.least_count
+        ), step
 
     def _spend(self, vertex_budget: float, edge_budget: float) -> None:
         n, prices = self._n, self._arcs.prices
-        spend(self.lengths[:n], prices[:n], float(vertex_budget))
-        spend(self.lengths[n:], prices[n:], edge_budget)
+        spend(self._lengths[:n], prices[:n], vertex_budget)
+        spend(self._lengths[n:], prices[n:], edge_budget)
 
-    def _route(self, roots: Integers, sweep: Sweep, steps: Steps, tallies: list[Tally]) -> float:
-        """Route a batch. Each thread stretches its own copy of the lengths, so that runs repeat exactly."""
-        workers = len(tallies)
+    def _route(
+        self, roots: Integers, sweep: Sweep, steps: Steps, stop: Callable[[], bool]
+    ) -> tuple[int, float, Tally]:
+        """Route the trees in batches; return how many were done, the amount routed and the sums."""
+        trees = len(roots)
+        workers = max(min(self._threads, trees * self._tree_work // _THREAD_WORK, trees // 8), 1)
+        self._forests += [Forest.allocate(self._arcs) for _ in range(workers - len(self._forests))]
+        tallies = [
+            Tally(np.zeros(len(self._lengths)), np.zeros(self._n), *np.zeros((2, len(sweep.amounts))))
+            for _ in range(workers)
+        ]
+        batch = workers * max(_BATCH_WORK // self._tree_work, 2)
+        done, total = 0, 0.0
+        while done < trees and not (done and stop()):
+            total += self._route_batch(roots[done : done + batch], sweep, steps, tallies)
+            self._spend(steps.vertex_budget, steps.edge_budget)
+            done = min(done + batch, trees)
+        return done, total, Tally(*(sum(parts[1:], parts[0]) for parts in zip(*tallies, strict=True)))
+
+    def _route_batch(self, roots: Integers, sweep: Sweep, steps: Steps, tallies: list[Tally]) -> float:
+        """Each thread stretches its own copy of the lengths, so that runs repeat exactly."""
+        arcs, shared, workers = self._arcs, self._lengths, len(tallies)
         if workers == 1:
-            total = route(self._arcs, sweep, roots, steps, self.lengths, self._forests[0], tallies[0])
-        else:
+            return float(route(arcs, sweep, roots, steps, shared, self._forests[0], tallies[0]))
 
-            def work(worker: int) -> tuple[float, Floats]:
-                lengths, share = self.lengths.copy(), roots[worker::workers].copy()
-                routed = route(
-                    self._arcs, sweep, share, steps, lengths, self._forests[worker], tallies[worker]
-                )
-                np.divide(lengths, self.lengths, out=lengths, where=self.lengths > 0)
-                # Threads correct the same errors, so their full product would overshoot.
-                return routed, np.power(lengths, workers**-K.merge, out=lengths)
+        def work(worker: int) -> tuple[float, Floats]:
+            lengths, share = shared.copy(), roots[worker::workers].copy()
+            routed = route(arcs, sweep, share, steps, lengths, self._forests[worker], tallies[worker])
+            np.divide(lengths, shared, out=lengths, where=shared > 0)
+            # The threads correct the same errors, so the full product of their factors would overshoot.
+            return routed, np.power(lengths, workers**-0.5, out=lengths)
 
-            total = 0.0
-            for routed, factors in run_threads(work, range(workers), workers):
-                total += routed
-                self.lengths *= factors
-        self._spend(steps.vertex_budget, steps.edge_budget)
-        return float(total)
-
-
-def _arcs(network: Network, certificate: Certificate) -> Arcs:
-    n, heads = network.n, network.heads
-    if len(certificate.closed):
-        closed = np.zeros(network.items, bool)
-        closed[certificate.closed] = True
-        tails = np.repeat(np.arange(n, dtype=np.uint32), np.diff(network.offsets))
-        heads = np.where(closed[heads] | closed[network.arc_items], tails, heads)
-    twins, sets = np.arange(n, dtype=np.uint32), np.full(n, -1)
-    sets[certificate.anchored] = labels = certificate.labels[certificate.anchored]
-    for label in set(labels.tolist()):
-        ring = certificate.anchored[labels == label]
-        twins[ring[:-1]], twins[ring[-1]] = ring[1:], ring[0]
-    prices = np.zeros(network.items)
-    prices[certificate.free] = certificate.removals > 0
-    prices[certificate.open_edges] = certificate.open_weights
-    return Arcs(network.offsets, heads, network.arc_items, twins, sets, prices)
+        results = run_threads(work, range(workers), workers)
+        for _, factors in results:
+            shared *= factors
+        return sum(routed for routed, _ in results)
