@@ -72,6 +72,10 @@ class Dispatcher:
         X.flags.writeable = False
         return X
 
+    def best_X(self) -> NDArray[np.float64]:
+        offer = self.ledger.best_X()
+        return self.uniform if offer is None else offer
+
     def entry(self, plugin: Plugin) -> Entry:
         return self.ledger.entries[plugin.name]
 

@@ -118,9 +118,8 @@ class Portfolio:
         for plugin in list(self.failures):
             if not self._open():
                 return
-            before, X = self.ledger.upper, self.ledger.best_X()
+            before, X = self.ledger.upper, self.dispatcher.best_X()
             share = (0.4 if self.unfinished or self.waiting else 1.0) / len(self.failures)
-            X = self.dispatcher.uniform if X is None else X
             self.dispatcher.improve(plugin, X, self._slice(plugin, share), self.effort)
             self.failures[plugin] = 0 if self.ledger.upper != before else self.failures[plugin] + 1
             negligible = 0 < 2 * self.effort * self._seconds(plugin) <= _NEGLIGIBLE * self.scale

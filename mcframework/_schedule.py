@@ -31,9 +31,7 @@ def run_in_order(dispatcher: Dispatcher) -> None:
 
     for turn, plugin in enumerate(searches, len(relaxations)):
         if not _called_off(dispatcher, plugin, first=False):
-            X = dispatcher.ledger.best_X()
-            deadline = _share(dispatcher, turns - turn)
-            dispatcher.improve(plugin, dispatcher.uniform if X is None else X, deadline, 1.0)
+            dispatcher.improve(plugin, dispatcher.best_X(), _share(dispatcher, turns - turn), 1.0)
 
 
 def _share(dispatcher: Dispatcher, turns: int) -> float:

@@ -5,7 +5,7 @@ they appear where nothing is removed, with the sizes that they returned. SCS sol
 its model fits in memory; its objective is an estimate of a bound, not a proof.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -25,6 +25,7 @@ _CASES = [
     ("metis/dimacs10/power.graph", "2470,2471,0"),
     ("metis/walshaw/4elt.graph", "7803,7803,0"),
 ]
+_PARTITIONERS: dict[str, Callable[..., np.ndarray]] = {"pymetis": metis_bisection, "KaHIP": kahip_bisection}
 _LARGEST_FOR_SCS = 200  # n times k
 
 
@@ -56,6 +57,6 @@ def _outcomes(problem: mc.Problem, limit: float) -> Iterator[tuple[str, float | 
         objectives, seconds = ScsModel(problem).solve(1e-4, limit)
         yield "SCS", objectives[1], None, seconds
     if problem.sizes[2:] == (0,):
-        for peer, bisect in {"pymetis": metis_bisection, "KaHIP": kahip_bisection}.items():
+        for peer, bisect in _PARTITIONERS.items():
             labels, seconds = timed(bisect, problem.graph, problem.sizes[0])
             yield f"{peer} {','.join(map(str, np.bincount(labels)))}", None, problem.cut(labels), seconds

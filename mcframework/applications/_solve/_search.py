@@ -176,7 +176,7 @@ class Search:
             upper_plugin=self._best.upper_plugin,
             lower_plugin=self.root.lower_plugin if 0 < lower == self.root.lower else None,
             guarantee=max(self._guarantees, key=list(mc.Guarantee).index),
-            bounds=self.roster.reports.values(),
+            bounds=tuple(self.roster.reports.values()),
             status=status,
             history=tuple(self._history),
             nodes=self.nodes,
