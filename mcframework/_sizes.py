@@ -61,4 +61,4 @@ def share_of(entry: Any, n: int) -> Fraction | int:
         raise InputError(f"a size is a whole number, a percentage such as 48% or 'rest', not {entry!r}")
     if entry < 0:
         raise InputError(f"a size cannot be negative, but got {entry}")
-    return math.floor(entry)
+    return round(float(entry))

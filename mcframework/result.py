@@ -1,6 +1,6 @@
 """What a plugin returns (``Bound``) and what a run returns (``Result``)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from typing import Any, Self
 
@@ -38,6 +38,10 @@ class Guarantee(StrEnum):
     """It rests on an iterative eigensolver, checked from fresh random starts."""
     CLAIMED = "claimed"
     """It is the plugin's word."""
+
+
+def _as_tuple(items: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(items)
 
 
 def _optional_guarantee(value: str | None) -> Guarantee | None:
@@ -107,12 +111,12 @@ class Result:
 
     n: int
     edges: int
-    sizes: tuple[int, ...] = attrs.field(converter=tuple)
+    sizes: tuple[int, ...] = attrs.field(converter=_as_tuple)
     lower: float
     upper: float | None
     labels: NDArray[np.int64] | None = attrs.field(default=None, repr=False)
     X: NDArray[np.float64] | None = attrs.field(default=None, repr=False)
-    bounds: tuple[PluginReport, ...] = attrs.field(default=(), converter=tuple, repr=False)
+    bounds: tuple[PluginReport, ...] = attrs.field(default=(), converter=_as_tuple, repr=False)
     guarantee: Guarantee = attrs.field(default=Guarantee.RIGOROUS, converter=Guarantee)
     lower_plugin: str | None = None
     upper_plugin: str | None = None

@@ -1,4 +1,4 @@
-"""The paper's Table 7: three cliques of 200 vertices, the last joined to all, at sizes around the true ones."""
+"""Table 7: three cliques of 200 vertices, the last joined to all, at sizes around the true ones."""
 
 from collections.abc import Iterator
 from itertools import product

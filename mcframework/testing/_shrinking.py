@@ -37,8 +37,8 @@ def _simpler(problem: Problem) -> Iterator[Problem]:
             yield _build(weights[np.ix_(others, others)], sizes - (sets == label), labels[others])
     for label in np.flatnonzero(sizes[:-1] == 0) if problem.k > 3 else ():
         yield _build(weights, np.delete(sizes, label), labels - (labels > label))
-    for vertex in problem.fixed:
-        yield _build(weights, sizes, np.where(vertices == vertex, -1, labels))
+    for freed in problem.fixed:
+        yield _build(weights, sizes, np.where(vertices == freed, -1, labels))
     if problem.graph.weighted:
         yield _build(np.sign(weights), sizes, labels)
     for u, v in zip(*np.nonzero(np.triu(weights)), strict=True):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from fakes import plugin, proved, rows
 
 import mcframework as mc
+from fakes import plugin, proved, rows
 from mcframework.applications._solve import _search
 from mcframework.testing import enumerate_optimum, small_problems
 
