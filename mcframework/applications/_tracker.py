@@ -151,33 +151,20 @@ class Tracker:
         self._notify(source)
         return True
 
-    def call(
-        self,
-        function: Callable[..., Result],
-        problem: Problem,
-        fraction: float,
-        *,
-        enough: Callable[[Update], bool] = lambda update: False,
-        **arguments: Any,
-    ) -> Result:
-        """Call ``run`` or ``solve`` for a fraction of the time left, or until ``enough``."""
-        satisfied = False
+    def run(self, problem: Problem, fraction: float, **arguments: Any) -> Result:
+        """Run the plugins for a fraction of the time left, and add their reports to their rows."""
 
         def listen(update: Update) -> bool:
-            nonlocal satisfied
             if time.monotonic() > self._noticed + _NOTICE_SECONDS:
                 self._notify(update.plugin, update.iteration)
-            satisfied = satisfied or enough(update)
-            return satisfied or self.interrupted
+            return self.interrupted
 
         seconds, seed = self._share(fraction), int(self.rng.integers(2**31))
-        result = function(
-            problem, time_limit=seconds, seed=seed, progress=listen, **self._settings | arguments
-        )
-        self.interrupted |= result.status is Status.INTERRUPTED and not satisfied
+        result = run(problem, time_limit=seconds, seed=seed, progress=listen, **self._settings | arguments)
+        self.interrupted |= result.status is Status.INTERRUPTED
         self._cut_short |= result.status is Status.TIME_LIMIT
         for report in result.bounds:
-            self._merge(report, satisfied)
+            self._merge(report)
         return result
 
     def bound(self, problem: Problem, fraction: float) -> Result:
@@ -185,22 +172,15 @@ class Tracker:
 
         With the default plugins, a short attempt goes wholly to the one that succeeded last.
         """
-        alone = (
-            self._winner
-            and not self.named
-            and fraction <= _LONG_STEP_SHARE
-            and not self._any_barred([self._winner])
+        arguments: dict[str, Any] = {"warm_start": self.latest_bounds.get(problem.n)}
+        winner, given = self._winner, self._settings["options"] or {}
+        if winner and not self.named and fraction <= _LONG_STEP_SHARE and not self._any_barred([winner]):
+            options = {key: value for key, value in given.items() if winner in (key, key.rpartition(".")[0])}
+            arguments |= {"plugins": [winner], "options": options}
+        result = self.latest_bounds[problem.n] = self.run(
+            problem, fraction, cutoff=1, rounding=False, **arguments
         )
-        result = self.call(
-            run,
-            problem,
-            fraction,
-            cutoff=1,
-            rounding=False,
-            warm_start=self.latest_bounds.get(problem.n),
-            **(self._settings_for(self._winner) if alone else {}),
-        )
-        self.latest_bounds[problem.n], self._winner = result, result.lower_plugin or self._winner
+        self._winner = result.lower_plugin or winner
         return result
 
     def credit(self, results: list[Result], value: int) -> bool:
@@ -208,11 +188,11 @@ class Tracker:
 
         It goes to the plugin with the weakest guarantee, and falls if any of the others fails later.
         """
-        sources = {result.lower_plugin or "branching" for result in results}
+        sources = {str(result.lower_plugin) for result in results}
         if any(result.lower <= 0 for result in results) or self._any_barred(sources):
             return False
         weakest = max(results, key=lambda result: _RANKS.index(result.guarantee))
-        source = weakest.lower_plugin or "branching"
+        source = str(weakest.lower_plugin)
         self._reliances.setdefault(source, set()).update(sources)
         self.prove(value, source, weakest.guarantee)
         return self.lower >= value
@@ -263,11 +243,6 @@ class Tracker:
     def _amend(self, source: str, **changes: Any) -> None:
         self._rows[source] = attrs.evolve(self._row(source), **changes)
 
-    def _settings_for(self, plugin: str) -> dict[str, Any]:
-        given = (self._settings["options"] or {}).items()
-        options = {key: value for key, value in given if plugin in (key, key.rpartition(".")[0])}
-        return {"plugins": [plugin], "options": options}
-
     def _any_barred(self, sources: Iterable[str]) -> bool:
         return any(self._row(source).status in _BARRED for source in sources)
 
@@ -278,7 +253,7 @@ class Tracker:
             if row.value is not None and not self._any_barred(self._reliances.get(name, [name]))
         ]
 
-    def _merge(self, report: PluginReport, satisfied: bool) -> None:
+    def _merge(self, report: PluginReport) -> None:
         """Add a plugin's report to its row. A failure is final, and being skipped hides no earlier turn."""
         row = self._rows.setdefault(report.plugin, PluginReport(plugin=report.plugin, status=Status.SKIPPED))
         self._amend(report.plugin, seconds=row.seconds + report.seconds)
@@ -286,8 +261,7 @@ class Tracker:
             self._amend(report.plugin, iterations=(row.iterations or 0) + report.iterations)
         if row.status in _BARRED or (report.status is Status.SKIPPED and row.status is not Status.SKIPPED):
             return
-        status = Status.CUTOFF if satisfied and report.status is Status.INTERRUPTED else report.status
-        self._amend(report.plugin, status=status, message=report.message)
+        self._amend(report.plugin, status=report.status, message=report.message)
 
     def _refute(self) -> None:
         for row in self._standing():

@@ -13,6 +13,7 @@ from mcframework.applications._separator._annealing import polish
 from mcframework.applications._separator._branching import ExactSearch
 from mcframework.applications._separator._counting import counting_bound, find_independent_set
 from mcframework.applications._separator._cuts import CutProblems
+from mcframework.applications._separator._enumeration import enumerate_separators
 from mcframework.applications._separator._repair import cover_cut_edges, repair
 from mcframework.applications._separator._task import Task
 from mcframework.applications._tracker import Tracker
@@ -64,6 +65,22 @@ def test_branching_is_exact_for_two_parts_and_valid_for_more(cases):
         if parts == 2:
             assert task.tracker.upper == optimum
             assert optimum == 0 or ExactSearch(task)._rules_out(optimum - 1, 1.0)
+
+
+def test_growing_components_is_exact(cases):
+    for graph, parts, limit, optimum in cases:
+        task = new_task(graph, parts, limit)
+        enumerate_separators(task, np.inf)
+        assert task.tracker.lower == task.tracker.upper == optimum
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_two_exact_searches_agree(seed):
+    graph = mc.Graph.of(nx.random_regular_graph(3, 44, seed))
+    growing, branching = new_task(graph, 2, 20 + 2 * seed), new_task(graph, 2, 20 + 2 * seed)
+    enumerate_separators(growing, np.inf)
+    ExactSearch(branching).close_gap()
+    assert growing.tracker.lower == branching.tracker.lower == branching.tracker.upper
 
 
 @pytest.mark.parametrize("method", [CutProblems._by_padding, CutProblems._by_stairs])
@@ -155,3 +172,10 @@ def test_any_labels_are_repaired_and_lose_their_needless_vertices(cases):
             neighbours = set(best[graph.adjacency[[vertex]].indices])
             assert (best == part).sum() == limit or neighbours - {part, parts}
     assert repaired > len(cases) / 4
+
+
+def test_polishing_never_loses_a_separator():
+    task = new_task(mc.generators.grid(330, 330), 2, 55_000)
+    labels = np.repeat([0, 2, 1], [164 * 330, 330, 165 * 330])
+    polish(task, labels)
+    assert task.tracker.upper == 330

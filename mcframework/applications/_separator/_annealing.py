@@ -56,11 +56,12 @@ def _lone_start(task: Task, turn: int) -> Labels | None:
 
 def _cool(task: Task, labels: Labels, temperature: float, effort: float, source: str = "") -> None:
     """Anneal from labels that have no cut edge and no empty part."""
-    tracker, sizes, best, record = task.tracker, task.sizes(labels), labels.copy(), task.n
+    tracker, sizes, best = task.tracker, task.sizes(labels), labels.copy()
+    record = int(sizes[-1] + np.maximum(sizes[:-1] - task.limit, 0).sum())
     moves = _SWEEPS * effort * (min(sizes[-1], 4 * tracker.upper) + 16)
     work = int(moves * (16 + task.size / task.n) / _STAGES)
     slices = work // _SLICE + 1
-    for heat in np.geomspace(temperature, _COLD, _STAGES * slices):
+    for heat in [*np.geomspace(temperature, _COLD, _STAGES * slices).tolist(), 0.0]:
         if not tracker.going():
             break
         seed = int(tracker.rng.integers(2**62))

@@ -61,7 +61,7 @@ class ExactSearch:
             self._rules_out(before - 1, 1.0, work)
 
     def raise_bound(self) -> None:
-        climb(self.tracker, self._rules_out, lambda: self.tracker.proved, 0.25)
+        climb(self.tracker, self._rules_out, lambda: self.tracker.proved, 0.7)
 
     def _rules_out(self, size: int, fraction: float, work: float = math.inf) -> bool:
         """Search at one size. Give up as soon as the groups done so far show that the budget will not do."""

@@ -15,22 +15,17 @@ Stairs
     needs no problem if the b-th least degree exceeds b − 1 + s.
 """
 
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
 
-from ... import Graph, Problem, Result, Status, run, solve
+from ... import Graph, Problem
 from .._tracker import climb
 from ._task import Labels, Task
 
-Polish = Callable[[Labels, str], None]
-
 _LONG_STEP = 0.1  # Of the best separator's size.
 _LARGE_SHARE = 0.15  # Of the vertices: a separator beyond this calls for stairs.
-_MOST_VECTORS = 200
-_LARGEST_SOLVE = 120  # Vertices.
 
 
 class CutProblems:
@@ -42,19 +37,15 @@ class CutProblems:
         starts = np.pad(adjacency.indptr, (0, n - task.n), mode="edge")
         self._padded = Graph(sp.csr_array((adjacency.data, adjacency.indices, starts), shape=(n, n)))
         self._step_share = _LONG_STEP
-        self._timed_out = False
-        self._exhausted: list[Callable[[int, float], bool]] = []
 
-    def shrink_separator(self, polish: Polish) -> None:
+    def shrink_separator(self, polish: Callable[[Labels, str], None]) -> None:
         """Ask for cut 0 with ever fewer removed vertices: in long steps while they succeed, then by one."""
         tracker = self.tracker
         while tracker.going():
             before, step = tracker.upper, max(int(self._step_share * tracker.upper), 1)
             size = max(before - step, tracker.proved)
             problem, fraction = self._padded_problem(size), 0.5 if step > 1 else 0.9
-            result = tracker.call(
-                run, problem, fraction, bounding=False, incumbent=self._squeezed(problem, size)
-            )
+            result = tracker.run(problem, fraction, bounding=False, incumbent=self._squeezed(problem, size))
             if result.labels is not None and result.upper_plugin is not None:
                 polish(result.labels[: self.task.n], result.upper_plugin)
             if step == 1 and tracker.upper == before:
@@ -63,43 +54,17 @@ class CutProblems:
                 self._step_share = 0.0
 
     def raise_bound(self) -> None:
-        """Climb with the problems that suit the graph, unless an earlier climb came to its natural end."""
         task, tracker = self.task, self.tracker
         large = tracker.upper > _LARGE_SHARE * task.n
-        tests = [self._by_stairs] if large else []
+        if large:
+            with tracker.stage(fraction=1.0 if task.parts == 2 else 0.4):
+                climb(tracker, self._by_stairs, lambda: tracker.lower)
         if task.parts > 2 or not large:
-            tests.append(self._by_padding)
-        for turn, test in enumerate(tests):
-            if test not in self._exhausted:
-                with tracker.stage(fraction=1 / (len(tests) - turn)):
-                    climb(tracker, test, lambda: tracker.lower)
-                    if tracker.going() and not self._timed_out:
-                        self._exhausted.append(test)
+            climb(tracker, self._by_padding, lambda: tracker.lower)
 
     def try_bounds(self) -> None:
         """Give the bounds one turn, whatever is known already."""
         self._by_padding(max(min(self.tracker.upper - 1, self._largest), 0), 0.2)
-
-    def close_gap(self, polish: Polish) -> None:
-        """Solve the problems for all sizes of parts, one below the best separator, if they are few."""
-        task, tracker, before = self.task, self.tracker, -1
-        if task.parts == 2 or task.n > _LARGEST_SOLVE:  # Two parts have an exact search of their own.
-            return
-        while tracker.upper != before and tracker.going():
-            before, size, results = tracker.upper, tracker.upper - 1, []
-            vectors = list(islice(_part_sizes(task.n - size, task.parts, task.limit), _MOST_VECTORS + 1))
-            if len(vectors) > _MOST_VECTORS:
-                return
-            for sizes in vectors:
-                if not tracker.going():
-                    return
-                problem = Problem(task.graph, [*sizes, size])
-                result = tracker.call(solve, problem, 1.0, enough=lambda update: update.lower > 0)
-                results.append(result)
-                if result.lower == 0 and result.labels is not None:
-                    polish(result.labels, result.upper_plugin or "branching")
-                    break
-            self._credit(results, size)
 
     def _capacities(self, size: int) -> list[int]:
         task, rank = self.task, np.arange(1, self.task.parts + 1)
@@ -122,13 +87,8 @@ class CutProblems:
         labels[np.flatnonzero(labels == task.parts)[size : size + len(vacancies)]] = vacancies
         return labels
 
-    def _bound(self, problem: Problem, fraction: float) -> Result:
-        result = self.tracker.bound(problem, fraction)
-        self._timed_out = result.status is Status.TIME_LIMIT
-        return result
-
     def _by_padding(self, size: int, fraction: float) -> bool:
-        return self._credit([self._bound(self._padded_problem(size), fraction)], size)
+        return self.tracker.credit([self.tracker.bound(self._padded_problem(size), fraction)], size + 1)
 
     def _by_stairs(self, size: int, fraction: float) -> bool:
         task, rest, degrees = self.task, self.task.n - size, np.sort(self.task.degrees)
@@ -143,7 +103,7 @@ class CutProblems:
                 if not self.tracker.going():
                     return False
                 problem = Problem(task.graph, ["rest", smaller, size + width - 1])
-                result = self._bound(problem, 0.8 if width == 1 else 0.1)
+                result = self.tracker.bound(problem, 0.8 if width == 1 else 0.1)
                 if result.lower > 0:
                     results.append(result)
                     smaller, streak = smaller + width, streak + 1
@@ -153,20 +113,6 @@ class CutProblems:
                     return False
                 else:
                     width, failures, streak = width // 2, failures + 1, 0
-        return self._credit(results, size)
-
-    def _credit(self, results: list[Result], size: int) -> bool:
         if not results:  # Degrees alone left no sizes to try.
             self.tracker.prove(size + 1, "counting")
-            return True
-        return self.tracker.credit(results, size + 1)
-
-
-def _part_sizes(total: int, parts: int, limit: int) -> Iterator[tuple[int, ...]]:
-    """Yield every falling sequence of ``parts`` sizes in 1..limit that sum to ``total``."""
-    if parts == 0:
-        yield ()
-        return
-    for first in range(min(limit, total - parts + 1), -(-total // parts) - 1, -1):
-        for others in _part_sizes(total - first, parts - 1, first):
-            yield first, *others
+        return not results or self.tracker.credit(results, size + 1)

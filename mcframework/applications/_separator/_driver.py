@@ -21,6 +21,8 @@ from ._task import Task
 
 _PATIENCE = 16
 _QUICK_SEARCH_WORK = 1e7
+_QUICK_ENUMERATION_STEPS = 4e8
+_ENUMERATION_STEPS = 4e9
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -142,6 +144,7 @@ def _narrow_gap(task: Task) -> None:
     """Do the cheap work on both bounds first, since it often closes the gap."""
     from ._annealing import polish, search_by_annealing
     from ._branching import ExactSearch
+    from ._enumeration import enumerate_separators
 
     tracker, exact, problems = task.tracker, ExactSearch(task), CutProblems(task)
     anneal = partial(search_by_annealing, task, _PATIENCE)
@@ -153,12 +156,16 @@ def _narrow_gap(task: Task) -> None:
         ("annealing", 0.05, anneal),
         ("", 0.15 if exact.applies else 0.8, problems.raise_bound),
         ("branching", 0.85, exact.close_gap),
-        ("", 0.5, partial(problems.close_gap, partial(polish, task))),
         ("", 0.2, shrink),
         ("branching", 1.0, exact.raise_bound),
         ("", 1.0, problems.raise_bound),
         ("annealing", 1.0, anneal),
     ]
+    if task.parts > 2:  # Branching knows only two sides.
+        stages.insert(1, ("enumeration", 0.1, partial(enumerate_separators, task, _QUICK_ENUMERATION_STEPS)))
+        stages.insert(
+            -2, ("enumeration", 0.5, partial(enumerate_separators, task, _ENUMERATION_STEPS * tracker.effort))
+        )
     for method, fraction, work in stages:
         with tracker.stage(method, fraction):
             work()

@@ -10,6 +10,8 @@ from ...numerics import kernel
 Indices = NDArray[np.int32]
 Labels = NDArray[np.int64]
 
+_CHEAP_COPY = 100_000  # With more vertices, only the last state of a call can set a record.
+
 
 @kernel
 def anneal(
@@ -45,7 +47,7 @@ def anneal(
         state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         draw = int(np.int64(state >> np.uint64(40)))
         tolerated = int(-temperature * math.log((np.int64(state >> np.uint64(20)) % 2**20 + 1) / 2**20))
-        if cost < record and (finished or (tolerated > 0 and n < 4096 + 64 * cost)):  # Copying costs n.
+        if cost < record and (finished or (tolerated > 0 and n < _CHEAP_COPY)):
             record = cost
             for vertex in range(n):
                 best[vertex] = labels[vertex]
