@@ -11,7 +11,6 @@ from ._splitting import Splitting
 from ._state import State, centre, inherit
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
-_CHEAP_STEPS = 6
 _SETTLING_STEPS = 8  # A warm start is worth this many.
 
 
@@ -41,9 +40,13 @@ def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) 
             )
         if age > _SETTLING_STEPS:
             splitting.adapt(step, (bound - lifting.reduction.constant) / lifting.unit)
-        # Early iterates move too far for an old eigenbasis, so rounds start short.
-        for _ in range(min(age // 2, _CHEAP_STEPS, goal.max_iterations - iterations - 1)):
+        for _ in range(min(_round_length(age), goal.max_iterations - iterations - 1)):
             if progress.remaining < 1.3 * reserve:
                 break
             splitting.cheap_step()
             iterations += 1
+
+
+def _round_length(age: int) -> int:
+    """Return how many cheap steps one eigenbasis serves: more as the iterates slow down."""
+    return min(age // 2, max(6, age // 4), 16)

@@ -3,7 +3,7 @@
 The first row of W stays at (height, 0, …, 0), so R₀₀ is right by construction. What remains is that the k
 rows of U that belong to one vertex are orthogonal. With G the inner products between such rows,
 
-    L(W) = ⟨C U, U⟩ − ⟨Λ, G⟩ + σ ‖G‖² / 2.
+    L(W) = ⟨C U, U⟩ − ⟨Λ, G⟩ + ⟨stiffness, G ∘ G⟩ / 2.
 """
 
 import numpy as np
@@ -13,6 +13,7 @@ from mcframework.numerics.lifting import Lifting
 
 Array = NDArray[np.floating]
 
+_LEAST_SHARE = 1e-3
 _DENSE_FROM = 0.04  # The density from which BLAS beats a sparse product.
 
 
@@ -29,6 +30,7 @@ class Lagrangian:
         self._off_diagonal = 1 - np.eye(lifting.k)
         self.multipliers, self.penalty = multipliers, penalty
         self.place(factor)
+        self.update_stiffness()
 
     def place(self, factor: Array) -> None:
         """Move to W = factor."""
@@ -44,14 +46,24 @@ class Lagrangian:
     def objective(self) -> float:
         return float(np.vdot(self._CU, self.U))
 
-    def estimate(self) -> Array:
-        """Return Λ − σG: the multipliers for which a minimiser of L is a stationary point of the SDP."""
-        return self.multipliers - self.penalty * self.G
+    def update_multipliers(self) -> None:
+        """Set Λ so that a minimiser of L is a stationary point of the SDP."""
+        self.multipliers = self._estimate()
+
+    def update_stiffness(self) -> None:
+        """Weigh each constraint by σ over its gradient's squared norm, or those of short rows would lag."""
+        shares = np.einsum("ivr,ivr->vi", self.U, self.U)
+        self._stiffness = (
+            self.penalty * (2 / len(self.U)) / (shares[:, None] + shares[:, :, None] + _LEAST_SHARE)
+        )
+
+    def _estimate(self) -> Array:
+        return self.multipliers - self._stiffness * self.G
 
     def gradient(self) -> Array:
         """Return half the gradient in W."""
         full = np.empty_like(self.U)
-        np.matmul(self.estimate(), self.U.swapaxes(0, 1), out=full.swapaxes(0, 1))
+        np.matmul(self._estimate(), self.U.swapaxes(0, 1), out=full.swapaxes(0, 1))
         np.subtract(self._CU, full, out=full)
         gradient = self._face.restrict(full.reshape(-1, full.shape[2]))
         gradient[0] = 0
@@ -62,10 +74,9 @@ class Lagrangian:
         D = self._face.expand(direction).reshape(self._shape)
         CD, mixed, square = self._cost_times(D), self._products(self.U, D), self._products(D, D)
         mixed = mixed + mixed.swapaxes(1, 2)
-        quadratic = (
-            np.vdot(CD, D) - np.vdot(self.estimate(), square) + self.penalty / 2 * np.vdot(mixed, mixed)
-        )
-        cubic, quartic = self.penalty * np.vdot(mixed, square), self.penalty / 2 * np.vdot(square, square)
+        stiff_mixed = self._stiffness * mixed
+        quadratic = np.vdot(CD, D) - np.vdot(self._estimate(), square) + np.vdot(stiff_mixed, mixed) / 2
+        cubic, quartic = np.vdot(stiff_mixed, square), np.vdot(self._stiffness * square, square) / 2
         step = _first_minimum(2 * slope, float(quadratic), float(cubic), float(quartic))
         D *= step
         CD *= step

@@ -65,12 +65,13 @@ def _advance(
     """Take steps up to number ``last``, leaving ``reserve`` seconds. Return the count and any stop."""
     while iterations < last:
         steps = min(10 + iterations // 40, 100)
+        lagrangian.update_stiffness()
         # A short last minimisation would leave the worst multipliers for the proof.
         for _ in islice(descent(lagrangian), steps if last - iterations >= 2 * steps else last - iterations):
             iterations += 1
             if progress.remaining < reserve:
                 return iterations, mc.Status.TIME_LIMIT
-        lagrangian.multipliers = lagrangian.estimate()
+        lagrangian.update_multipliers()
         if status := progress(iteration=iterations):
             return iterations, status
     return iterations, None

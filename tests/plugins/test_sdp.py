@@ -47,7 +47,7 @@ def test_the_value_does_not_depend_on_the_diagonal():
 def test_steps_lower_the_lagrangian_and_keep_its_terms_exact(graph):
     lifting = Lifting(mc.Problem(graph, [4, 3, "rest", 2]).fix({0: 1}))
     lagrangian = _state.start(lifting, None, np.random.default_rng(0))
-    lagrangian.multipliers = lagrangian.estimate()
+    lagrangian.update_multipliers()
     values = []
     for _ in zip(range(10), descent(lagrangian), strict=False):
         U = lagrangian.U.reshape(lifting.n * lifting.k, -1)
@@ -55,7 +55,9 @@ def test_steps_lower_the_lagrangian_and_keep_its_terms_exact(graph):
         G = vertex_blocks(Y * lifting.gangster(), lifting.n)
         assert np.allclose(lagrangian.G, G)
         assert lagrangian.objective == pytest.approx(np.vdot(lifting.cost, Y))
-        values.append(lagrangian.objective + np.vdot(G, lagrangian.penalty / 2 * G - lagrangian.multipliers))
+        values.append(
+            lagrangian.objective + np.vdot(G, lagrangian._stiffness / 2 * G - lagrangian.multipliers)
+        )
     assert (np.diff(values) < 0).all()
 
 
