@@ -112,8 +112,8 @@ class Certificate:
         self.removals = min(places[-1], len(self.free))
 
         linked = (labels < 0) & (network.component_size > 1)
-        inside = min(places[-1], np.count_nonzero(linked)) - np.count_nonzero(linked & ~pool)
-        kept = len(self.free) - max(int(inside), 0)
+        inside = min(places[-1], int(linked.sum())) - int((linked & ~pool).sum())
+        kept = len(self.free) - max(inside, 0)
         self.counts = _counts(sizes, np.array(places[:-1]), kept, len(self.free))
         self.least_count = int(self.counts[-1]) if len(self.counts) else 1
 

@@ -53,7 +53,7 @@ class Router:
         self._arcs = Arcs.of(state.network, certificate)
         self._forests = [Forest.allocate(self._arcs)]
         self._n, self._weighted = problem.n, problem.graph.weighted
-        self._pool_size = np.count_nonzero(state.pool)
+        self._pool_size = int(state.pool.sum())
         self._tree_work = self._pool_size + len(self._arcs.heads)
         self._next_budget, self._least_budget = 0.0, 0.1 * float(certificate.open_weights.min())
 

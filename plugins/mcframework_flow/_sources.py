@@ -78,13 +78,15 @@ class Sources:
         deviations = shares - (weights * shares).sum() / weights.sum()
         deviation = np.sqrt((weights * deviations**2).sum() / weights.sum())
         if step * deviation > _LARGEST_CHANGE:
-            step = _LARGEST_CHANGE / deviation
+            step = _LARGEST_CHANGE / float(deviation)
 
         before, per_vertex = logs[self._active], step / self.unit
         anchored, free = certificate.anchored, certificate.free
         logs[self._bridges] += step * (reaches[self._bridges] - _BRIDGE_FEE)
         logs[anchored] += per_vertex * (reaches[anchored] - certificate.anchored_counts)
-        logs[free] = _charge(logs[free] + per_vertex * reaches[free], per_vertex * certificate.counts)
+        logs[free] = _charge(
+            logs[free] + per_vertex * reaches[free], per_vertex * certificate.counts.astype(float)
+        )
         earnings = (self._rates * (logs[self._active] - before)).sum() / (self._rates.sum() * step)
         self._normalise()
         return float(earnings)

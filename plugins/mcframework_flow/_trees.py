@@ -209,10 +209,10 @@ def route(
         if root < n:
             source = sweep.first[root]
             while source >= 0:
-                position = np.int64(forest.positions[source])
-                if position < count and vertices[position] == source:
-                    own[position] = sent[position] = amounts[source]
-                    rising[position] = amounts[source] * (count - 1)
+                found = np.int64(forest.positions[source])  # Stale if this search missed the source.
+                if found < count and vertices[found] == source:
+                    own[found] = sent[found] = amounts[source]
+                    rising[found] = amounts[source] * (count - 1)
                     all_sent += amounts[source]
                 source = sweep.following[source]
             total += all_sent * (count - 1)
