@@ -9,10 +9,12 @@ _HOPELESS = 3600.0
 
 
 def estimate(problem: mc.Problem) -> mc.Estimate:
-    """The time is that of the first twenty steps, which bring the bound within about 1% on dense graphs."""
+    """The time is that of the steps that bring the bound within about 1% of its limit."""
     n, k = sum(problem.free_sizes), sum(size > 0 for size in problem.free_sizes)
     entries, order = (n * k) ** 2, n * (k - 1)
-    seconds, memory = 0.012 + 7e-7 * entries + 0.9e-9 * order**3, 90.0 * entries
+    # Twenty steps do for small sets. With large ones it takes more even to pass the SDP bound.
+    steps = min(max(20.0, 0.7 * n / max(k, 1)), 80.0)
+    seconds, memory = 0.012 + steps * (3.5e-8 * entries + 4.5e-11 * order**3), 90.0 * entries
     if seconds > _HOPELESS:
         return mc.Estimate(seconds=seconds, memory=memory)
     if n <= _SMALL:

@@ -15,7 +15,7 @@ _SETTLING_STEPS = 8  # A warm start is worth this many.
 
 
 def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) -> mc.Bound:
-    bounds, iterations, reserve = [lifting.trivial_bound], 0, 4 * proof_seconds(lifting.face.order)
+    bounds, iterations, reserve = [lifting.trivial_bound], 0, 3 * proof_seconds(lifting.face.order)
     if progress.remaining < reserve:
         return mc.Bound(bounds[-1], _RIGOROUS, mc.Status.TIME_LIMIT, iterations=0)
     inherited = inherit(lifting, warm_start)

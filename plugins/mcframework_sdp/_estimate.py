@@ -14,7 +14,7 @@ def estimate(problem: mc.Problem) -> mc.Estimate:
     n, k = sum(problem.free_sizes), sum(size > 0 for size in problem.free_sizes)
     entries, order = (n * k) ** 2, n * (k - 1)
     step = 1e-4 + n * k * first_rank(n, k) * (4e-8 + 2e-11 * n)
-    seconds, memory = _USEFUL_STEPS * step + 5e-8 * entries + 4 * proof_seconds(order), 48.0 * entries
+    seconds, memory = _USEFUL_STEPS * step + 5e-8 * entries + 2 * proof_seconds(order), 48.0 * entries
     if seconds > _HOPELESS:
         return mc.Estimate(seconds=seconds, memory=memory)
     missed = shortfall(problem)

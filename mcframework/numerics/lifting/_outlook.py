@@ -8,8 +8,8 @@ _MESH_FROM = 0.85
 
 
 def proof_seconds(order: int) -> float:
-    """Return the least time to expect of ``Lifting.bound``, which cannot be interrupted."""
-    return 3e-11 * order**3
+    """Return the time to expect of ``Lifting.bound``, which cannot be interrupted."""
+    return 6e-11 * order**3
 
 
 def shortfall(problem: Problem) -> float:
