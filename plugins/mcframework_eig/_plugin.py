@@ -49,7 +49,7 @@ class EigenvaluePlugin:
                 empty = np.zeros(0)
                 spectrum = Spectrum(largest=0, limits=empty, values=empty, vectors=np.zeros((reduction.n, 0)))
             elif known and _suffices(known, relaxation, options):
-                spectrum = attrs.evolve(known, status=mc.Status.CONVERGED)
+                return attrs.evolve(Solution.of(reduction, self.projected, relaxation, known), iterations=0)
             else:
                 spectrum = extreme_eigenpairs(
                     reduction.adjacency,
@@ -100,7 +100,7 @@ def _best_of(
     first: Solution, solve: Callable[[Array], Solution], steps: int, progress: mc.Progress
 ) -> mc.Bound:
     """Return the best bound among the first solution and those of ``steps`` steps of ascent."""
-    best, status, iterations = first, first.spectrum.status, first.spectrum.iterations
+    best, status, iterations = first, first.spectrum.status, first.iterations
     ascent = itertools.islice(ascend(first, solve), steps)
     for step in range(steps):
         if status in _STOPS:
@@ -109,7 +109,7 @@ def _best_of(
             status = stop
         elif solution := next(ascent, None):
             best = max(best, solution, key=lambda each: each.value)
-            status, iterations = solution.spectrum.status, iterations + max(solution.spectrum.iterations, 1)
+            status, iterations = solution.spectrum.status, iterations + max(solution.iterations, 1)
         else:
             break
     return mc.Bound(best.value, best.spectrum.guarantee, status, iterations=iterations or None, state=best)
@@ -117,15 +117,14 @@ def _best_of(
 
 def _suffices(spectrum: Spectrum, relaxation: Relaxation, options: Mapping[str, Any]) -> bool:
     """Whether a spectrum that was found for other sizes or options is good enough for these."""
-    if spectrum.vectors is None:
+    if spectrum.vectors is None or spectrum.status is not mc.Status.CONVERGED:
         return False
-    if spectrum.guarantee is mc.Guarantee.RIGOROUS and spectrum.status is mc.Status.CONVERGED:
+    if not spectrum.iterations:  # It is from the dense method.
         return True
     attainable = relaxation.value(spectrum.values)
     scale = max(abs(attainable), abs(attainable - relaxation.offset))
     loss = attainable - relaxation.value(spectrum.limits)
-    converged = spectrum.status is mc.Status.CONVERGED
-    return converged and options["method"] != "dense" and loss <= 2 * options["tolerance"] * scale
+    return options["method"] != "dense" and loss <= 2 * options["tolerance"] * scale
 
 
 def _diagonal(problem: mc.Problem, options: Mapping[str, Any], vertices: Labels, degrees: Array) -> Array:

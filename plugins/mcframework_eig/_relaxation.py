@@ -23,7 +23,10 @@ Rounding. The computed eigenvalues of B̃ or B̂ are within ``weight_error`` of 
 worst-case analysis of LAPACK, which costs at most that times Σ|limit|. The constant and every cost is a sum
 of fewer than 2n + k terms (n before fixing). A partition takes one cost per row, and Bm ≤ n, so the terms'
 absolute values add up to less than constant + Σ linear + 2 Σ (degree + |d|), on which the margin is taken.
+A product that underflows errs by up to u times the least normal number instead, so that number is added.
 """
+
+import sys
 
 import attrs
 import numpy as np
@@ -104,6 +107,6 @@ def relax(reduction: Reduction, coupling: Coupling, degrees: Array, diagonal: Ar
     centre = float(row_sums.sum() * (exposure @ sizes)) / max(2 * reduction.n, 1)
     magnitude = reduction.constant + anchored
     if coupling.negative:
-        magnitude += 2 * float(degrees.sum() + np.abs(diagonal).sum())
+        magnitude += 2 * float(degrees.sum() + np.abs(diagonal).sum()) + sys.float_info.min
     margin = rounding_margin(magnitude, 2 * reduction.problem.n + reduction.k)
     return Relaxation(coupling, diagonal, reduction.constant + linear - centre - margin, labels, row_sums)

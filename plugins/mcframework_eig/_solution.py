@@ -18,6 +18,7 @@ class Solution:
     Attributes:
         vertices: The free vertices, and ``sets`` the sets with room.
         pulls: For each eigenvector, what the linear term changes by when it enters X with a plus sign.
+        iterations: The block products spent on it; 0 if the spectrum was reused.
     """
 
     projected: bool
@@ -27,6 +28,7 @@ class Solution:
     spectrum: Spectrum
     value: float
     pulls: Array | None
+    iterations: int
 
     @classmethod
     def of(
@@ -37,7 +39,8 @@ class Solution:
             costs = reduction.linear + relaxation.row_sums[:, None] * coupling.exposure
             pulls = np.einsum("vj,vj->j", spectrum.vectors, costs @ coupling.directions)
         value = relaxation.value(spectrum.limits)
-        return cls(projected, reduction.vertices, reduction.sets, relaxation, spectrum, value, pulls)
+        vertices, sets = reduction.vertices, reduction.sets
+        return cls(projected, vertices, sets, relaxation, spectrum, value, pulls, spectrum.iterations)
 
     def spectrum_for(self, vertices: NDArray[np.int64], relaxation: Relaxation) -> Spectrum | None:
         """Return the part of the spectrum that another relaxation on the same graph needs, if it is here."""
@@ -56,7 +59,6 @@ class Solution:
             limits=spectrum.limits[wanted],
             values=spectrum.values[wanted],
             vectors=None if spectrum.vectors is None else spectrum.vectors[:, wanted],
-            iterations=0,
         )
 
     def points(self, sizes: NDArray[np.int64]) -> list[Array]:

@@ -11,7 +11,7 @@ import scipy.stats
 import mcframework as mc
 from mcframework import generators
 from mcframework.numerics.eigen import _operator, _range, eigenpair_cost, extreme_eigenpairs
-from mcframework.numerics.eigen._deflation import Deflation
+from mcframework.numerics.eigen._deflation import Deflation, bordered_limits
 from mcframework.numerics.eigen._extremes import _request
 
 
@@ -238,3 +238,23 @@ def test_memory_is_linear_beyond_the_dense_sizes():
     assert eigenpair_cost(10**6, 2 * 10**6, 1, 1)[1] == pytest.approx(
         10 * eigenpair_cost(10**5, 2 * 10**5, 1, 1)[1]
     )
+
+
+@pytest.mark.parametrize("weight", [3.5583855744938395e-161, 1e-160, 2e-162, 1e-155])
+def test_a_weight_whose_square_underflows_moves_no_limit(weight):
+    beside = np.r_[weight, 0.75, 1, np.zeros(200)]  # A path, whose extreme eigenvalues are ±1.25.
+    adjacency = sp.diags_array([beside, beside], offsets=[1, -1], format="csr")
+    gaps = slack(extreme_eigenpairs(adjacency, 1, 1, projected=False), [1.25, -1.25])
+    assert 0 <= gaps.min() <= gaps.max() < 1e-9
+
+    request, corner = _request(adjacency, 1, 1, None, False), adjacency[:4, :4].toarray()
+    limits = bordered_limits(request, corner[:3, :3], corner[3:, :3], 0.0, 0.0)
+    assert 1.25 <= np.abs(limits).min() <= np.abs(limits).max() < 1.25 + 1e-9
+
+
+@pytest.mark.parametrize("method", ["dense", "iterative"])
+def test_subnormal_limits_are_rounded_outward(method):
+    adjacency, weight = GRAPHS["random"].adjacency, math.ulp(0)
+    spectrum = extreme_eigenpairs(adjacency * weight, 6, 6, method=method)
+    assert slack(spectrum, np.zeros(12)).min() > 0
+    assert (np.abs(spectrum.limits / weight) >= np.abs(exact(adjacency, 6, 6))).all()

@@ -1,6 +1,7 @@
 import pickle
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -211,3 +212,30 @@ def test_the_dense_path_leaves_numba_unloaded():
         assert "numba" not in sys.modules
     """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@every_plugin
+@pytest.mark.parametrize("weight", [5e-324, 1e-320, 1e-300, 0.1, 1e140])
+def test_complete_graphs_in_exact_arithmetic(name, weight):
+    for sizes in ([1, 1, 0], [2, 1, 0], [1, 1, 1], [3, 2, 2], [1, 2, 1, 1], [5, 7, 3, 2], [90, 100, 20]):
+        n, kept = sum(sizes), sizes[:-1]
+        cut = Fraction(weight) * (sum(kept) ** 2 - sum(size**2 for size in kept)) / 2
+        for fixed in ({}, {0: 0}):
+            problem = mc.Problem(weight * (1 - np.eye(n)), sizes, fixed)
+            for gamma in (0, 0.3, 1):
+                assert Fraction(bound(problem, name, gamma=gamma).value) <= cut
+
+
+@every_plugin
+def test_the_margin_follows_the_weights_when_no_edge_is_free(name):
+    problem = mc.Problem(1e-20 * generators.grid(1, 3).adjacency, [2, 1, 0], {1: 0})
+    assert 0.999e-20 < bound(problem, name).value <= 1e-20
+
+
+def test_gershgorin_limits_do_not_pass_for_a_dense_spectrum():
+    problem = mc.Problem(generators.grid(1, 500), "50%,rest,0")
+    options = {"method": "iterative", "tolerance": 1e9, "max_iterations": 8}
+    rough = bound(problem, **options)
+    assert (rough.guarantee, rough.status) == ("rigorous", "converged")
+    for state in (rough.state, bound(problem, warm_start=rough.state, **options).state):
+        assert bound(problem, warm_start=state).value == bound(problem).value > rough.value

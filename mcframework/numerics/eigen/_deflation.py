@@ -94,6 +94,7 @@ def bordered_limits(
         corner = sign * beside * np.eye(len(residuals))
         bordered = np.block([[sign * projection, residuals.T], [residuals, corner]])
         margin = rounding_margin(float(np.linalg.norm(bordered)), (len(bordered) + 10) ** 2)
-        return sign * np.maximum(np.linalg.eigvalsh(bordered)[::-1][:count] + margin, sign * beside)
+        values = np.linalg.eigh(bordered)[0]  # Not eigvalsh, which underflow can mislead: see _dense.
+        return sign * np.maximum(values[::-1][:count] + margin, sign * beside)
 
     return np.concatenate((top(1, highest, request.largest), top(-1, lowest, request.smallest)))

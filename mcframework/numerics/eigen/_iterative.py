@@ -127,7 +127,7 @@ class IterativeSolver:
     def _report(self, limits: Array) -> Status | None:
         """Keep the tighter of the old and the new limits, and tell the caller."""
         outward = self._request.outward
-        new, old = outward * np.ldexp(limits, self._request.exponent), outward * self._best.limits
+        new, old = outward * self._request.unscale(limits), outward * self._best.limits
         if (new < old).any():
             tighter = outward * np.minimum(new, old)
             self._best = attrs.evolve(self._best, limits=tighter, guarantee=Guarantee.PROBABILISTIC)

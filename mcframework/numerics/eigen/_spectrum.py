@@ -1,6 +1,7 @@
 """What the eigensolvers are asked, and what they answer."""
 
 import math
+import sys
 from collections.abc import Callable
 
 import attrs
@@ -71,12 +72,16 @@ class Request:
     @property
     def exponent(self) -> int:
         """The power of two by which G is divided, exactly, to bring its norm below 1."""
-        return math.frexp(self.norm)[1]
+        return math.frexp(self.norm or sys.float_info.min)[1]
 
     @property
     def outward(self) -> Array:
         """For each wanted eigenvalue, the direction (1 or −1) in which it is safe to err."""
         return np.array([1.0] * self.largest + [-1.0] * self.smallest)
+
+    def unscale(self, limits: Array) -> Array:
+        """Return limits for G from those for G / 2^exponent. Step outward, as a subnormal one is inexact."""
+        return np.nextafter(np.ldexp(limits, self.exponent), self.outward * np.inf)
 
 
 def end_positions(order: int, largest: int, smallest: int) -> NDArray[np.intp]:
