@@ -6,8 +6,8 @@ Y meets the entrywise constraints, and Z is their multiplier. With penalty ρ a 
     T = Y − Z / ρ + γ (R − Y),
     Y = the projection of T onto the entrywise constraints,    Z = ρ (Y − T).
 
-This is the splitting of Li, Pong, Sun and Wolkowicz (2021) with the restored constraint that each vertex's
-diagonal entries sum to 1.
+The split follows Li, Pong, Sun and Wolkowicz (2021). The entrywise constraints include the redundant one that
+each vertex's diagonal entries sum to 1.
 """
 
 from typing import NamedTuple
@@ -55,7 +55,7 @@ def project_entries(T: Array, n: int) -> Array:
     Y = np.maximum(T, 0)
     vertex_blocks(Y, n)[...] = 0
     diagonal = T.diagonal().reshape(k, n)
-    Y.ravel()[:: len(T) + 1] = (diagonal + (1 - diagonal.sum(axis=0)) / k).ravel()
+    np.fill_diagonal(Y, diagonal + (1 - diagonal.sum(axis=0)) / k)
     return Y
 
 
