@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from .. import Guarantee, InputError, PluginReport, Problem, Result, Status, Update, run
 
-DEFAULT_SECONDS = 30.0
-
+_DEFAULT_SECONDS = 30.0
 _NOTICE_SECONDS = 0.1
 _LONG_STEP_SHARE = 0.15
 _BARRED = (Status.FAILED, Status.REFUTED)
@@ -54,8 +53,8 @@ class Tracker:
         )
         self.interrupted = check.status is Status.INTERRUPTED
 
-        seconds = DEFAULT_SECONDS if time_limit is None else float(time_limit)
-        self.effort = seconds / DEFAULT_SECONDS
+        seconds = _DEFAULT_SECONDS if time_limit is None else float(time_limit)
+        self.effort = seconds / _DEFAULT_SECONDS
         self.rng = np.random.default_rng(seed)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.threads = int(threads or cores or 1)
@@ -67,7 +66,8 @@ class Tracker:
         self._cut_short = False
         self._method = self._winner = ""
         self._upper_source: str | None = None
-        self._rows: dict[str, PluginReport] = {}
+        unloadable = [] if self.named else [row for row in check.bounds if row.status is Status.FAILED]
+        self._rows = {row.plugin: row for row in unloadable}
         self._reliances: dict[str, set[str]] = {}
         self._events: list[tuple[float, str | None, int]] = []
 
@@ -113,8 +113,7 @@ class Tracker:
         status = Status.INTERRUPTED
         try:
             yield
-            if not self.interrupted:
-                status = Status.TIME_LIMIT if self.remaining <= 0 and self._wanted() else Status.CONVERGED
+            status = self._status(self.remaining <= 0 and self._wanted())
         finally:
             if method and wanted:
                 self._amend(
@@ -209,7 +208,6 @@ class Tracker:
         leader = min(
             rows, key=lambda row: (-(row.value or 0), _RANKS.index(row.guarantee or _RANKS[-1])), default=None
         )
-        late = self._cut_short and self.lower < self.upper
         return {
             "lower": self.lower,
             "upper": None if self.solution is None else self.upper,
@@ -217,11 +215,7 @@ class Tracker:
             "guarantee": leader.guarantee if leader else Guarantee.RIGOROUS,
             "lower_plugin": leader.plugin if leader else None,
             "upper_plugin": self._upper_source,
-            "status": Status.INTERRUPTED
-            if self.interrupted
-            else Status.TIME_LIMIT
-            if late
-            else Status.CONVERGED,
+            "status": self._status(self._cut_short and self.lower < self.upper),
             "history": tuple(self._history()),
             "seconds": self._elapsed(),
         }
@@ -229,7 +223,10 @@ class Tracker:
     def _share(self, fraction: float) -> float:
         """Return that fraction of the seconds left; without a time limit, of the default one."""
         unlimited = math.isinf(self.remaining) and fraction < 1
-        return fraction * (DEFAULT_SECONDS if unlimited else self.remaining)
+        return fraction * (_DEFAULT_SECONDS if unlimited else self.remaining)
+
+    def _status(self, late: bool) -> Status:
+        return Status.INTERRUPTED if self.interrupted else Status.TIME_LIMIT if late else Status.CONVERGED
 
     def _wanted(self) -> bool:
         return not self.interrupted and self.proved < self.upper

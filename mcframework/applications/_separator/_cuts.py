@@ -24,6 +24,7 @@ from ... import Graph, Problem
 from .._tracker import climb
 from ._task import Labels, Task
 
+_LARGEST_X = 5 * 10**7  # Entries. Every run holds several arrays with one for each vertex and set.
 _LONG_STEP = 0.1  # Of the best separator's size.
 _LARGE_SHARE = 0.15  # Of the vertices: a separator beyond this calls for stairs.
 
@@ -37,11 +38,12 @@ class CutProblems:
         starts = np.pad(adjacency.indptr, (0, n - task.n), mode="edge")
         self._padded = Graph(sp.csr_array((adjacency.data, adjacency.indices, starts), shape=(n, n)))
         self._step_share = _LONG_STEP
+        self._affordable = n * (task.parts + 1) <= _LARGEST_X
 
     def shrink_separator(self, polish: Callable[[Labels, str], None]) -> None:
         """Ask for cut 0 with ever fewer removed vertices: in long steps while they succeed, then by one."""
         tracker = self.tracker
-        while tracker.going():
+        while self._affordable and tracker.going():
             before, step = tracker.upper, max(int(self._step_share * tracker.upper), 1)
             size = max(before - step, tracker.proved)
             problem, fraction = self._padded_problem(size), 0.5 if step > 1 else 0.9
@@ -59,7 +61,7 @@ class CutProblems:
         if large:
             with tracker.stage(fraction=1.0 if task.parts == 2 else 0.4):
                 climb(tracker, self._by_stairs, lambda: tracker.lower)
-        if task.parts > 2 or not large:
+        if self._affordable and (task.parts > 2 or not large):
             climb(tracker, self._by_padding, lambda: tracker.lower)
 
     def try_bounds(self) -> None:
