@@ -4,27 +4,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .._machine import blas_threads
     from . import eigen, lifting, transportation
     from ._compile import kernel, run_threads
     from ._reduction import Reduction, reduce_problem
     from ._rounding import rounding_margin
+    from ._smoothness import smoothness
 
 __all__ = [
     "Reduction",
+    "blas_threads",
     "eigen",
     "kernel",
     "lifting",
     "reduce_problem",
     "rounding_margin",
     "run_threads",
+    "smoothness",
     "transportation",
 ]
 
 _SUBMODULES = ("eigen", "lifting", "transportation")
 _NAMES_BY_MODULE = {
+    ".._machine": ("blas_threads",),
     "._compile": ("kernel", "run_threads"),
     "._reduction": ("Reduction", "reduce_problem"),
     "._rounding": ("rounding_margin",),
+    "._smoothness": ("smoothness",),
 }
 
 

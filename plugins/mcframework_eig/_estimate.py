@@ -63,22 +63,8 @@ def _ratios(problem: mc.Problem) -> tuple[float, float]:
     counts, mean = np.diff(matrix.indptr), matrix.nnz / n
     missing = 1 - mean / n
     # A random graph's semicircle has radius 2σ√n, and a hub is the centre of a star.
-    bulk = 2 * (missing / mean) ** 0.5
-    if n > 64 and mean < min(n / 5, 200):
-        bulk = max(bulk, _smoothness(problem))
+    bulk = max(2 * (missing / mean) ** 0.5, mc.numerics.smoothness(problem))
     adjacency = max(bulk, (counts.max() * missing) ** 0.5 / mean)
     laplacian = max(1.05 * bulk, 1 - counts.min() / mean)
     penalty = 1 + 2 * removed / (n - removed)
     return float(adjacency * penalty), float(laplacian * penalty)
-
-
-def _smoothness(problem: mc.Problem) -> float:
-    """Return the Rayleigh quotient of breadth-first ranks over the mean degree: near 1 on any mesh."""
-    from scipy.sparse.csgraph import breadth_first_order
-
-    matrix, n = problem.adjacency, problem.n
-    order = breadth_first_order(matrix, int(np.diff(matrix.indptr).argmax()), return_predecessors=False)
-    ranks = np.full(n, (n + len(order)) / 2)
-    ranks[order] = np.arange(len(order))
-    ranks -= ranks.mean()
-    return float(ranks @ (matrix @ ranks) / (ranks @ ranks) * n / matrix.data.sum())

@@ -2,13 +2,12 @@
 
 import math
 
-import numpy as np
-
 import mcframework as mc
 
 from ._relaxation import DENSE_SHARE
 
 _USEFUL_STEPS = 40
+_MESH_FROM = 0.85
 
 
 def estimate(problem: mc.Problem) -> mc.Estimate:
@@ -19,20 +18,9 @@ def estimate(problem: mc.Problem) -> mc.Estimate:
     step = 3e-4 + n * k * (1e-7 + 1e-10 * n * min(1.0, density / DENSE_SHARE))
     seconds = _USEFUL_STEPS * step + 1e-7 * n**2 + 2.5e-11 * n**3
     memory = (8.0 if density > DENSE_SHARE else 4.0) * n**2 + n * (600 * k + 20 * degree + 8000)
-    if n > 1000 and (degree < 8 or not _expands(problem, degree)):
+    if n > 1000 and (degree < 8 or mc.numerics.smoothness(problem) > _MESH_FROM):
         reason = "adds next to nothing to projeig-A on a large sparse or mesh-like graph"
         return mc.Estimate(seconds=seconds, memory=memory, strength=0.0, reason=reason)
     # On a random graph the shortfall is about 2·√((1 − density) / degree). A planted partition does better.
     strength = 1 - 0.5 * math.sqrt((1 - density) / max(degree, 1.0))
     return mc.Estimate(seconds=seconds, memory=memory, strength=strength)
-
-
-def _expands(problem: mc.Problem, degree: float) -> bool:
-    """Whether a typical vertex reaches half of the graph about as soon as it would in a random one."""
-    if degree > problem.n / 10:
-        return True
-    adjacency, reached = problem.adjacency, np.zeros(problem.n)
-    reached[np.argsort(np.diff(adjacency.indptr))[problem.n // 2]] = 1
-    for _ in range(math.ceil(math.log(problem.n, degree))):
-        reached = np.sign(reached + adjacency @ reached)
-    return bool(2 * reached.sum() > problem.n)

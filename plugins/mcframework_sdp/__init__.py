@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mcframework as mc
-from mcframework.numerics.lifting import Lifting, single_threaded
+from mcframework.numerics.lifting import Lifting
 
 from ._estimate import estimate
 from ._solve import solve
@@ -41,7 +41,7 @@ def lower_bound(
     lifting = Lifting(problem)
     if lifting.trivial:
         return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0)
-    with single_threaded():
+    with mc.numerics.blas_threads(1):
         return solve(lifting, progress, rng, warm_start, options["max_iterations"], options["tolerance"])
 
 

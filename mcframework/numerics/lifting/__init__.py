@@ -13,6 +13,5 @@ from ._ancestry import Ancestor
 from ._face import Face
 from ._lifting import Lifting, vertex_blocks
 from ._outlook import proof_seconds, shortfall
-from ._threads import single_threaded
 
-__all__ = ["Ancestor", "Face", "Lifting", "proof_seconds", "shortfall", "single_threaded", "vertex_blocks"]
+__all__ = ["Ancestor", "Face", "Lifting", "proof_seconds", "shortfall", "vertex_blocks"]

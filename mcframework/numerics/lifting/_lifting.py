@@ -106,9 +106,10 @@ class Lifting:
         double precision.
         """
         n, k, face = self.n, self.k, self.face
-        symmetric = np.add(multiplier, multiplier.T, dtype=np.float64)
-        symmetric /= 2
-        norm = float(np.linalg.norm(symmetric) + np.linalg.norm(self.cost))
+        with np.errstate(over="ignore", invalid="ignore"):
+            symmetric = np.add(multiplier, multiplier.T, dtype=np.float64)
+            symmetric /= 2
+            norm = float(np.linalg.norm(symmetric) + np.linalg.norm(self.cost))
         if not norm < 1e30:
             return -math.inf
         value = self._least_share(symmetric)

@@ -1,0 +1,23 @@
+"""Telling a mesh from a random-like graph, for estimates."""
+
+import numpy as np
+
+from ..problem import Problem
+
+
+def smoothness(problem: Problem) -> float:
+    """Return the Rayleigh quotient of breadth-first ranks, over the mean degree.
+
+    It is above 0.85 on a mesh of any degree, where the ranks change little along an edge, and far lower on a
+    random graph. Graphs too small or too dense to count as meshes get 0.
+    """
+    from scipy.sparse.csgraph import breadth_first_order
+
+    matrix, n = problem.adjacency, problem.n
+    if n <= 64 or not 0 < matrix.nnz / n < min(n / 5, 200):
+        return 0.0
+    order = breadth_first_order(matrix, int(np.diff(matrix.indptr).argmax()), return_predecessors=False)
+    ranks = np.full(n, (n + len(order)) / 2)
+    ranks[order] = np.arange(len(order))
+    ranks -= ranks.mean()
+    return float(ranks @ (matrix @ ranks) / (ranks @ ranks) * n / matrix.data.sum())
