@@ -25,7 +25,7 @@ class Lagrangian:
         self._face, self._shape = lifting.face, (lifting.k, lifting.n, -1)
         adjacency = reduction.adjacency.copy()  # SciPy would multiply by 1 / unit, which can overflow.
         adjacency.data = (
-            adjacency.data / lifting.unit if reduction.coupling.any() else np.zeros(adjacency.nnz)
+            adjacency.data / lifting.unit if reduction.coupling.any() else 0 * adjacency.data
         )
         self._adjacency = adjacency.toarray() if adjacency.nnz > _DENSE_FROM * lifting.n**2 else adjacency
         self._coupling = reduction.coupling / 2

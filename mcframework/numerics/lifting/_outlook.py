@@ -14,7 +14,7 @@ def proof_seconds(order: int) -> float:
 def shortfall(problem: Problem) -> float:
     """Return a guess, from 0 to 1, at the share of the optimum that a spectral bound misses.
 
-    The lifted relaxations miss a part of that. It is 1 on a mesh, and falls with the degree on a random graph.
+    The lifted relaxations miss a part of that. It is 1 on a mesh, and otherwise falls with the degree.
     """
     n, degree = problem.n, problem.adjacency.nnz / problem.n
     if not degree or smoothness(problem) > _MESH_FROM:
