@@ -7,6 +7,8 @@ import numpy as np
 from ._certificate import Certificate
 from ._network import Floats, Indices, Integers, Network
 
+_LEAST_PRICE = 1e-100  # Keeps every length positive and finite, whatever the weights.
+
 
 class Arcs(NamedTuple):
     """Where paths may go, and where length is worth spending.
@@ -41,5 +43,5 @@ class Arcs(NamedTuple):
             twins[ring[:-1]], twins[ring[-1]] = ring[1:], ring[0]
         prices = np.zeros(network.items)
         prices[certificate.free] = certificate.removals > 0
-        prices[certificate.open_edges] = certificate.open_weights
+        prices[certificate.open_edges] = np.maximum(certificate.open_weights, _LEAST_PRICE)
         return cls(network.offsets, heads, network.arc_items, twins, sets, prices)

@@ -47,16 +47,15 @@ def ascend(
     else:
         router = Router(problem, state, certificate, rng, threads)
         goal = cutoff - certificate.known_cut
-        trend = _Trend(
-            tolerance, goal if give_up and math.isfinite(goal) else -math.inf, problem.graph.integral
-        )
+        needed = goal if give_up and math.isfinite(goal) else -math.inf
+        trend = _Trend(tolerance, needed, problem.graph.integral, list(state.history))
         while True:
             trees += router.sweep(verdict, goal, max_iterations - trees, stop)
             verdict = certificate.judge(router.routing)
             best = max(best, verdict.bound)
             if stop() or trend.has_stalled(router, verdict):
                 break
-        state = router.state(best)
+        state = attrs.evolve(router.state(), bound=best, history=tuple(trend.history))
     return mc.Bound(best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=trees, state=state)
 
 
@@ -66,25 +65,24 @@ class _Trend:
 
     Attributes:
         needed: A surplus below which the caller has no use for the bound.
+        history: As in ``State``.
     """
 
     tolerance: float
     needed: float
     integral: bool
-    _ages: list[float] = attrs.Factory(list)
-    _bests: list[float] = attrs.Factory(list)
+    history: list[tuple[float, float]]
 
     def has_stalled(self, router: Router, verdict: Verdict) -> bool:
-        best = max([verdict.surplus, *self._bests[-1:]])
-        self._ages.append(router.age)
-        self._bests.append(best)
-        before = bisect.bisect_right(self._ages, router.age / 3) - 1
+        best = max(verdict.surplus, self.history[-1][1]) if self.history else verdict.surplus
+        self.history.append((router.age, best))
+        before = bisect.bisect_right(self.history, (router.age / 3, math.inf)) - 1
         if before < 0:
             return False
         # A pause means nothing while the routing is uneven by chance, or the sources have hardly moved.
         scale = max(abs(verdict.gross), router.weight)
-        unsettled = max(3 * router.width / router.age, 0.3 / len(self._ages) ** 2)
-        gain = max(best - self._bests[before], unsettled * scale)
+        unsettled = max(3 * router.width / router.age, 1 / len(self.history) ** 2)
+        gain = max(best - self.history[before][1], unsettled * scale)
         if best + gain < self.needed:
             return True
         worthwhile = max(math.ceil(best) if self.integral else best, 0)

@@ -126,6 +126,7 @@ class Certificate:
         self.closed = np.concatenate((np.flatnonzero(labels == removed), network.n + cut))
         self.known_cut = float(network.weights[cut].sum())
 
+    @np.errstate(over="ignore")  # An infinite density or λ·w still gives the right excess, or no bound.
     def judge(self, routing: Routing) -> Verdict:
         """Return what the routing proves. Its paths must lie in the pool and rely on no other fixings."""
         loads, strengths = routing.loads, routing.strengths[self.free]
@@ -140,7 +141,7 @@ class Certificate:
         edge_loads = loads[self.open_edges]
         price = _marginal_density(edge_loads, self.open_weights, demand)
         surplus = gross = 0.0
-        if price > 0:
+        if 0 < price < np.inf:
             excess = np.maximum(edge_loads - price * self.open_weights, 0).sum()
             magnitude = routing.total + 3 * lost + carried + 2 * edge_loads.sum()
             margin = rounding_margin(magnitude, routing.operations + len(loads))

@@ -28,6 +28,8 @@ from ._trees import Forest, Steps, Sweep, Tally, route, spend
 _SWEEP_WORK = 80_000  # The least that repays planning and judging a sweep.
 _THREAD_WORK = 400_000  # The least that repays starting a thread.
 _BATCH_WORK = 6_000_000  # What a thread does between two looks at the clock.
+# Threads correct the same errors, so their steps together may count as less than two, or lengths oscillate.
+_MERGED_STEP = 1.4
 _NOISE_EARNINGS = 0.02  # What sources earn from the mere unevenness of the lengths.
 
 
@@ -55,15 +57,15 @@ class Router:
         self._n, self._weighted = problem.n, problem.graph.weighted
         self._pool_size = int(state.pool.sum())
         self._tree_work = self._pool_size + len(self._arcs.heads)
-        self._next_budget, self._least_budget = 0.0, 0.1 * float(certificate.open_weights.min())
+        self._edge_prices = self._arcs.prices[certificate.open_edges]
+        self._next_budget, self._least_budget = 0.0, 0.1 * float(self._edge_prices.min())
 
-    def state(self, bound: float) -> State:
+    def state(self) -> State:
         return attrs.evolve(
             self._state,
             routing=self.routing,
             lengths=self._lengths,
             log_rates=self._sources.log_rates,
-            bound=bound,
             age=self.age,
             width=self.width,
         )
@@ -100,8 +102,8 @@ class Router:
         vertex_budget = float(certificate.removals)
         self._spend(vertex_budget, edge_budget)
         if self._weighted:
-            costs = certificate.open_weights * self._lengths[certificate.open_edges]
-            self.weight = math.exp((costs * np.log(certificate.open_weights)).sum() / costs.sum())
+            costs = self._edge_prices * self._lengths[certificate.open_edges]
+            self.weight = math.exp((costs * np.log(self._edge_prices)).sum() / costs.sum())
         self.width = max(vertex_budget + edge_budget / self.weight, 1.0)
         step = min(2.5 * math.sqrt(self.width / (self.age + trees)), 1.25)
         per_load = step * trees / (SWEEP_STRENGTH * self._sources.unit)
@@ -119,13 +121,13 @@ class Router:
     ) -> tuple[int, float, Tally]:
         """Route the trees in batches; return how many were done, the amount routed and the sums."""
         trees = len(roots)
-        workers = max(min(self._threads, trees * self._tree_work // _THREAD_WORK, trees // 8), 1)
+        workers = max(min(self._threads, trees * self._tree_work // _THREAD_WORK, trees // 16), 1)
         self._forests += [Forest.allocate(self._arcs) for _ in range(workers - len(self._forests))]
         tallies = [
             Tally(np.zeros(len(self._lengths)), np.zeros(self._n), *np.zeros((2, len(sweep.amounts))))
             for _ in range(workers)
         ]
-        batch = workers * max(_BATCH_WORK // self._tree_work, 2)
+        batch = workers * max(_BATCH_WORK // self._tree_work, 3)
         done, total = 0, 0.0
         while done < trees and not (done and stop()):
             total += self._route_batch(roots[done : done + batch], sweep, steps, tallies)
@@ -143,8 +145,7 @@ class Router:
             lengths, share = shared.copy(), roots[worker::workers].copy()
             routed = route(arcs, sweep, share, steps, lengths, self._forests[worker], tallies[worker])
             np.divide(lengths, shared, out=lengths, where=shared > 0)
-            # The threads correct the same errors, so the full product of their factors would overshoot.
-            return routed, np.power(lengths, workers**-0.5, out=lengths)
+            return routed, np.power(lengths, _MERGED_STEP / workers, out=lengths)
 
         results = run_threads(work, range(workers), workers)
         for _, factors in results:

@@ -19,6 +19,7 @@ class State:
         sizes: Those of its problem, whose fixings are ``labels`` and whose best bound is ``bound``.
         age: How many trees the routing is worth. It sets the step, and the weight of the next trees.
         width: Over how many items the cut spreads what one tree's trunk carries.
+        history: The age and the best surplus after each sweep on this problem.
     """
 
     network: Network
@@ -31,6 +32,7 @@ class State:
     bound: float = 0.0
     age: float = 0.0
     width: float = 1.0
+    history: tuple[tuple[float, float], ...] = ()
 
 
 def adapt(earlier: State | None, problem: mc.Problem) -> State:
@@ -54,7 +56,9 @@ def adapt(earlier: State | None, problem: mc.Problem) -> State:
     pool |= earlier.pool
     age = min(earlier.age, 2 * earlier.width / max(_change(earlier, sizes, labels, pool), 1e-3) ** 2)
     routing = earlier.routing.scaled(age / earlier.age) if age else earlier.routing
-    return attrs.evolve(earlier, sizes=sizes, labels=labels, pool=pool, routing=routing, bound=0.0, age=age)
+    return attrs.evolve(
+        earlier, sizes=sizes, labels=labels, pool=pool, routing=routing, bound=0.0, age=age, history=()
+    )
 
 
 def _anchored(sizes: tuple[int, ...], labels: Integers) -> Mask:

@@ -49,6 +49,16 @@ def test_it_never_exceeds_the_optimum(trees):
         assert result.iterations <= trees
 
 
+@pytest.mark.filterwarnings("error")
+def test_it_survives_weights_of_any_magnitude():
+    rng = np.random.default_rng(0)
+    for small in small_problems(40):
+        upper = sp.triu(small.adjacency).tocsr()
+        upper.data = 10.0 ** rng.uniform(-300, 140, upper.nnz)
+        problem = mc.Problem(upper + upper.T, small.sizes, small.fixed)
+        assert 0 <= bound(problem, max_iterations=2000).value <= enumerate_optimum(problem)[0], problem
+
+
 def test_it_comes_close_to_the_optimum_of_small_problems():
     pairs = [(bound(p, max_iterations=3000).value, enumerate_optimum(p)[0]) for p in small_problems(150)]
     assert np.mean([value / optimum for value, optimum in pairs if optimum > 0]) > 0.8
@@ -162,6 +172,16 @@ def test_resuming_improves_the_bound_and_leaves_the_state_alone():
     assert pickle.dumps(first.state) == before
 
 
+def test_it_converges_however_the_work_is_sliced():
+    problem, state = mc.Problem(grid(12, 12), (70, 70, 4)), None
+    for _ in range(100):
+        result = bound(problem, warm_start=state, max_iterations=2000)
+        state = result.state
+        if result.status == "converged":
+            break
+    assert result.status == "converged"
+
+
 def test_it_stops_at_the_cutoff_and_gives_up_on_one_out_of_reach():
     problem = mc.Problem(grid(12, 12), (70, 70, 4))
     full, reached = bound(problem), bound(problem, cutoff=5, give_up=True)
@@ -187,7 +207,7 @@ def test_it_reports_valid_bounds_and_stops_when_asked():
     assert bound(problem, progress=mc.Progress(deadline=0)).status == "time_limit"
 
 
-@pytest.mark.parametrize("threads", [1, 2, 3])
+@pytest.mark.parametrize("threads", [1, 2, 8])
 def test_shared_trees_on_threads_are_valid_strong_and_repeatable(threads):
     # Far fewer trees than vertices, at unequal sizes: the cut after 80 columns has 20 edges left.
     problem = mc.Problem(grid(30, 200), (2400, 3590, 10))
