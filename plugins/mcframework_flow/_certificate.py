@@ -31,7 +31,8 @@ The first sum is at most that of the largest positive terms, as many as R has fr
   the entries weakly majorise the c(u). This is why vertices outside the pool cost only the room they leave.
 
 Let c₀ be the least entry and pad the list to N entries with it. It weakly majorises the c(u) of all N
-vertices, so the second sum of (2) is at most its value with the list and h ≥ 0 both sorted.
+vertices: for θ ≥ c₀ neither R nor the padding adds to Σ (c − θ)⁺, and below c₀ the list's sum grows at the
+greatest possible rate, N. So the second sum of (2) is at most its value with the list and h ≥ 0 both sorted.
 
 **The cut.** This leaves a *demand* D that the loads of the other cut edges must cover. For any λ > 0 those
 loads sum to at most λ·(their weight) + Σₑ (load(e) − λ·w(e))⁺, which bounds their weight from below.
