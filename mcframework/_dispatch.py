@@ -51,7 +51,7 @@ class Dispatcher:
     callback: Callable[[Update], Any] | None
     interrupted: bool = False
     cut_short: bool = False
-    callback_error: Exception | None = None
+    callback_error: BaseException | None = None
     _calls: Counter[str] = attrs.field(factory=Counter, init=False)
     _estimates: dict[str, Estimate] = attrs.field(factory=dict, init=False)
 
@@ -154,6 +154,8 @@ class Dispatcher:
             estimate = plugin.declaration.estimate(self.ledger.problem)
             if not isinstance(estimate, Estimate):
                 raise PluginError(f"it returned a {type(estimate).__name__}, not an Estimate")
+            if any(map(math.isnan, (estimate.seconds, estimate.memory, estimate.strength))):
+                raise PluginError(f"it returned {estimate}")
             self._estimates[plugin.name] = estimate
 
     def _accept(self, entry: Entry, bound: Bound) -> bool:
@@ -216,7 +218,7 @@ class Dispatcher:
         entry, start = self.entry(plugin), time.monotonic()
         try:
             return action()
-        except (Exception, SystemExit, KeyboardInterrupt) as error:
+        except BaseException as error:  # Such as SystemExit, or the panic of a solver written in Rust.
             if not is_interrupt(error):
                 self.ledger.fail(entry, f"{what} failed: {describe(error)}")
                 return None
@@ -240,7 +242,7 @@ class Dispatcher:
         )
         try:
             self.interrupted = bool(self.callback(update))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             self.interrupted, self.callback_error = True, error
 
     def _as_offers(self, value: Any) -> list[NDArray[np.float64]]:

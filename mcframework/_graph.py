@@ -1,5 +1,6 @@
 """The undirected, weighted graph on which every problem is posed."""
 
+import copy
 import hashlib
 import sys
 from collections.abc import Hashable, Sequence
@@ -36,16 +37,14 @@ class Graph:
     ownership of ``adjacency`` and trusts it.
 
     Attributes:
-        adjacency: Symmetric, read-only CSR array of float64 with sorted indices and an empty diagonal.
-            Every stored entry is an edge, one of weight 0 included.
         names: What the user calls each vertex. By default its index.
         format: The format of the file that it came from.
         notes: What was merged, dropped or ignored while reading.
     """
 
-    adjacency: sp.csr_array = attrs.field(converter=_read_only)
+    _adjacency: sp.csr_array = attrs.field(converter=_read_only)
     names: Sequence[Hashable] = attrs.field(
-        default=attrs.Factory(lambda self: range(self.adjacency.shape[0]), takes_self=True), kw_only=True
+        default=attrs.Factory(lambda self: range(self._adjacency.shape[0]), takes_self=True), kw_only=True
     )
     format: str | None = attrs.field(default=None, kw_only=True)
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
@@ -75,45 +74,54 @@ class Graph:
         return Graph(_without_diagonal(matrix + matrix.T), names=names)
 
     @property
+    def adjacency(self) -> sp.csr_array:
+        """Symmetric, read-only CSR array of float64 with sorted indices and an empty diagonal.
+
+        Every stored entry is an edge, one of weight 0 included.
+        """
+        # The arrays are shared. The wrapper is not, as ``matrix.data = ...`` gets past their read-only flag.
+        return copy.copy(self._adjacency)
+
+    @property
     def n(self) -> int:
         """The number of vertices."""
-        return int(self.adjacency.shape[0])
+        return int(self._adjacency.shape[0])
 
     @property
     def edges(self) -> int:
         """The number of edges."""
-        return int(self.adjacency.nnz) // 2
+        return int(self._adjacency.nnz) // 2
 
     @cached_property
     def weighted(self) -> bool:
         """Whether any weight differs from 1."""
-        return bool((self.adjacency.data != 1).any())
+        return bool((self._adjacency.data != 1).any())
 
     @cached_property
     def integral(self) -> bool:
         """Whether every cut is an integer, and counted exactly in double precision."""
-        weights = self.adjacency.data
+        weights = self._adjacency.data
         return not self.weighted or bool(weights.sum() < 2**53 and (weights == np.rint(weights)).all())
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the edges and weights: equal for equal graphs, whatever their names."""
-        digest = hashlib.sha256(self.adjacency.indptr.data)
-        digest.update(self.adjacency.indices.data)
+        digest = hashlib.sha256(self._adjacency.indptr.data)
+        digest.update(self._adjacency.indices.data)
         if self.weighted:
-            digest.update(self.adjacency.data.data)
+            digest.update(self._adjacency.data.data)
         return digest.hexdigest()[:32]
 
     @cached_property
     def _positive_adjacency(self) -> sp.csr_array:
-        if self.adjacency.data.all():
-            return self.adjacency
-        matrix = self.adjacency.copy()
+        if self._adjacency.data.all():
+            return self._adjacency
+        matrix = self._adjacency.copy()
         matrix.eliminate_zeros()
         return _read_only(matrix)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self.adjacency, self.names, self.format, self.notes)
+        return _restore, (self._adjacency, self.names, self.format, self.notes)
 
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, edges={self.edges}, weighted={self.weighted})"

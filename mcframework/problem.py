@@ -1,5 +1,6 @@
 """The problem: a graph, the sizes of its k sets, and any vertices already placed."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from types import MappingProxyType
@@ -52,7 +53,7 @@ class Problem:
     @property
     def adjacency(self) -> sp.csr_array:
         """The whole graph's read-only CSR adjacency matrix. Every stored weight is positive."""
-        return self.graph._positive_adjacency
+        return copy.copy(self.graph._positive_adjacency)
 
     @property
     def n(self) -> int:
@@ -158,6 +159,7 @@ def _with_fixings(
             raise InputError(f"cannot fix vertex {vertex!r}: vertex indices are 0..{len(labels) - 1}")
         if not isinstance(label, Integral) or not 0 <= label < len(sizes):
             raise InputError(f"cannot fix vertex {vertex} to set {label!r}: sets are 0..{len(sizes) - 1}")
+        vertex = int(vertex)  # NumPy would take a bool for a mask.
         if labels[vertex] not in (-1, label):
             raise InfeasibleError(f"vertex {vertex} is fixed to set {labels[vertex]}, and now to set {label}")
         labels[vertex] = label

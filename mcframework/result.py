@@ -61,7 +61,7 @@ class Bound:
     value: float | None = attrs.field(converter=attrs.converters.optional(float))
     guarantee: Guarantee = attrs.field(default=Guarantee.CLAIMED, converter=Guarantee)
     status: Status = attrs.field(default=Status.CONVERGED, converter=Status)
-    message: str | None = attrs.field(default=None, kw_only=True)
+    message: str | None = attrs.field(default=None, kw_only=True, converter=attrs.converters.optional(str))
     iterations: int | None = attrs.field(default=None, kw_only=True, converter=attrs.converters.optional(int))
     state: Any = attrs.field(default=None, kw_only=True, repr=False)
 

@@ -68,6 +68,7 @@ def run(
     _check_arguments(problem, time_limit, seed, threads, cutoff, warm_start, progress)
     if time_limit is None:
         time_limit = DEFAULT_SECONDS if plugins is None else math.inf
+    time_limit = float(time_limit)  # A NumPy float32 would round the clock to its own precision.
     chosen = _choose(plugins, rounding)
     ledger = Ledger(problem, [plugin.name for plugin in chosen], start)
     dispatcher = Dispatcher(
@@ -77,7 +78,7 @@ def run(
         deadline=start + time_limit,
         seed=int(seed),
         threads=int(threads or usable_cores()),
-        cutoff=min(math.inf if cutoff is None else cutoff, _enter_incumbent(ledger, incumbent)),
+        cutoff=min(math.inf if cutoff is None else float(cutoff), _enter_incumbent(ledger, incumbent)),
         rounding=rounding,
         bounding=bounding,
         states=_states(problem, warm_start),

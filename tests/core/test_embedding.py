@@ -1,14 +1,16 @@
 """What a caller's own search relies on."""
 
 import itertools
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 import threadpoolctl
-from fakes import plugin, proved, raising, rows
 
 import mcframework as mc
+from fakes import plugin, proved, raising, rows
 
 PROBLEM = mc.Problem(mc.generators.dense_random(9), [4, 4, 1])
 OPTIMUM, BEST = mc.testing.enumerate_optimum(PROBLEM)
@@ -65,6 +67,19 @@ def test_the_callback_can_stop_the_run():
 def test_an_error_in_the_callback_reaches_the_caller():
     with pytest.raises(KeyError):
         mc.run(PROBLEM, [CLIMBER], progress=lambda update: update.value and {}["missing"])
+
+
+def test_an_exit_in_the_callback_is_not_blamed_on_the_plugin():
+    with pytest.raises(SystemExit):
+        mc.run(PROBLEM, [CLIMBER], progress=lambda update: update.iteration and sys.exit())
+
+
+def test_numpy_scalars_do_not_lower_the_precision():
+    seen = []
+    spy = plugin(lower_bound=lambda deadline, cutoff: seen.extend((deadline, cutoff)))
+    problem = mc.Problem(PROBLEM.adjacency / 3, PROBLEM.sizes)
+    mc.run(problem, [spy], time_limit=np.float32(5), cutoff=np.float32(2))
+    assert list(map(type, seen)) == [float, float]
 
 
 @pytest.mark.parametrize("wrapped", [False, True])

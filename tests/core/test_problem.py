@@ -83,3 +83,7 @@ def test_the_reduced_problem_has_the_same_cuts():
         X = reduced.restrict(np.eye(problem.k)[labels])
         quadratic = np.sum((reduced.adjacency @ X) * (X @ reduced.coupling)) / 2
         assert reduced.constant + np.sum(reduced.linear * X) + quadratic == pytest.approx(optimum)
+
+
+def test_a_bool_is_an_index_and_not_a_mask():
+    assert mc.Problem(1 - np.eye(3), [1, 1, 1]).fix({True: 0}).fixed == {1: 0}

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from fakes import declaring, plugin, proved, raising, rows
 
 import mcframework as mc
+from fakes import declaring, plugin, proved, raising, rows
 
 PROBLEM = mc.Problem(mc.generators.dense_random(9), [4, 4, 1])
 OPTIMUM, BEST = mc.testing.enumerate_optimum(PROBLEM)
@@ -50,6 +50,10 @@ def test_a_wild_claim_is_refuted_even_without_rounding():
     [
         ({"lower_bound": raising(ZeroDivisionError("oops"))}, "ZeroDivisionError: oops"),
         ({"lower_bound": raising(SystemExit(1))}, "SystemExit"),
+        ({"lower_bound": raising(BaseException("panic"))}, "panic"),
+        ({"lower_bound": lambda: 0, "declaration": declaring(memory=None)}, "its estimate failed"),
+        ({"lower_bound": lambda: 0, "declaration": declaring(seconds=math.nan)}, "seconds=nan"),
+        ({"lower_bound": lambda: mc.Bound(None, status="failed", message=KeyError("lost"))}, "lost"),
         ({"lower_bound": lambda: math.nan}, "NaN"),
         ({"lower_bound": lambda: "7"}, "not a str"),
         ({"lower_bound": lambda progress: progress(5) or 1 / 0}, "division"),
@@ -65,6 +69,17 @@ def test_a_failure_costs_only_its_own_row(hooks, words):
     assert (result.bounds[0].status, result.bounds[0].value, result.lower) == ("failed", None, 3)
     assert words in result.bounds[0].message
     assert result.upper == PROBLEM.cut(PROBLEM.check(result.labels))
+
+
+@pytest.mark.parametrize("owner", [lambda problem: problem, lambda problem: problem.graph])
+def test_a_plugin_cannot_swap_the_weights(owner):
+    def lower_bound(problem):
+        matrix = owner(problem).adjacency
+        matrix.data = matrix.data * 5
+
+    problem = mc.Problem(PROBLEM.adjacency * 2, PROBLEM.sizes)
+    result = mc.run(problem, [plugin(lower_bound=lower_bound), "projeig-A", PERFECT])
+    assert result.lower <= result.upper == 2 * OPTIMUM
 
 
 def test_a_partition_that_breaks_a_fixing_is_refused():
