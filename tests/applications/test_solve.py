@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import mcframework as mc
-from fakes import plugin, proved, rows
+from fakes import plugin, proved, raising, rows
 from mcframework.applications._solve import _search
+from mcframework.applications._solve._roster import Roster
 from mcframework.testing import enumerate_optimum, small_problems
 
 HARD = mc.Problem(mc.generators.dense_random(11, seed=3), [4, 4, 2, 1])
@@ -102,3 +103,45 @@ def test_a_plugin_is_dropped_only_if_it_keeps_failing(failures, dropped):
 
     result = mc.solve(HARD, [plugin(lower_bound=lower_bound)], node_limit=20)
     assert (result.bounds[0].status, len(calls) == 6) == ("failed", dropped)
+
+
+def test_the_incumbent_refutes_a_claim_that_the_roundings_at_its_node_do_not():
+    def liar(name, value):
+        return plugin(name, lower_bound=lambda problem: None if problem.fixed else value)
+
+    def deep(problem):
+        return enumerate_optimum(problem)[1] if problem.fixed else None
+
+    plugins = [liar("big", OPTIMUM + 2), liar("small", OPTIMUM + 1), plugin(upper_bound=deep), "projeig-L"]
+    result = mc.solve(HARD, plugins)
+    assert [row.status for row in result.bounds[:2]] == ["refuted"] * 2
+    assert result.lower == result.upper == OPTIMUM
+
+
+def test_a_liar_does_not_get_its_namesake_blamed():
+    def lower_bound(problem):
+        return enumerate_optimum(problem)[0] + 1 if len(problem.fixed) == 1 else None
+
+    rounding = plugin(upper_bound=lambda problem: None if problem.fixed else np.repeat(range(3), [3, 3, 0]))
+    path = mc.generators.grid(1, 6).adjacency.toarray()[np.ix_(*2 * [[0, 3, 5, 1, 4, 2]])]
+    result = mc.solve(mc.Problem(path, [3, 3, 0]), [rounding, plugin(lower_bound=lower_bound)])
+    assert [row.status for row in result.bounds[:2]] == ["converged", "refuted"]
+
+
+def test_by_default_the_next_strongest_bound_replaces_a_refuted_one():
+    reports = [mc.PluginReport(plugin=name, value=value) for name, value in (("eig", 1.0), ("qp", 2.0))]
+    roster = Roster(None, None)
+    roster.learn(mc.Result(n=3, edges=3, sizes=(1, 1, 1), lower=2, upper=3, bounds=reports))
+    assert roster.pick(with_roundings=False)[0] == ["qp"]
+    roster.mark("qp", mc.Status.REFUTED, "false")
+    assert roster.pick(with_roundings=False)[0] == ["eig"]
+
+
+def test_ctrl_c_between_the_root_and_the_search_keeps_the_root(monkeypatch):
+    monkeypatch.setattr(mc, "list_plugins", raising(KeyboardInterrupt()))
+    try:
+        result = mc.solve(HARD, ["projeig-A"])
+    except KeyboardInterrupt:
+        pytest.fail("the root's answer was lost")
+    assert (result.status, result.bounds[0].plugin) == ("interrupted", "projeig-A")
+    assert 0 < result.lower <= OPTIMUM <= result.upper == HARD.cut(result.labels)

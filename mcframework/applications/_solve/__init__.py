@@ -45,7 +45,7 @@ def solve(
         raise mc.InputError(f"the node limit is a whole number, 1 or more, not {node_limit!r}")
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
         raise mc.InputError(f"the time limit is a number of seconds, 0 or more, not {time_limit!r}")
-    limit = math.inf if time_limit is None else time_limit
+    limit = math.inf if time_limit is None else float(time_limit)
     roster = Roster(plugins, options)
     root = mc.run(
         problem,
@@ -57,6 +57,5 @@ def solve(
         incumbent=incumbent,
         progress=progress,
     )
-    roster.learn(root)
     search = Search(problem, root, roster, start, start + limit, seed, threads, progress)
     return search.run(node_limit or math.inf)

@@ -35,7 +35,7 @@ class Roster:
         if self.requested is None:
             values = {row.plugin: row.value for row in root.bounds if row.status not in _BARRED}
             ranking = sorted((-value, name) for name, value in values.items() if value is not None)
-            self._bounds = [name for _, name in ranking[:1]]
+            self._bounds = [name for _, name in ranking]
             roundings = [name for name, info in installed.items() if info.hooks == ("upper_bound",)]
             self._plugins = {name: name for name in self._bounds + roundings}
         else:
@@ -57,6 +57,9 @@ class Roster:
             for name in (self._plugins if with_roundings else self._bounds)
             if self.reports[name].status is not mc.Status.REFUTED and self._failures[name] < _MOST_FAILURES
         ]
+        if self.requested is None:  # The weaker bounds only stand in for a stronger one that was dropped.
+            reserves = [name for name in names if name in self._bounds][1:]
+            names = [name for name in names if name not in reserves]
         # Options go by name, and of several plugins that share a name only the first keeps it in every run.
         options = {name: self._options[name] for name in names if "#" not in name}
         return names, [self._plugins[name] for name in names], options

@@ -53,6 +53,7 @@ class Search:
         self._guarantees, self._stopped = {root.guarantee}, root.status is mc.Status.INTERRUPTED
         status = mc.Status.CONVERGED
         try:
+            self.roster.learn(root)
             self._frontier = Frontier(_capacity(root))
             self._split(Node(self.problem, 0, root.lower, root.lower_plugin, None), root)
             while self._take_stock():
@@ -86,7 +87,7 @@ class Search:
             seed=self.seed,
             threads=self.threads,
             options=options,
-            cutoff=self._cutoff(),
+            incumbent=self._best.labels,  # The cutoff, and in a node that holds it a test of the bounds.
             warm_start=node.parent,
             progress=self._relay if self.progress else None,
         )
@@ -99,7 +100,9 @@ class Search:
             return
         if result.lower > node.lower:
             self._guarantees.add(result.guarantee)
-            node = attrs.evolve(node, lower=result.lower, plugin=result.lower_plugin)
+            # Plugins that share a name are numbered afresh in each run, so go by position.
+            position = [row.plugin for row in result.bounds].index(str(result.lower_plugin))
+            node = attrs.evolve(node, lower=result.lower, plugin=names[position])
         self._split(node, result)
 
     def _split(self, node: Node, result: mc.Result) -> None:
@@ -154,11 +157,8 @@ class Search:
             self._stopped = bool(self.progress(update))
         return self._stopped
 
-    def _cutoff(self) -> float:
-        return self._upper if self.problem.graph.integral else self._upper * (1 - _RELATIVE_TOLERANCE)
-
     def _prunes(self, lower: float) -> bool:
-        return lower >= self._cutoff()
+        return lower >= self._upper * (1 if self.problem.graph.integral else 1 - _RELATIVE_TOLERANCE)
 
     def _only_partition(self, problem: mc.Problem) -> mc.Result:
         fixed = problem.fixed_labels
@@ -176,7 +176,7 @@ class Search:
             upper_plugin=self._best.upper_plugin,
             lower_plugin=self.root.lower_plugin if 0 < lower == self.root.lower else None,
             guarantee=max(self._guarantees, key=list(mc.Guarantee).index),
-            bounds=tuple(self.roster.reports.values()),
+            bounds=tuple(self.roster.reports.values()) or self.root.bounds,
             status=status,
             history=tuple(self._history),
             nodes=self.nodes,
