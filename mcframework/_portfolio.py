@@ -99,11 +99,8 @@ class Portfolio:
                     self.dispatcher.improve(rounding, X, self._slice(rounding, 0.2), 0.0, plugin)
 
     def _promising(self, plugin: Plugin, resumed: bool) -> bool:
-        ledger, leader = self.ledger, self.ledger.leader
-        target = min(self.dispatcher.cutoff, math.inf if ledger.upper is None else ledger.upper)
-        beaten = leader is not None and self._strength(plugin) * target < ledger.proved_lower()
-        if beaten and leader is not None and leader.plugin != plugin.name:
-            self.dispatcher.pass_over(plugin, f"not expected to beat {leader.plugin}")
+        if rival := self._beaten_by(plugin):
+            self.dispatcher.pass_over(plugin, f"not expected to beat {rival.name}")
             return False
         if not resumed and self._seconds(plugin) > self.dispatcher.remaining:
             self.dispatcher.cut_short = True
@@ -112,6 +109,16 @@ class Portfolio:
             )
             return False
         return True
+
+    def _beaten_by(self, plugin: Plugin) -> Plugin | None:
+        """Return the leading bound, if it declares itself as strong and has passed what this one expects."""
+        ledger, strength = self.ledger, self._strength(plugin)
+        target = min(self.dispatcher.cutoff, math.inf if ledger.upper is None else ledger.upper)
+        for rival in self.dispatcher.plugins:
+            if rival is not plugin and self.dispatcher.entry(rival) is ledger.leader:
+                beaten = self._strength(rival) >= strength and strength * target < ledger.proved_lower()
+                return rival if beaten else None
+        return None
 
     def _search(self) -> None:
         """Give each search that is still worth it one turn, at twice the effort of its last."""

@@ -4,9 +4,9 @@ import time
 
 import numpy as np
 import pytest
-from fakes import plugin, proved
 
 import mcframework as mc
+from fakes import plugin, proved
 from mcframework.testing import _conformance, check_plugin, enumerate_optimum
 
 

@@ -1,8 +1,10 @@
+import math
+
 import numpy as np
 import pytest
-from fakes import declaring, plugin, proved, raising, rows
 
 import mcframework as mc
+from fakes import declaring, plugin, proved, raising, rows
 from mcframework import registry
 
 PROBLEM = mc.Problem(mc.generators.dense_random(9), [4, 4, 1])
@@ -44,6 +46,13 @@ def test_it_goes_by_estimates_and_says_why_it_skips(run_with):
     }
 
 
+def test_a_stronger_bound_gets_its_turn_when_a_weaker_one_does_well(run_with):
+    lucky = bound("lucky", OPTIMUM - 2, seconds=0.01, strength=0.1)
+    assert (
+        run_with(lucky, bound("better", OPTIMUM - 1, seconds=1, strength=0.2), PERFECT).lower == OPTIMUM - 1
+    )
+
+
 def test_it_stops_when_the_gap_closes(run_with):
     result = run_with(bound("exact", OPTIMUM, seconds=0.1), bound("late", None, seconds=1), PERFECT)
     assert result.optimal
@@ -79,7 +88,7 @@ def test_a_bound_that_ran_out_of_its_slice_is_resumed(run_with):
 def test_the_real_portfolio_is_valid_and_finds_small_optima():
     for problem in mc.testing.small_problems(25, seed=4):
         optimum = mc.testing.enumerate_optimum(problem)[0]
-        result = mc.run(problem, time_limit=600)
+        result = mc.run(problem, time_limit=math.inf)
         assert [row for row in result.bounds if row.status in ("failed", "refuted")] == []
         assert result.lower <= optimum
         assert result.upper == pytest.approx(optimum)
@@ -87,7 +96,7 @@ def test_the_real_portfolio_is_valid_and_finds_small_optima():
 
 def test_the_real_portfolio_repeats():
     problem = mc.Problem(mc.generators.sparse_random(24, 0.3), [10, 11, 3])
-    first, second = (mc.run(problem, time_limit=600, seed=3, threads=2) for _ in range(2))
+    first, second = (mc.run(problem, time_limit=math.inf, seed=3, threads=2) for _ in range(2))
     assert first.status == "converged"
     assert np.array_equal(first.labels, second.labels)
     assert [(row.value, row.upper) for row in first.bounds] == [

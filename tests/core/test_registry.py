@@ -1,9 +1,9 @@
 import sys
 
 import pytest
-from fakes import plugin, rows
 
 import mcframework as mc
+from fakes import plugin, rows
 from mcframework import registry
 
 PROBLEM = mc.Problem(mc.generators.dense_random(8), [4, 3, 1])
