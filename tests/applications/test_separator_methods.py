@@ -58,6 +58,17 @@ def test_counting_is_valid_and_often_tight(cases):
     assert gaps.count(0) > len(gaps) / 2
 
 
+def test_counting_takes_very_many_large_parts():
+    assert counting_bound(new_task(mc.generators.grid(1, 100_000), 30_000, 100_000)) == 1
+
+
+def test_named_plugins_get_no_problem_beyond_the_memory_limit(monkeypatch):
+    monkeypatch.setattr("mcframework.applications._separator._cuts._LARGEST_X", 10)
+    task = new_task(mc.generators.grid(2, 3), 2, 4, [ZeroOrOne()])
+    CutProblems(task).try_bounds()
+    assert not task.tracker.latest_bounds
+
+
 def test_branching_is_exact_for_two_parts_and_valid_for_more(cases):
     for graph, parts, limit, optimum in cases:
         task = new_task(graph, parts, limit)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._tracker import Tracker, climb
+from .._climb import climb
+from .._tracker import Tracker
 from ._counting import IMPOSSIBLE, MEMBER, POSSIBLE, UNDECIDED, ball_bound, extend, peel, workspace
 from ._layout import Layout, inverse
 

@@ -12,7 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from ... import Graph, Problem
-from .._tracker import Tracker, climb
+from .._climb import climb
+from .._tracker import Tracker
 from ._layout import Layout
 
 

@@ -18,7 +18,7 @@ import attrs
 import numpy as np
 
 from ...numerics import run_threads
-from .._tracker import climb
+from .._climb import climb
 from ._annealing import polish
 from ._groups import Groups, make_groups, remoteness
 from ._network import FIRST, FOUND, LIGHT, PRUNED, SECOND, SEPARATOR, Places, split_network, weigh

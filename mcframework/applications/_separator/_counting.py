@@ -25,7 +25,8 @@ def counting_bound(task: Task) -> int:
     """Return a lower bound. If there is no separator it may be n − P + 1, which none can reach."""
     n, parts = task.n, task.parts
     smallest = np.arange(1, min(task.limit, n // parts) + 1)
-    needed = np.maximum(np.sort(task.degrees)[: len(smallest)] + 1, n - (parts - 1) * task.limit) - smallest
+    left_over = max(n - (parts - 1) * task.limit, 0)  # Unclamped, it need not fit the degrees' 32 bits.
+    needed = np.maximum(np.sort(task.degrees)[: len(smallest)] + 1, left_over) - smallest
     bound = max(int(needed[needed <= n - parts * smallest].min(initial=n - parts + 1)), 0)
     if bound == 0 and n >= parts:
         count, component = connected_components(task.graph.adjacency, connection="strong")

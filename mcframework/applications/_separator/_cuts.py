@@ -21,7 +21,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ... import Graph, Problem
-from .._tracker import climb
+from .._climb import climb
 from ._task import Labels, Task
 
 _LARGEST_X = 5 * 10**7  # Entries. Every run holds several arrays with one for each vertex and set.
@@ -66,7 +66,8 @@ class CutProblems:
 
     def try_bounds(self) -> None:
         """Give the bounds one turn, whatever is known already."""
-        self._by_padding(max(min(self.tracker.upper - 1, self._largest), 0), 0.2)
+        if self._affordable:
+            self._by_padding(max(min(self.tracker.upper - 1, self._largest), 0), 0.2)
 
     def _capacities(self, size: int) -> list[int]:
         task, rank = self.task, np.arange(1, self.task.parts + 1)
