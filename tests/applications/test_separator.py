@@ -76,6 +76,34 @@ def test_default_limit_and_ignored_weights():
     assert (result.max_side, result.upper) == (6, 1)
 
 
+@pytest.mark.parametrize(
+    ("max_side", "expected"), [("50%", 4), (" 100 %", 9), ("5", 5), (5.0, 5), ("70", 70)]
+)
+def test_a_limit_is_a_count_or_a_percentage(max_side, expected):
+    assert mc.separator(nx.path_graph(9), max_side).max_side == expected
+
+
+@pytest.mark.parametrize("keyboard", [False, True])
+@pytest.mark.parametrize(("parts", "optimum"), [(2, 4), (3, 8)])
+def test_the_bounds_hold_wherever_the_search_is_stopped(parts, optimum, keyboard, monkeypatch):
+    monkeypatch.setattr("mcframework.applications._tracker._NOTICE_SECONDS", -1)
+    graph, updates = mc.generators.grid(4, 11), []
+    limit = (graph.n - optimum) // parts
+    mc.separator(graph, limit, parts=parts, plugins=[], progress=updates.append)
+    for last in np.linspace(0, len(updates) - 1, 15, dtype=int):
+        left = iter(range(last, -1, -1))
+
+        def stop(update, left=left):
+            if (due := not next(left)) and keyboard:
+                raise KeyboardInterrupt
+            return due
+
+        result = mc.separator(graph, limit, parts=parts, plugins=[], progress=stop)
+        assert result.status == "interrupted"
+        assert result.exists is not False
+        assert result.lower <= optimum <= (result.upper or optimum)
+
+
 def test_without_any_time_there_is_still_a_separator():
     graph = mc.generators.grid(30, 30)
     result = mc.separator(graph, time_limit=0)
@@ -132,7 +160,7 @@ def test_a_result_repeats_and_survives_storage():
     assert result.guarantee == "rigorous"
 
 
-@pytest.mark.parametrize("max_side", [0, -2, 1.5, "1%", "rest", True, float("nan")])
+@pytest.mark.parametrize("max_side", [0, -2, 1.5, "1%", "150%", "rest", True, float("nan")])
 def test_a_bad_limit_is_refused(max_side):
     with pytest.raises(mc.InputError, match="largest side"):
         mc.separator(nx.path_graph(9), max_side)

@@ -1,6 +1,5 @@
 """The ``separator`` function and its result."""
 
-import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from numbers import Integral
@@ -11,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ... import Graph, InputError, Result, Update
-from ..._sizes import share_of
+from ... import Graph, InputError, Problem, Result, Update
 from .._tracker import Tracker
 from ._counting import counting_bound, find_independent_set
 from ._cuts import CutProblems
@@ -74,14 +72,14 @@ def separator(
     graph = Graph.pattern_of(graph)
     if isinstance(parts, bool) or not isinstance(parts, Integral) or parts < 2:
         raise InputError(f"the number of parts is a whole number, 2 or more, not {parts!r}")
-    limit = _limit(max_side, graph.n, int(parts))
+    limit = _limit(max_side, graph, int(parts))
     task = Task(graph, int(parts), min(limit, graph.n), tracker)
     tracker.upper = max(graph.n - task.parts + 1, 0)
     if tracker.upper:
         with tracker.guard():
             _begin(task)
             _search(task)
-    labels = tracker.solution
+    labels, fields = tracker.solution, tracker.fields()
     return SeparatorResult(
         n=graph.n,
         edges=graph.edges,
@@ -91,19 +89,22 @@ def separator(
         max_side=limit,
         parts=task.parts,
         exists=True if labels is not None else False if tracker.proved >= tracker.upper else None,
-        **tracker.fields(),
+        **fields,
     )
 
 
-def _limit(max_side: int | str | None, n: int, parts: int) -> int:
+def _limit(max_side: int | str | None, graph: Graph, parts: int) -> int:
     if max_side is None:
-        return max(4 * n // (3 * parts), -(-n // parts))
+        return max(4 * graph.n // (3 * parts), -(-graph.n // parts))
     try:
-        limit = math.floor(share_of(max_side, n))
-    except InputError:
+        is_count = str(max_side).strip().isdecimal()  # Unlike a set's size, a count may exceed n.
+        limit = int(max_side) if is_count else Problem(graph, [max_side, "rest", 0]).sizes[0]
+    except ValueError:
         limit = 0
     if limit < 1:
-        raise InputError(f"the largest side is one vertex or more, as a count or as in 60%, not {max_side!r}")
+        raise InputError(
+            f"the largest side is one vertex or more, as a count or a percentage up to 100%, not {max_side!r}"
+        )
     return limit
 
 
