@@ -20,6 +20,7 @@ _SUITES = sorted(module.name for module in pkgutil.iter_modules(suites.__path__)
 @click.command(help=f"Run the named suites, or all of them: {', '.join(_SUITES)}.")
 @click.argument("names", nargs=-1, type=click.Choice(_SUITES), metavar="[SUITE]...")
 @click.option("--full", is_flag=True, help="Measure every row, which takes hours, instead of a sample.")
+@click.option("--every", type=click.IntRange(1), default=1, help="With --full, take only each Nth row.")
 @click.option(
     "--data",
     type=Path,
@@ -28,11 +29,11 @@ _SUITES = sorted(module.name for module in pkgutil.iter_modules(suites.__path__)
     help="The folder with corpus/ and reference/.",
 )
 @click.option("--output", type=Path, default=Path("build/benchmarks"), help="Folder for rows and pictures.")
-def main(names: tuple[str, ...], full: bool, data: Path, output: Path) -> None:
+def main(names: tuple[str, ...], full: bool, every: int, data: Path, output: Path) -> None:
     output.mkdir(parents=True, exist_ok=True)
     click.echo(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in names or _SUITES:
-        _run_suite(name, Settings(full, data, output))
+        _run_suite(name, Settings(full, data, output, every))
 
 
 def _run_suite(name: str, settings: Settings) -> None:

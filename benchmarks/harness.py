@@ -20,15 +20,16 @@ class MissingData(Exception):
 
 @attrs.frozen
 class Settings:
-    """``full`` asks for every row; ``data`` holds corpus/ and reference/; pictures go to ``output``."""
+    """``full`` asks for one row in ``every``. ``data`` holds corpus/ and reference/."""
 
     full: bool
     data: Path
     output: Path
+    every: int = 1
 
     def pick(self, items: Sequence[_Value], quick: Sequence[int]) -> list[_Value]:
-        """Return all items in full mode, and those at the given positions otherwise."""
-        return list(items) if self.full else [items[index] for index in quick]
+        """Return the items for full mode, or else those at the given positions."""
+        return list(items[:: self.every]) if self.full else [items[index] for index in quick]
 
     def corpus(self, name: str) -> Path:
         """Return the path of a public graph."""

@@ -1,6 +1,7 @@
 """Compiled loops, and threads to run them on."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -45,5 +46,28 @@ def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], thr
     """
     if threads <= 1 or len(items) <= 1:
         return [function(item) for item in items]
-    with ThreadPoolExecutor(min(threads, len(items))) as pool:
-        return list(pool.map(function, items))
+    values: dict[int, _Value] = {}
+    waiting = deque(range(len(items)))
+
+    def work() -> None:
+        try:
+            while (index := _next(waiting)) is not None:
+                values[index] = function(items[index])
+        finally:
+            waiting.clear()  # After an error, nothing more is begun.
+
+    # The calling thread works too: waking it again would cost as much as a short item does.
+    helpers = min(threads, len(items)) - 1
+    with ThreadPoolExecutor(helpers) as pool:
+        futures = [pool.submit(work) for _ in range(helpers)]
+        work()
+        for future in futures:
+            future.result()
+    return [values[index] for index in range(len(items))]
+
+
+def _next(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

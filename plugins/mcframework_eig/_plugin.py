@@ -90,7 +90,7 @@ def declare(summary: str, gamma: float, estimate: Callable[[mc.Problem], mc.Esti
         "diagonal": mc.Option(None, "d itself, a number per vertex; overrides gamma", convert=_vector),
         "ascent": mc.Option(0, "steps of ascent on d, each as costly as the bound itself", minimum=0),
         "method": mc.Option("auto", "the eigensolver: auto, dense or iterative", convert=_method),
-        "tolerance": mc.Option(5e-5, "relative accuracy of the bound, if iterative", minimum=0),
+        "tolerance": mc.Option(8e-5, "relative accuracy of the bound, if iterative", minimum=0),
         "max_iterations": mc.Option(1000, "block products in the search, and in each check", minimum=1),
     }
     return mc.Declaration(summary=summary, options=options, estimate=estimate, instead="flow")

@@ -24,9 +24,7 @@ class Lagrangian:
         reduction = lifting.reduction
         self._face, self._shape = lifting.face, (lifting.k, lifting.n, -1)
         adjacency = reduction.adjacency.copy()  # SciPy would multiply by 1 / unit, which can overflow.
-        adjacency.data = (
-            adjacency.data / lifting.unit if reduction.coupling.any() else 0 * adjacency.data
-        )
+        adjacency.data = adjacency.data / lifting.unit if reduction.coupling.any() else 0 * adjacency.data
         self._adjacency = adjacency.toarray() if adjacency.nnz > _DENSE_FROM * lifting.n**2 else adjacency
         self._coupling = reduction.coupling / 2
         self._linear = (reduction.linear / lifting.unit).T[:, :, None]

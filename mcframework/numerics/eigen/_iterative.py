@@ -43,7 +43,10 @@ class IterativeSolver:
             if status := self._fill():
                 break
             ending = self._ending()
-            positions, ready = self._plan(*lanczos.restart(self._top, self._bottom))
+            values, residuals = lanczos.restart(self._top, self._bottom)
+            if not ending and self._far_off(values, residuals):
+                continue
+            positions, ready = self._plan(values, residuals)
             if ending or (ready and lanczos.steps >= next_check):
                 deflation = Deflation(self._request, self._doubles, lanczos.ritz_vectors(positions))
                 status = self._check(deflation, last=ending is not None) or ending
@@ -68,6 +71,13 @@ class IterativeSolver:
             return Status.ITERATION_LIMIT
         needed = (time.monotonic() - self._started) * min(1.5, _CHECK_STEPS / self._products)
         return Status.TIME_LIMIT if self._settings.progress.remaining < needed else None
+
+    def _far_off(self, values: Array, residuals: Array) -> bool:
+        """Whether the vectors are too rough to be worth a plan, even with errors of only |r|² / 2·radius."""
+        request, top = self._request, self._top
+        wanted = np.r_[: request.largest, top : top + request.smallest]
+        errors = np.square(residuals[:, wanted]).sum(axis=0) / max(2 * self._lanczos.radius, _FINEST)
+        return not self._suffices(values[wanted] + request.outward * errors, values[wanted], 0.0)
 
     def _plan(self, values: Array, residuals: Array) -> tuple[NDArray[np.intp], bool]:
         """Return which Ritz vectors promise the best limits, and whether those would do.
