@@ -25,4 +25,4 @@ def estimate(problem: mc.Problem) -> mc.Estimate:
     if n > _LARGE and problem.sizes[-1]:
         reason = "semidefinite bounds are near 0 on a large sparse or mesh-like graph with a removed set"
         return mc.Estimate(seconds=seconds, memory=memory, strength=0.0, reason=reason)
-    return mc.Estimate(seconds=seconds, memory=memory, strength=0.5)
+    return mc.Estimate(seconds=seconds, memory=memory, strength=0.3 if problem.sizes[-1] else 0.5)
