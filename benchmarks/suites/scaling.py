@@ -55,7 +55,7 @@ def rows(settings: Settings) -> Iterator[Row]:
 def _measure(case: _Case, size: int, threads: int) -> tuple[float, float | None]:
     """Return the seconds in the plugin, and those in the rounding if one was added."""
     options = (
-        {f"{case.plugin}.max_iterations": case.steps, f"{case.plugin}.tolerance": 0} if case.steps else {}
+        {f"{case.plugin}.max_iterations": case.steps, f"{case.plugin}.tolerance": 1e-12} if case.steps else {}
     )
     for scale in (1, size):
         result = mc.run(_problem(case, scale), [case.plugin], threads=threads, options=options)

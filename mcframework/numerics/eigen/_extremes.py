@@ -6,6 +6,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
+from ..._machine import blas_threads
 from ..._progress import Progress
 from ...result import Status
 from .._rounding import rounding_margin
@@ -70,7 +71,8 @@ def extreme_eigenpairs(
         return attrs.evolve(start, status=status or Status.TIME_LIMIT)
     from ._iterative import IterativeSolver
 
-    return IterativeSolver(request, settings, start).solve()
+    with blas_threads(1):  # Its idle threads would spin on the cores that the products need.
+        return IterativeSolver(request, settings, start).solve()
 
 
 def eigenpair_cost(n: int, edges: int, largest: int, smallest: int) -> tuple[float, float]:
