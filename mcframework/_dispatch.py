@@ -18,7 +18,7 @@ from ._declaration import Estimate
 from ._errors import PluginError
 from ._gap import closing_value, pruning_threshold
 from ._ledger import Entry, Ledger
-from ._machine import available_memory
+from ._machine.resources import available_memory
 from ._plugin import Plugin, describe
 from ._progress import Progress, Update
 from .result import Bound, Guarantee, Status

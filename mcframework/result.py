@@ -163,7 +163,7 @@ class Result:
             raise InputError(f"the stored result is damaged: {error}") from error
 
     def _repr_html_(self) -> str:
-        from ._html import result_html
+        from ._report.html import result_html
 
         return result_html(self)
 

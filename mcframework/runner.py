@@ -13,7 +13,8 @@ from ._dispatch import Dispatcher, is_interrupt
 from ._errors import InputError
 from ._gap import closing_value
 from ._ledger import Ledger, any_partition
-from ._machine import blas_threads, usable_cores
+from ._machine.blas import blas_threads
+from ._machine.resources import usable_cores
 from ._options import resolve_options
 from ._plugin import Plugin
 from ._portfolio import DEFAULT_SECONDS, Portfolio

@@ -13,7 +13,7 @@ import click
 
 import mcframework as mc
 
-from .._display import FIGURE_COLUMNS, objective, plugin_table, printable, summary_rows
+from .._report.text import FIGURE_COLUMNS, objective, plugin_table, printable, summary_rows
 from ._exit import exit_status
 from ._files import display_name, extension
 from ._terminal import json_text, say, show, table

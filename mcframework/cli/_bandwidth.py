@@ -6,7 +6,7 @@ import click
 
 import mcframework as mc
 
-from . import _files, _options
+from . import _files, _options, _reading
 from ._answer import Answer
 from ._terminal import progress_line
 
@@ -20,7 +20,7 @@ from ._terminal import progress_line
 @click.option(
     "--permutation", type=_options.FILE, metavar="FILE", help="Write the ordering, a vertex a line."
 )
-@_options.reading_options
+@_reading.reading_options
 def bandwidth(
     path: str,
     settings: dict[str, Any],

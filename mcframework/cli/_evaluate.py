@@ -8,8 +8,8 @@ import click
 
 import mcframework as mc
 
-from .._display import figure
-from . import _files, _options
+from .._report.text import figure
+from . import _files, _options, _reading
 from ._answer import heading, sets_table
 from ._terminal import json_text, say, show, table
 
@@ -28,7 +28,7 @@ _MOST_EMPTY_SETS = 1000
 )
 @_options.fixed_option
 @_options.json_option
-@_options.reading_options
+@_reading.reading_options
 def evaluate(
     path: str,
     partition: str,

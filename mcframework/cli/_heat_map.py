@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from .._display import figure as number
+from .._report.text import figure as number
 from ..applications._sweep import SweepResult
 from ._plots import label
 

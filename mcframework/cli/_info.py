@@ -9,8 +9,8 @@ import click
 
 import mcframework as mc
 
-from .._display import figure
-from . import _files, _options
+from .._report.text import figure
+from . import _files, _options, _reading
 from ._answer import some_vertices
 from ._terminal import is_terminal, json_text, show, table
 
@@ -18,7 +18,7 @@ from ._terminal import is_terminal, json_text, show, table
 @click.command(short_help="Show what was read from a graph file, and how.")
 @_options.graph_argument
 @_options.json_option
-@_options.reading_options
+@_reading.reading_options
 def info(path: str, as_json: bool, reading: dict[str, Any]) -> None:
     """Show what was read from GRAPH, and what was merged, dropped or ignored on the way."""
     graph = _files.read_graph(path, reading, notes=as_json or not is_terminal(sys.stdout))

@@ -10,7 +10,7 @@ import click
 
 import mcframework as mc
 
-from .._display import printable
+from .._report.text import printable
 from ._terminal import plugins_kept_off_stdout, show
 
 Decorator = Callable[[Any], Any]
@@ -18,7 +18,7 @@ Decorator = Callable[[Any], Any]
 _NO_VALUE = "\0"  # No command line can hold this.
 
 
-def _grouped(
+def grouped(
     group: str, *names: str, parse: Callable[[Any], Any] = lambda value: value, **settings: Any
 ) -> Decorator:
     """Return an option whose value, if it is given, is entered in the command's dictionary ``group``."""
@@ -72,10 +72,10 @@ FILE = click.Path(allow_dash=True, readable=False)  # The readers and writers sa
 
 graph_argument = click.argument("path", metavar="GRAPH", type=FILE)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-seed_option = _grouped(
+seed_option = grouped(
     "settings", "--seed", type=click.IntRange(min=0), metavar="N", help="Seed for all randomness (default 0)."
 )
-option_option = _grouped(
+option_option = grouped(
     "settings",
     "--option",
     "options",
@@ -98,34 +98,10 @@ problem_options = together(
     click.option("--incumbent", type=FILE, metavar="FILE", help="A partition to start from."),
 )
 
-reading_options = together(
-    _grouped("reading", "--format", metavar="NAME", help="The graph's format, if it is not told by itself."),
-    _grouped(
-        "reading",
-        "--weights/--no-weights",
-        default=None,
-        help="Use the file's values as edge weights, or ignore them. By default only declared weights count.",
-    ),
-    _grouped(
-        "reading",
-        "--header/--no-header",
-        default=None,
-        help="Whether the first line of an edge list or table is a header, where that is in doubt.",
-    ),
-    _grouped("reading", "--variable", metavar="NAME", help="The matrix to read from a .mat or .npz file."),
-    _grouped(
-        "reading",
-        "--columns",
-        metavar="SOURCE,TARGET[,WEIGHT]",
-        help="An edge list's columns, by name or by number from 1.",
-    ),
-    _grouped("reading", "--encoding", metavar="NAME", help="The text encoding, if it is not told by itself."),
-)
-
 
 def solver_options(time_limit_help: str) -> Decorator:
     return together(
-        _grouped(
+        grouped(
             "settings",
             "--plugins",
             multiple=True,
@@ -137,11 +113,11 @@ def solver_options(time_limit_help: str) -> Decorator:
             help="Use exactly these plugins. With no value, list the names.",
         ),
         option_option,
-        _grouped(
+        grouped(
             "settings", "--time-limit", type=float, parse=_seconds, metavar="SECONDS", help=time_limit_help
         ),
         seed_option,
-        _grouped(
+        grouped(
             "settings", "--threads", type=click.IntRange(min=1), metavar="N", help="By default, every core."
         ),
     )

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 import mcframework as mc
 
-from .._display import figure as number
-from .._display import objective, printable
+from .._report.text import figure as number
+from .._report.text import objective, printable
 from ._files import extension
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#666666"

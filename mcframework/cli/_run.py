@@ -6,7 +6,7 @@ import click
 
 import mcframework as mc
 
-from . import _files, _options
+from . import _files, _options, _reading
 from ._answer import Answer
 from ._terminal import progress_line
 
@@ -17,7 +17,7 @@ from ._terminal import progress_line
 @click.option("--cutoff", type=float, metavar="CUT", help="Stop once the lower bound reaches this.")
 @_options.solver_options("By default 30, or no limit with --plugins.")
 @_options.output_options(_options.PARTITION_HELP, "the bounds by plugin and over time")
-@_options.reading_options
+@_reading.reading_options
 def run(
     path: str,
     sizes: str,

@@ -6,7 +6,7 @@ import click
 
 import mcframework as mc
 
-from . import _files, _options
+from . import _files, _options, _reading
 from ._answer import Answer
 from ._terminal import progress_line
 
@@ -29,7 +29,7 @@ from ._terminal import progress_line
     metavar="FILE",
     help="Write the block-arrow ordering, a vertex a line.",
 )
-@_options.reading_options
+@_reading.reading_options
 def separator(
     path: str,
     max_side: str | None,

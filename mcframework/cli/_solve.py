@@ -9,9 +9,9 @@ import click
 
 import mcframework as mc
 
-from .._display import figure
 from .._gap import relative_gap
-from . import _files, _options
+from .._report.text import figure
+from . import _files, _options, _reading
 from ._answer import Answer
 from ._terminal import plugins_kept_off_stdout, say
 
@@ -53,7 +53,7 @@ class SearchLog:
 @_options.solver_options("By default there is no limit.")
 @click.option("--quiet", "-q", is_flag=True, help="Print no log.")
 @_options.output_options(_options.PARTITION_HELP, "the bounds by plugin and over time")
-@_options.reading_options
+@_reading.reading_options
 def solve(
     path: str,
     sizes: str,

@@ -12,8 +12,8 @@ import click
 
 import mcframework as mc
 
-from .._display import figure
-from . import _files, _options
+from .._report.text import figure
+from . import _files, _options, _reading
 from ._answer import attempt_all
 from ._exit import BAD_INPUT, INTERRUPTED, exit_status
 from ._terminal import json_text, say, show, status_line, table
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 @_options.output_options(
     "Stream the rows to a .csv or .jsonl file, and resume from those already in it.", "a heat map"
 )
-@_options.reading_options
+@_reading.reading_options
 def sweep(
     paths: tuple[str, ...],
     sizes: tuple[str, ...],

@@ -4,12 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .._machine import blas_threads
+    from .._machine.blas import blas_threads
     from . import eigen, lifting, transportation
-    from ._compile import kernel, run_threads
+    from ._compile import kernel
     from ._reduction import Reduction, reduce_problem
     from ._rounding import rounding_margin
     from ._smoothness import smoothness
+    from ._threads import run_threads
 
 __all__ = [
     "Reduction",
@@ -26,8 +27,9 @@ __all__ = [
 
 _SUBMODULES = ("eigen", "lifting", "transportation")
 _NAMES_BY_MODULE = {
-    ".._machine": ("blas_threads",),
-    "._compile": ("kernel", "run_threads"),
+    ".._machine.blas": ("blas_threads",),
+    "._compile": ("kernel",),
+    "._threads": ("run_threads",),
     "._reduction": ("Reduction", "reduce_problem"),
     "._rounding": ("rounding_margin",),
     "._smoothness": ("smoothness",),

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
-from ..._machine import blas_threads
+from ..._machine.blas import blas_threads
 from ..._progress import Progress
 from ...result import Status
 from .._rounding import rounding_margin

@@ -6,7 +6,7 @@ import decimal
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .result import Result
+    from ..result import Result
 
 FIGURE_COLUMNS = (1, 3, 4)  # Of ``plugin_table``.
 _DIGITS = 10

@@ -2,8 +2,8 @@
 
 from html import escape
 
-from ._display import FIGURE_COLUMNS, objective, plugin_table, summary_rows
-from .result import Result
+from ..result import Result
+from .text import FIGURE_COLUMNS, objective, plugin_table, summary_rows
 
 
 def result_html(result: Result) -> str:

@@ -1,0 +1,1 @@
+"""How a result reads, as text and as HTML."""

@@ -1,0 +1,44 @@
+"""Threads to run compiled loops on."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
+_Value = TypeVar("_Value")
+
+
+def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], threads: int) -> list[_Value]:
+    """Return ``[function(item) for item in items]``, computed on up to ``threads`` threads.
+
+    Use this with kernels in place of Numba's ``parallel=True``, whose default thread pool aborts the process
+    when two callers enter it at once. Keep each call short: Ctrl-C waits for those under way.
+    """
+    if threads <= 1 or len(items) <= 1:
+        return [function(item) for item in items]
+    values: dict[int, _Value] = {}
+    waiting = deque(range(len(items)))
+
+    def work() -> None:
+        try:
+            while (index := _next(waiting)) is not None:
+                values[index] = function(items[index])
+        finally:
+            waiting.clear()  # After an error, nothing more is begun.
+
+    # The calling thread works too: waking it again would cost as much as a short item does.
+    helpers = min(threads, len(items)) - 1
+    with ThreadPoolExecutor(helpers) as pool:
+        futures = [pool.submit(work) for _ in range(helpers)]
+        work()
+        for future in futures:
+            future.result()
+    return [values[index] for index in range(len(items))]
+
+
+def _next(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
