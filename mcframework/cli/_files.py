@@ -6,7 +6,10 @@ import contextlib
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from typing import Any
+
+import click
 
 import mcframework as mc
 
@@ -37,14 +40,26 @@ def check_paths(inputs: Sequence[str | None], **outputs: str | None) -> None:
             continue
         if path in ("", "-"):
             raise mc.InputError(f"--{option} needs a file name; --json prints the answer to standard output")
-        if option == "plot" and extension(path) not in PLOT_FORMATS:
-            raise mc.InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
+        if option == "plot":
+            _prepare_plot(path)
         mc.io.check_writable(path)
         if os.path.exists(path) and not os.path.isfile(path):  # A device or a pipe has nothing to lose.
             continue
         if (identity := _identity(path)) in taken:
             raise mc.InputError(f"--{option} {path} would overwrite {taken[identity]}; choose another name")
         taken[identity] = f"the file of --{option}"
+
+
+def _prepare_plot(path: str) -> None:
+    if extension(path) not in PLOT_FORMATS:
+        raise mc.InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
+    # Drawing to a file needs no backend, but importing Matplotlib fails if this one cannot be used.
+    backend = os.environ.pop("MPLBACKEND", None)
+    try:
+        import_module("matplotlib")
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
 
 
 def _identity(path: Any) -> object:
@@ -57,8 +72,10 @@ def _identity(path: Any) -> object:
 
 
 def read_graph(path: str, reading: Mapping[str, Any], *, notes: bool = True) -> mc.Graph:
+    """Read a graph, within the --threads of the command under way."""
+    threads = click.get_current_context().params.get("settings", {}).get("threads")
     with status_line(f"reading {display_name(path)}"):
-        graph = mc.read_graph(path, **reading)
+        graph = mc.read_graph(path, **{"threads": threads, **reading})
     if notes:
         say(*(f"Note: {display_name(path)}: {note}" for note in graph.notes))
     return graph

@@ -1,10 +1,12 @@
 """Graph, partition and fixed-vertex files."""
 
-from ._formats import FORMATS
-from ._output import atomic_output, check_writable, from_spreadsheet_text, spreadsheet_text
-from ._partition import read_fixings, read_partition, write_partition, write_permutation
+from ._partition import read_fixings, read_partition
 from ._read import read_graph
-from ._write import write_graph
+from ._suffixes import FORMATS
+from .output._atomic import atomic_output, check_writable
+from .output._graphs import write_graph
+from .output._partitions import write_partition, write_permutation
+from .text._cells import from_spreadsheet_text, spreadsheet_text
 
 __all__ = [
     "FORMATS",

@@ -3,10 +3,11 @@
 import re
 from itertools import islice
 
-from . import _dense, _dimacs, _gml, _graph6, _harwell_boeing, _matlab, _matrix_market, _npz, _pajek, _scotch
-from ._formats import SUFFIXES
-from ._source import Source, whole
-from ._table import SPACE, Row, Table
+from ._suffixes import SUFFIXES
+from .formats import _dimacs, _gml, _graph6, _harwell_boeing, _matlab, _matrix_market, _npz, _pajek, _scotch
+from .tables import _dense
+from .tables._table import SPACE, Row, Table
+from .text._source import Source, whole
 
 _FOREIGN_BYTES = {
     b"\x28\xb5\x2f\xfd": "Zstandard data; decompress it first",

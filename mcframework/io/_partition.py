@@ -1,20 +1,17 @@
-"""Partition, fixed-vertex and permutation files, in the user's own vertex ids and names."""
+"""Reading partitions and fixed vertices, in the user's own vertex ids and names."""
 
 import json
-import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._errors import InputError
 from .._graph import Graph
-from ._output import Writable, atomic_output, cell_text, from_spreadsheet_text
-from ._source import Source, quoted, whole
-from ._table import Row, Table, heading, is_number, words
-from ._unpack import Readable, load
+from .tables._table import Row, Table, heading, is_number, words
+from .text._cells import from_spreadsheet_text
+from .text._source import Source, quoted, whole
+from .text._unpack import Readable, load
 
 _Finder = Callable[[str], int | None]
 
@@ -23,7 +20,6 @@ _PLAIN_LABELS = re.compile(rb"(?:\d{1,3}\n)*+")  # The usual file, which needs n
 _MOST_EMPTY_SETS = 1000
 _VERTEX_HEADINGS = ("vertex", "node", "name", "id", "vertexid", "nodeid")
 _SET_HEADINGS = ("set", "part", "partition", "block", "side", "cluster", "group", "label")
-_DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
 def read_partition(source: Readable, graph: Graph) -> np.ndarray:
@@ -40,47 +36,6 @@ def read_fixings(source: Readable, graph: Graph) -> dict[int, int]:
     """Return {vertex index: set}, from rows "vertex set" or a label a line with -1 for a free vertex."""
     labels = _read_labels(Source(*load(source)), graph, lowest=_FREE)
     return {int(vertex): int(labels[vertex]) for vertex in np.flatnonzero(labels != _FREE)}
-
-
-def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
-    """Write a label a line, or the columns vertex and set if the name ends in .csv or .tsv."""
-    sets = _integers(labels, graph, "labels")
-    if delimiter := _delimiter(path):
-        _write_columns(path, delimiter, "set", zip(graph.names, sets, strict=True))
-        return
-    with atomic_output(path) as file:
-        file.writelines(f"{label}\n" for label in sets)
-
-
-def write_permutation(path: Writable, permutation: ArrayLike, graph: Graph) -> None:
-    """Write the vertices in their new order, one a line; to .csv or .tsv, each with its position from 0."""
-    order = _integers(permutation, graph, "permutation")
-    if sorted(order) != list(range(graph.n)):
-        raise InputError("the permutation must list every vertex index once")
-    if delimiter := _delimiter(path):
-        rows = ((graph.names[vertex], position) for position, vertex in enumerate(order))
-        _write_columns(path, delimiter, "position", rows)
-        return
-    with atomic_output(path) as file:
-        names = (str(graph.names[vertex]) for vertex in order)
-        file.writelines(f"{name if name.isprintable() else json.dumps(name)}\n" for name in names)
-
-
-def _delimiter(path: Writable) -> str | None:
-    return None if path is None else _DELIMITERS.get(os.path.splitext(path)[1].lower())
-
-
-def _integers(values: ArrayLike, graph: Graph, what: str) -> list[int]:
-    array = np.asarray(values)
-    if array.shape != (graph.n,) or array.dtype.kind not in "iu" or array.min() < 0:
-        raise InputError(f"the {what} must be {graph.n} integers from 0, one for each vertex")
-    return array.tolist()
-
-
-def _write_columns(path: Writable, delimiter: str, second: str, rows: Iterable[tuple[object, int]]) -> None:
-    with atomic_output(path) as file:
-        file.write(f"vertex{delimiter}{second}\n")
-        file.writelines(f"{cell_text(name, delimiter)}{delimiter}{value}\n" for name, value in rows)
 
 
 def _read_labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:

@@ -1,13 +1,17 @@
 """``read_graph``: load, tell the format, read, and assemble."""
 
 from collections.abc import Callable, Sequence
+from numbers import Integral
 
 from .._errors import FormatError, InputError, LimitError
 from .._graph import Graph
-from . import (
-    _dense,
+from .._machine.resources import usable_cores
+from ._detect import detect
+from ._suffixes import canonical
+from .assembly._adjacency import Adjacency
+from .assembly._listing import Listing, assemble
+from .formats import (
     _dimacs,
-    _edge_list,
     _gml,
     _graph6,
     _harwell_boeing,
@@ -19,13 +23,11 @@ from . import (
     _scotch,
     _xml,
 )
-from ._adjacency import Adjacency
-from ._detect import detect
-from ._formats import canonical
-from ._listing import Listing, assemble
-from ._source import Source
-from ._unpack import Readable, load
+from .tables import _dense, _edge_list
+from .text._source import Source
+from .text._unpack import Readable, load
 
+_MOST_THREADS = 4  # Beyond this, the steps that run on one thread take most of the time.
 _READERS: dict[str, Callable[[Source], Listing | Adjacency]] = {
     "mtx": _matrix_market.read,
     "harwell-boeing": _harwell_boeing.read,
@@ -58,6 +60,7 @@ def read_graph(
     header: bool | None = None,
     columns: str | Sequence[str | int] | None = None,
     encoding: str | None = None,
+    threads: int | None = None,
 ) -> Graph:
     """Read a graph. Its ``notes`` say what was merged, dropped or ignored.
 
@@ -69,20 +72,22 @@ def read_graph(
         header: Whether the first line of an edge list holds column names or counts, and not an edge.
         columns: An edge list's columns "source,target[,weight]", by name or by number from 1.
         encoding: The text encoding, where the file does not mark it and is not UTF-8.
+        threads: The most threads to read a large file on. By default every core that the process may use.
 
     Raises:
         FormatError: The file cannot be read. ``LimitError``, a kind of it, if it is too large.
     """
     format = None if format is None else canonical(format)
     chosen = _column_names(columns)
+    threads = _thread_count(threads)
     name = None
     try:
-        file = Source(*load(source), weights, variable, header, chosen, encoding)
+        file = Source(*load(source), weights, variable, header, chosen, encoding, threads)
         name, notes = file.name, file.notes
         format, content = _read_first(file, [format] if format else detect(file))
         file.check_size(len(content.names), len(content.tails) if isinstance(content, Listing) else 0)
         del file  # The text is as large as the matrix that comes next.
-        matrix = content.matrix if isinstance(content, Adjacency) else assemble(content, notes)
+        matrix = content.matrix if isinstance(content, Adjacency) else assemble(content, notes, threads)
         names = content.names
         del content
         if weights and matrix.dtype == bool and matrix.nnz:
@@ -90,6 +95,12 @@ def read_graph(
         return Graph(matrix, names=names, format=format, notes=tuple(notes))
     except MemoryError as error:
         raise LimitError("there is not enough memory to read it", name or str(source)) from error
+
+
+def _thread_count(threads: int | None) -> int:
+    if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
+        raise InputError(f"threads must be a whole number from 1, not {threads!r}")
+    return min(int(threads or usable_cores()), _MOST_THREADS)
 
 
 def _column_names(columns: str | Sequence[str | int] | None) -> tuple[str, ...] | None:

@@ -65,3 +65,10 @@ def test_the_heat_map_puts_each_row_in_its_cell():
     figure = Figure()
     _heat_map.draw_heat_map(figure, rows + [attrs.evolve(row, graph="other") for row in rows])
     assert figure.axes[0].images[0].get_array().shape == (2, 6)
+
+
+def test_an_unusable_backend_does_not_matter(spawn, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "inline-of-some-notebook")
+    process = spawn("run bowtie.txt --sizes 3,3,1 --plugins projeig-A --plot out.svg")
+    assert (process.communicate()[1], process.returncode) == ("", 0)
+    assert Path("out.svg").stat().st_size

@@ -25,7 +25,7 @@ def read(file):
 def either_path(request, monkeypatch):
     """Run a test as for a small file, and again as for a large one, in blocks of a few bytes."""
     if request.param == "compiled":
-        monkeypatch.setattr("mcframework.io._scan.COMPILE_FROM_BYTES", 0)
-        monkeypatch.setattr("mcframework.io._scan.BLOCK_BYTES", 8)
-        monkeypatch.setattr("mcframework.io._large.FROM_ENTRIES", 1)
-        monkeypatch.setattr("mcframework.io._large._SORTED_AT_ONCE", 8)
+        monkeypatch.setattr("mcframework.io.text._scan.COMPILE_FROM_BYTES", 0)
+        monkeypatch.setattr("mcframework.io.text._scan.BLOCK_BYTES", 8)
+        monkeypatch.setattr("mcframework.io.assembly._large.FROM_ENTRIES", 1)
+        monkeypatch.setattr("mcframework.io.assembly._large._SORTED_AT_ONCE", 8)

@@ -79,7 +79,7 @@ def test_shuffled_repeats_and_loops_give_the_pattern(read, seed, either_path):
 
 @pytest.mark.parametrize("n", [70, 70_000])
 def test_long_unsorted_rows(read, n, either_path, monkeypatch):
-    monkeypatch.setattr("mcframework.io._scan.BLOCK_BYTES", 2**14)
+    monkeypatch.setattr("mcframework.io.text._scan.BLOCK_BYTES", 2**14)
     leaves = (2 + np.random.default_rng(n).permutation(n - 1)[:300]).tolist()
     lines = dict.fromkeys(leaves, "1") | {1: " ".join(map(str, leaves))}
     metis = f"{n} {len(leaves)}\n" + "".join(lines.get(vertex, "") + "\n" for vertex in range(1, n + 1))

@@ -1,0 +1,1 @@
+"""From edges as a file lists them to an adjacency matrix."""

@@ -1,0 +1,58 @@
+"""Formats that list each vertex's neighbours, where an edge missing at one end is a sign of damage."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..text._source import Source, counted
+from . import _large
+from ._listing import identical, pattern
+
+
+class Adjacency(NamedTuple):
+    """A finished adjacency matrix: of booleans if the graph has no weights."""
+
+    names: Sequence[Hashable]
+    matrix: sp.csr_array
+
+
+def checked_adjacency(
+    source: Source, names: Sequence[Hashable], matrix: sp.csr_array, lines: np.ndarray
+) -> Adjacency:
+    """Drop loops, merge repeats and insist on symmetry. ``lines`` has the line number of each row."""
+    listed = matrix.nnz
+    large = listed >= _large.FROM_ENTRIES
+    if large and matrix.dtype == bool and not matrix.has_sorted_indices:
+        _large.sort_buckets(matrix.indptr.astype(np.int64), matrix.indices.view(np.uint32), source.threads)
+        matrix.has_sorted_indices = True
+    matrix.sum_duplicates()
+    if repeats := listed - matrix.nnz:
+        adding = "" if matrix.dtype == bool else ", adding their weights"
+        source.note(f"merged {counted(repeats, 'repeated neighbour')}{adding}")
+    if not (large and _large.checksums_agree(matrix)) and not identical(matrix, matrix.T.tocsr()):
+        _refuse_asymmetry(source, names, matrix, lines)
+    if loops := int(np.count_nonzero(pattern(matrix).diagonal())):
+        if source.tentative:
+            raise source.error("a vertex lists itself as a neighbour")
+        source.note(f"dropped {counted(loops, 'loop')}")
+        entries = matrix.tocoo()
+        proper = entries.row != entries.col
+        matrix = sp.csr_array(
+            (entries.data[proper], (entries.row[proper], entries.col[proper])), matrix.shape
+        )
+    return Adjacency(names, matrix)
+
+
+def _refuse_asymmetry(
+    source: Source, names: Sequence[Hashable], matrix: sp.csr_array, lines: np.ndarray
+) -> None:
+    stored = pattern(matrix)
+    rows, columns = (stored > stored.T).nonzero()
+    if len(rows):
+        cause = "vertex {0} lists {1} as a neighbour, but {1} does not list {0}"
+    else:
+        rows, columns = (matrix != matrix.T).nonzero()
+        cause = "vertices {0} and {1} give their edge different weights; --no-weights ignores them"
+    raise source.error(cause.format(names[rows[0]], names[columns[0]]), int(lines[rows[0]]))

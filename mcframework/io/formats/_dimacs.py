@@ -1,0 +1,99 @@
+"""DIMACS and PACE: a line "p kind n m", then "e u v", "a u v w" or a bare "u v" for each edge."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from ..assembly._listing import Listing, count_edges
+from ..text._scan import Block, scan
+from ..text._source import Line, Source, quoted, whole
+from ._numbered import Pairs, join_pairs, take_pairs
+
+_PROBLEM_LINE = re.compile(r"p\s+([a-z][\w-]*)\s+(\d+)\s+(\d+)(\s+\d+)*\s*([%#].*)?$", re.IGNORECASE)
+
+_WEIGHTED_KINDS = ("sp", "max", "cut", "weighted")
+_NOT_GRAPHS = ("cnf", "wcnf", "sat", "hs", "htd")
+
+
+def looks_like_dimacs(source: Source) -> bool:
+    """Whether a problem line comes first, or should have: every line is "e u v"."""
+    first = _first_statement(source)
+    if first is None or _PROBLEM_LINE.match(first.text):
+        return first is not None
+    lines = [first, *islice(source.content(first), 20)]
+    return len(lines) > 2 and all(re.fullmatch(r"[ea]\s+\d+\s+\d+.*", line.text) for line in lines[1:])
+
+
+def _first_statement(source: Source) -> Line | None:
+    """Return the first line that is no comment."""
+    return next((line for line in source.content() if line.text[0] not in "cC"), None)
+
+
+def read(source: Source) -> Listing:
+    """Read the graph. The count m may be of lines, or of edges that are each listed twice."""
+    header = _first_statement(source)
+    if header is None:
+        raise source.ends_early("there is no line 'p edge n m'")
+    kind, n, m = _problem(source, header)
+    first = next((line for line in source.content(header) if re.match(r"[ea]\s|\d", line.text, re.I)), None)
+    words = re.split("[%#]", first.text)[0].split() if first else []
+    numbers = max(len(words) - (not words or words[0].isalpha()), 2)
+    declared = kind in _WEIGHTED_KINDS
+    what = "the edge weights" if declared else "the numbers after each edge"
+    weighted = numbers > 2 and source.uses_weights(what, declared=declared)
+    if weighted and numbers > 3:
+        raise source.error("each edge has several numbers, so its weight is unclear; use --no-weights")
+
+    def convert(block: Block) -> Pairs:
+        rows = np.flatnonzero(block.widths > 0)
+        places = block.firsts[rows]
+        codes = block.words[places]
+        letters = np.where(
+            codes < 0, np.frombuffer(block.text, np.uint8)[~np.minimum(codes, -1)] | 32, ord("0")
+        )
+        tagged = np.isin(letters, list(b"ea"))
+        edges = tagged | (letters == ord("0"))
+        about_vertices = np.isin(letters, list(b"nvdx"))
+        block.reject(rows[~edges & ~about_vertices & (letters != ord("c"))], "an edge or a comment")
+        if about_vertices.any():
+            source.note("ignored the lines that give vertex weights or other vertex data")
+        given = block.widths[rows] - tagged
+        block.reject(rows[edges & (given < 2 + weighted)], "two vertices" + " and a weight" * weighted)
+        return take_pairs(block, (places + tagged)[edges], n, weighted)
+
+    listing = join_pairs(source, scan(source, header.end, convert), n)
+    _check_edge_count(source, listing, m, header.number)
+    return listing
+
+
+def _check_edge_count(source: Source, listing: Listing, declared: int, line: int) -> None:
+    """Accept a count of the lines, of the distinct edges, or of both directions of edges listed once."""
+    listed = len(listing.tails)
+    if listed == declared:
+        return
+    distinct = count_edges(listing)
+    if listed > declared and distinct == declared:
+        return
+    if declared == 2 * listed == 2 * distinct and np.unique(np.r_[listing.tails, listing.heads]).size == len(
+        listing.names
+    ):
+        source.note(
+            f"line {line} declares twice the {listed:,} edges that follow; check that none is missing"
+        )
+        return
+    source.check_count(listed, declared, "edges", line)
+
+
+def _problem(source: Source, header: Line) -> tuple[str, int, int]:
+    match = _PROBLEM_LINE.match(header.text)
+    n, m = (whole(match[2]), whole(match[3])) if match else (None, None)
+    if match is None or n is None or m is None:
+        raise source.error(f"expected the line 'p edge n m', but found {quoted(header.text)}", header.number)
+    kind = match[1].lower()
+    if kind in _NOT_GRAPHS:
+        raise source.error(f"'p {kind}' declares a formula or hypergraph, not a graph", header.number)
+    if kind == "ocr" and match[4]:  # PACE's bipartite form: the sizes of both sides, then m.
+        n, m = n + m, whole(header.text.split()[4]) or 0
+    source.check_size(n, m, header.number)
+    return kind, n, m

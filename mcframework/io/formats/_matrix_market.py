@@ -1,0 +1,90 @@
+"""Matrix Market. SciPy's reader doubles symmetric entries listed twice and refuses common slips."""
+
+import re
+
+import numpy as np
+
+from ..assembly._listing import Listing, matrix_listing
+from ..text._scan import Block, scan
+from ..text._source import Line, Source, quoted
+from ._numbered import Pairs, join_pairs, take_pairs
+
+BANNER = re.compile(r"%*\s*matrix\s?market\s+(matrix|vector|graph|tensor|coordinate)\b", re.IGNORECASE)
+
+_VALUES_PER_ENTRY = {"pattern": 0, "real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2}
+_SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+
+
+def find_banner(source: Source) -> Line | None:
+    """Return the banner, which only comments and blank lines may precede."""
+    for line in source.lines():
+        if BANNER.match(line.text) or line.text.lower().startswith("%%matrixmarket"):
+            return line
+        if line.text[0] not in "%#":
+            break
+    return None
+
+
+def read(source: Source) -> Listing:
+    """Read the coordinate or the array form."""
+    banner = find_banner(source)
+    layout, field, symmetry = _kinds(source, banner) if banner else ("coordinate", "pattern", "general")
+    size = next(source.content(banner), None)
+    if size is None:
+        raise source.ends_early("there is no size line")
+    if source.weights and (field == "complex" or symmetry == "skew-symmetric"):
+        kind = field if field == "complex" else symmetry
+        raise source.error(f"the values of a {kind} matrix cannot be edge weights; use --no-weights")
+    if layout == "array":
+        return _read_array(source, size, _VALUES_PER_ENTRY[field] or 1, symmetry)
+    rows, columns, entries = source.counts(size, "the size line 'rows columns entries'", 3, 3)
+    source.check_square(rows, columns, entries, size.number)
+    first = next(source.content(size), None)
+    values = len(re.split("[%#]", first.text)[0].split()) - 2 if first else 0
+    if not 0 <= values <= 2:
+        values = _VALUES_PER_ENTRY[field]
+    weighted = values > 0 and source.uses_weights("the matrix's values", declared=False)
+
+    def convert(block: Block) -> Pairs:
+        filled = block.widths > 0
+        block.reject(
+            np.flatnonzero(filled & (block.widths != 2 + values)), f"an entry of {2 + values} numbers"
+        )
+        return take_pairs(block, np.arange(0, len(block.words), 2 + values), rows, weighted)
+
+    listing = join_pairs(source, scan(source, size.end, convert), rows)
+    source.check_count(len(listing.tails), entries, "entries", size.number)
+    return listing
+
+
+def _kinds(source: Source, banner: Line) -> tuple[str, str, str]:
+    words = banner.text.lower().partition("market")[2].split()
+    layout = next((word for word in words if word in ("coordinate", "array")), None)
+    if layout is None or words[0] in ("vector", "tensor"):
+        cause = f"expected 'matrix coordinate' or 'matrix array' in the banner {quoted(banner.text)}"
+        raise source.error(cause, banner.number)
+    field = next((word for word in words if word in _VALUES_PER_ENTRY), "real")
+    return layout, field, next((word for word in words if word in _SYMMETRIES), "general")
+
+
+def _read_array(source: Source, size: Line, values: int, symmetry: str) -> Listing:
+    """Read values column by column. Nothing is stored selectively here, so a zero is no edge."""
+    n, columns = source.counts(size, "the size line 'rows columns'", 2, 2)
+    source.check_square(n, columns, line=size.number)
+
+    def convert(block: Block) -> np.ndarray:
+        numbers = block.reals(np.arange(len(block.words)))
+        for place in np.flatnonzero(np.isnan(numbers))[:1]:
+            raise block.error(f"the entry {quoted(block.word(place))} is not a number", place)
+        return numbers
+
+    numbers = np.concatenate(scan(source, size.end, convert))
+    skipped = int(symmetry == "skew-symmetric")
+    entries = n * n if symmetry == "general" else (n - skipped) * (n - skipped + 1) // 2
+    source.check_count(len(numbers), entries * values, "values", size.number)
+    stored = np.flatnonzero(numbers.reshape(-1, values).any(axis=1))
+    if symmetry == "general":
+        heads, tails = np.divmod(stored, n)
+    else:
+        heads, tails = (index[stored] for index in np.triu_indices(n, skipped))
+    return matrix_listing(source, range(1, n + 1), tails, heads, numbers[stored * values])

@@ -1,0 +1,96 @@
+"""METIS and Chaco: a header "n m [fmt [ncon]]", then a line of neighbours for each vertex."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from ..assembly._adjacency import Adjacency, checked_adjacency
+from ..text._kernels import COMMENT
+from ..text._scan import Block, scan
+from ..text._source import Line, Source, counted
+from ._numbered import first_id
+
+
+class _Rows(NamedTuple):
+    widths: np.ndarray
+    degrees: np.ndarray
+    neighbours: np.ndarray
+    weights: np.ndarray
+
+
+def read(source: Source) -> Adjacency:
+    """Read the graph, which must list every edge at both ends with the same weight."""
+    header = next(source.content(), None)
+    if header is None:
+        raise source.ends_early("there is no header line")
+    n, m, leading, stride = _header(source, header)
+    weighted = stride == 2 and source.uses_weights("the edge weights", declared=True)
+
+    def convert(block: Block) -> _Rows:
+        widths = np.maximum(block.widths, 0)
+        degrees, spare = np.divmod(np.maximum(widths - leading, 0), stride)
+        expected = f"{counted(leading, 'vertex weight')} and then " * bool(leading) + "neighbours"
+        faulty = (widths > 0) & ((widths < leading) | (spare > 0))
+        block.reject(np.flatnonzero(faulty), expected + ", each with a weight" * (stride == 2))
+        places = np.arange(0, stride * degrees.sum(), stride)
+        if leading:
+            places += leading * np.repeat(np.cumsum(widths > 0), degrees)
+        neighbours = block.integers(places, "vertex", n).astype(np.int32)
+        weights = block.weights(places + 1) if weighted else np.ones(len(places), bool)
+        return _Rows(block.widths.copy(), degrees, neighbours, weights)
+
+    parts = scan(source, header.end, convert)
+    widths, degrees, neighbours, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+    del parts
+    rows = _vertex_rows(source, header, widths, n, leading > 0, complete=len(neighbours) == 2 * m)
+    lines = rows + header.number + 1
+    offsets = np.zeros(n + 1, np.int32)
+    offsets[1 : len(rows) + 1] = degrees[rows]
+    np.cumsum(offsets, out=offsets)
+    zero = None
+    if neighbours.min(initial=1) == 0:
+        zero = int(lines[np.searchsorted(offsets, neighbours.argmin(), side="right") - 1])
+    base = first_id(source, n, zero, int(neighbours.max()) if zero else n)
+    neighbours -= base
+    names = range(base, base + n)
+    listed = len(neighbours)
+    graph = checked_adjacency(
+        source, names, sp.csr_array((weights, neighbours, offsets), shape=(n, n)), lines
+    )
+    if 2 * m not in (listed, graph.matrix.nnz):
+        if m not in (listed, graph.matrix.nnz):
+            source.check_count(graph.matrix.nnz // 2, m, "edges", header.number)
+        source.note("the header counts each edge twice")
+    return graph
+
+
+def _header(source: Source, header: Line) -> tuple[int, int, int, int]:
+    """Return n, m, the words before a vertex's neighbours, and the words for each neighbour."""
+    n, m, code, constraints = [*source.counts(header, "the header 'n m [fmt [ncon]]'", 2, 4), 0, 0][:4]
+    source.check_size(n, m, header.number)
+    if code not in (0, 1, 10, 11, 100, 101, 110, 111):
+        raise source.error(f"the header's fmt must be up to three digits 0 or 1, not {code}", header.number)
+    leading = code // 100 + (code // 10 % 10) * min(max(constraints, 1), len(source.text))
+    if leading:
+        source.note("ignored the vertex weights: sizes count vertices")
+    return n, m, leading, 1 + code % 10
+
+
+def _vertex_rows(
+    source: Source, header: Line, widths: np.ndarray, n: int, never_blank: bool, complete: bool
+) -> np.ndarray:
+    """Return the rows that stand for vertices. A blank one is an isolated vertex, if the counts agree."""
+    filled = np.flatnonzero(widths > 0)
+    if never_blank or len(filled) >= n:
+        source.check_count(len(filled), n, "vertices", header.number)
+        return filled
+    rows = np.flatnonzero(widths != COMMENT)
+    if len(rows) > n and len(filled) and filled[-1] > rows[n - 1]:
+        cause = f"line {header.number} declares {n:,} vertices, and a blank line counts as one"
+        raise source.error(f"too many lines: {cause}", header.number + 1 + int(filled[-1]))
+    if len(rows) < n:
+        if not complete:
+            source.check_count(len(rows), n, "vertices", header.number)
+        source.note(f"the last {n - len(rows):,} of the vertices have no line, and are isolated")
+    return rows[:n]

@@ -1,0 +1,69 @@
+"""Vertices and edges as GraphML, GEXF and GML give them: declared one by one, and joined by id."""
+
+from collections.abc import Hashable, Sequence
+
+import attrs
+import numpy as np
+
+from ..assembly._listing import Listing
+from ..text._source import Source, counted, quoted, whole
+
+
+@attrs.define
+class Record:
+    """A vertex (``id``, ``label``) or an edge (``source``, ``target``, ``weight``, ``value``)."""
+
+    line: int
+    fields: dict[str, str]
+
+
+def join_records(source: Source, vertices: list[Record], edges: list[Record]) -> Listing:
+    """Return the graph. ``weight`` is a declared weight, and ``value`` one that is used on request."""
+    source.check_size(len(vertices), len(edges))
+    indices: dict[str, int] = {}
+    for vertex in vertices:
+        name = _field(source, vertex, "id", "a vertex")
+        if name in indices:
+            raise source.error(f"the vertex id {quoted(name)} is declared twice", vertex.line)
+        indices[name] = len(indices)
+    ends = np.empty((2, len(edges)), np.int32)
+    for position, edge in enumerate(edges):
+        for side, key in enumerate(("source", "target")):
+            name = _field(source, edge, key, "an edge")
+            if name not in indices:
+                raise source.error(f"the edge's {key} {quoted(name)} is not a declared vertex", edge.line)
+            ends[side, position] = indices[name]
+    ids = list(indices)
+    numbers = [whole(name) for name in ids]
+    plain: Sequence[Hashable] = numbers if list(map(str, numbers)) == ids and None not in numbers else ids
+    names = labels_or_ids(source, [vertex.fields.get("label") for vertex in vertices], tuple(plain))
+    return Listing(names, ends[0], ends[1], _weights(source, edges))
+
+
+def labels_or_ids(
+    source: Source, labels: Sequence[str | None], ids: Sequence[Hashable]
+) -> Sequence[Hashable]:
+    """Return the labels if they tell all vertices apart, and else the ids."""
+    given = [label.strip() for label in labels if label and label.strip()]
+    if not given or (len(given) == len(ids) and given == list(map(str, ids))):
+        return ids
+    if len(set(given)) == len(ids):
+        source.note("vertices go by their labels")
+        return tuple(given)
+    source.note("vertices go by their ids, since some labels are missing or repeated")
+    return ids
+
+
+def _field(source: Source, record: Record, key: str, what: str) -> str:
+    if key not in record.fields:
+        raise source.error(f"{what} has no {key}", record.line)
+    return record.fields[key]
+
+
+def _weights(source: Source, edges: list[Record]) -> np.ndarray | None:
+    key = next((key for key in ("weight", "value") if any(key in edge.fields for edge in edges)), None)
+    if key is None or not source.uses_weights(f"the edges' '{key}' attributes", declared=key == "weight"):
+        return None
+    if missing := sum(key not in edge.fields for edge in edges):
+        source.note(f"gave weight 1 to {counted(missing, 'edge')} without one")
+    return np.array([source.weight(edge.fields.get(key, "1").strip(), edge.line) for edge in edges])

@@ -1,0 +1,109 @@
+"""``write_graph``: Matrix Market, METIS, DIMACS and edge lists."""
+
+import bz2
+import contextlib
+import gzip
+import lzma
+import os
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from pathlib import PurePath
+from typing import IO, Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._graph import Graph
+from .._suffixes import SUFFIXES, canonical
+from ..text._cells import cell_text
+from ._atomic import Writable, atomic_output
+
+_ROWS_PER_PIECE = 2**16
+_COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
+    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
+    ".bz2": partial(bz2.open, mode="wb"),
+    ".xz": partial(lzma.open, mode="wb"),
+}
+
+
+def write_graph(graph: Graph, path: Writable, *, format: str | None = None) -> None:
+    """Write a graph to a file, or to standard output if ``path`` is None or "-".
+
+    ``format`` is "mtx", "metis", "dimacs", "edgelist", "csv" or "tsv". By default the name decides, and
+    otherwise it is "mtx". Only the last three keep vertex names. A name in .gz, .bz2 or .xz is compressed.
+    """
+    graph = Graph.of(graph)
+    name = PurePath(os.fspath(path or "").lower())
+    compressor = _COMPRESSORS.get(name.suffix)
+    suffix = PurePath(name.stem).suffix if compressor else name.suffix
+    format = canonical(format) if format else SUFFIXES.get(suffix, "mtx")
+    if format not in _WRITERS:
+        raise InputError(f"cannot write the {format} format; choose a --format from {', '.join(_WRITERS)}")
+    if format == "metis" and not (graph.integral and graph.adjacency.data.all()):
+        raise InputError("METIS files hold positive integer weights only; choose another --format")
+    pieces = _WRITERS[format](graph)
+    if compressor is None:
+        with atomic_output(path) as file:
+            file.writelines(pieces)
+        return
+    with atomic_output(path, "wb") as file, contextlib.closing(compressor(file)) as stream:
+        stream.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
+
+
+def _matrix_market(graph: Graph) -> Iterator[str]:
+    field = "pattern" if not graph.weighted else "integer" if graph.integral else "real"
+    yield f"%%MatrixMarket matrix coordinate {field} symmetric\n{graph.n} {graph.n} {graph.edges}\n"
+    yield from _edge_lines(graph, np.arange(1, graph.n + 1), " ", lower=True)
+
+
+def _dimacs(graph: Graph) -> Iterator[str]:
+    yield f"p edge {graph.n} {graph.edges}\n"
+    yield from _edge_lines(graph, np.arange(1, graph.n + 1), " ", prefix="e ")
+
+
+def _metis(graph: Graph) -> Iterator[str]:
+    matrix = graph.adjacency
+    yield f"{graph.n} {graph.edges}{' 1' * graph.weighted}\n"
+    for start, stop in pairwise(matrix.indptr.tolist()):
+        words = matrix.indices[start:stop] + 1
+        if graph.weighted:
+            words = np.column_stack([words, matrix.data[start:stop].astype(np.int64)]).ravel()
+        yield " ".join(map(str, words.tolist())) + "\n"
+
+
+def _edge_list(graph: Graph, delimiter: str) -> Iterator[str]:
+    """An isolated vertex is written as a loop, which keeps it in the graph."""
+    names = np.array([cell_text(name, delimiter) for name in graph.names], object)
+    yield (
+        "# " * (delimiter == " ") + delimiter.join(["source", "target", *["weight"] * graph.weighted]) + "\n"
+    )
+    yield from _edge_lines(graph, names, delimiter)
+    for name in names[np.diff(graph.adjacency.indptr) == 0]:
+        yield delimiter.join([name, name, *["0"] * graph.weighted]) + "\n"
+
+
+def _edge_lines(
+    graph: Graph, names: np.ndarray, delimiter: str, prefix: str = "", lower: bool = False
+) -> Iterator[str]:
+    matrix = graph.adjacency
+    template = prefix + delimiter.join(["%s"] * (2 + graph.weighted)) + "\n"
+    for start in range(0, matrix.nnz, _ROWS_PER_PIECE):
+        places = np.arange(start, min(start + _ROWS_PER_PIECE, matrix.nnz), dtype=matrix.indptr.dtype)
+        rows, columns = np.searchsorted(matrix.indptr, places, side="right") - 1, matrix.indices[places]
+        kept = rows > columns if lower else rows < columns
+        cells = np.empty((np.count_nonzero(kept), 2 + graph.weighted), object)
+        cells[:, 0], cells[:, 1] = names[rows[kept]], names[columns[kept]]
+        if graph.weighted:
+            cells[:, 2] = matrix.data[places[kept]].astype(np.int64 if graph.integral else np.float64)
+        yield template * len(cells) % tuple(cells.ravel().tolist())
+
+
+_WRITERS: dict[str, Callable[[Graph], Iterator[str]]] = {
+    "mtx": _matrix_market,
+    "metis": _metis,
+    "dimacs": _dimacs,
+    "edgelist": partial(_edge_list, delimiter=" "),
+    "csv": partial(_edge_list, delimiter=","),
+    "tsv": partial(_edge_list, delimiter="\t"),
+}

@@ -1,0 +1,56 @@
+"""Partitions and permutations, in the user's own vertex ids and names."""
+
+import json
+import os
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._errors import InputError
+from ..._graph import Graph
+from ..text._cells import cell_text
+from ._atomic import Writable, atomic_output
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+
+
+def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
+    """Write a label a line, or the columns vertex and set if the name ends in .csv or .tsv."""
+    sets = _integers(labels, graph, "labels")
+    if delimiter := _delimiter(path):
+        _write_columns(path, delimiter, "set", zip(graph.names, sets, strict=True))
+        return
+    with atomic_output(path) as file:
+        file.writelines(f"{label}\n" for label in sets)
+
+
+def write_permutation(path: Writable, permutation: ArrayLike, graph: Graph) -> None:
+    """Write the vertices in their new order, one a line; to .csv or .tsv, each with its position from 0."""
+    order = _integers(permutation, graph, "permutation")
+    if sorted(order) != list(range(graph.n)):
+        raise InputError("the permutation must list every vertex index once")
+    if delimiter := _delimiter(path):
+        rows = ((graph.names[vertex], position) for position, vertex in enumerate(order))
+        _write_columns(path, delimiter, "position", rows)
+        return
+    with atomic_output(path) as file:
+        names = (str(graph.names[vertex]) for vertex in order)
+        file.writelines(f"{name if name.isprintable() else json.dumps(name)}\n" for name in names)
+
+
+def _delimiter(path: Writable) -> str | None:
+    return None if path is None else _DELIMITERS.get(os.path.splitext(path)[1].lower())
+
+
+def _integers(values: ArrayLike, graph: Graph, what: str) -> list[int]:
+    array = np.asarray(values)
+    if array.shape != (graph.n,) or array.dtype.kind not in "iu" or array.min() < 0:
+        raise InputError(f"the {what} must be {graph.n} integers from 0, one for each vertex")
+    return array.tolist()
+
+
+def _write_columns(path: Writable, delimiter: str, second: str, rows: Iterable[tuple[object, int]]) -> None:
+    with atomic_output(path) as file:
+        file.write(f"vertex{delimiter}{second}\n")
+        file.writelines(f"{cell_text(name, delimiter)}{delimiter}{value}\n" for name, value in rows)

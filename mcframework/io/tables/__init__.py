@@ -1,0 +1,1 @@
+"""Rows and columns, whose meaning has to be worked out: edge lists and full matrices."""

@@ -1,0 +1,1 @@
+"""From a path to lines, words and numbers."""

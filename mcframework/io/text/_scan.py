@@ -1,0 +1,143 @@
+"""Lines of numbers, read a block at a time into arrays."""
+
+import contextlib
+import re
+from collections.abc import Callable
+from functools import cached_property
+from itertools import repeat
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from ..._errors import FormatError
+from ...numerics import run_threads
+from .. import _limits
+from . import _kernels
+from ._source import Source, number, quoted, whole
+
+_Value = TypeVar("_Value")
+
+COMPILE_FROM_BYTES = 2**21  # Below this, interpreting the loops costs less than loading Numba.
+BLOCK_BYTES = 2**20
+
+_BLOCKS_PER_BATCH = 64
+
+
+@attrs.frozen(slots=False)
+class Block:
+    """Whole lines of a source from offset ``start``, split as ``_kernels.split_words`` describes.
+
+    A row is a line's index within the block, and a place is a word's.
+    """
+
+    source: Source
+    start: int
+    text: bytes
+    delimiter: int
+    words: np.ndarray
+    widths: np.ndarray
+
+    @cached_property
+    def firsts(self) -> np.ndarray:
+        """The place of each row's first word."""
+        widths = np.maximum(self.widths, 0)
+        return np.cumsum(widths) - widths
+
+    def line(self, row: int) -> int:
+        """Return a row's line number in the file."""
+        return self.source.line_at(self.start) + int(row)
+
+    def row_of(self, place: int) -> int:
+        """Return the row that holds a word."""
+        return int(np.searchsorted(self.firsts, place, side="right")) - 1
+
+    def word(self, place: int) -> str:
+        """Return a word's text."""
+        code = int(self.words[place])
+        match = self._word_pattern.match(self.text, ~code) if code < 0 else None
+        return match[0].decode() if match else str(code)
+
+    def reject(self, rows: np.ndarray, expected: str) -> None:
+        """Refuse the first of these rows, if there is one."""
+        if len(rows):
+            found = self.text.split(b"\n")[rows[0]].decode().strip()
+            raise self.source.error(f"expected {expected}, but found {quoted(found)}", self.line(rows[0]))
+
+    def error(self, cause: str, place: int) -> FormatError:
+        """Return the error for the line that holds a word."""
+        return self.source.error(cause, self.line(self.row_of(place)))
+
+    def integers(self, places: np.ndarray, what: str, most: int) -> np.ndarray:
+        """Return the words at ``places``, each of which must be an integer from 0 to ``most``."""
+        values = self.words[places]
+        if len(values) and values.view(np.uint64).max() > most:
+            for index in np.flatnonzero(values.view(np.uint64) > most):
+                word = self.word(places[index])
+                if (value := whole(word)) is None:
+                    raise self.error(f"the {what} {quoted(word)} is not a whole number", places[index])
+                if not 0 <= value <= most:
+                    raise self.error(f"{what} {word[:30]} is out of range 1 to {most}", places[index])
+                values[index] = value
+        return values
+
+    def reals(self, places: np.ndarray) -> np.ndarray:
+        """Return the words at ``places`` as numbers, with NaN for those that are none."""
+        codes = self.words[places]
+        values = codes.astype(np.float64)
+        if len(others := np.flatnonzero(codes < 0)):
+            decimals = np.empty(len(others))
+            _loop(self.source, _kernels.parse_decimals)(self.text, self.delimiter, ~codes[others], decimals)
+            if len(hard := others[np.isnan(decimals)]):
+                decimals[np.isnan(decimals)] = self._convert(~codes[hard])
+            values[others] = decimals
+        return values
+
+    def weights(self, places: np.ndarray, loops: np.ndarray | None = None) -> np.ndarray:
+        """Return the edge weights at ``places``. Those of ``loops`` may be anything, as they are dropped."""
+        values = self.reals(places)
+        faulty = ~((values >= 0) & (values <= _limits.MAX_WEIGHT))
+        for place in places[faulty if loops is None else faulty & ~loops][:1]:
+            self.source.weight(self.word(place), self.line(self.row_of(place)))
+        return values
+
+    def _convert(self, offsets: np.ndarray) -> list[float] | np.ndarray:
+        """Convert the words at these offsets: long, signed, with exponents, or no numbers at all."""
+        found = map(self._word_pattern.match, repeat(self.text), offsets.tolist())
+        words = [match[0] for match in found if match]
+        if b"_" not in self.text:  # Python would take 1_0 for ten.
+            with contextlib.suppress(ValueError):
+                return list(map(float, words))
+        return np.array([number(word.decode()) for word in words], np.float64)
+
+    @cached_property
+    def _word_pattern(self) -> re.Pattern[bytes]:
+        return re.compile(rb"[^\x00-\x20\x%02x]+" % self.delimiter)
+
+
+def scan(
+    source: Source, start: int, convert: Callable[[Block], _Value], delimiter: str = " "
+) -> list[_Value]:
+    """Return ``convert(block)`` for the blocks from offset ``start`` on. There is at least one."""
+    text, split = source.text, _loop(source, _kernels.split_words)
+    spans: list[tuple[int, int]] = []
+    while start < len(text) or not spans:
+        spans.append((start, text.find(b"\n", start + BLOCK_BYTES) + 1 or len(text)))
+        start = spans[-1][1]
+
+    def process(span: tuple[int, int]) -> _Value:
+        piece = text[span[0] : span[1]]
+        if piece and not piece.endswith(b"\n"):
+            piece += b"\n"
+        words, widths = np.empty(len(piece) // 2, np.int64), np.empty(len(piece), np.int32)
+        count, lines = split(piece, ord(delimiter), words, widths)
+        return convert(Block(source, span[0], piece, ord(delimiter), words[:count], widths[:lines]))
+
+    results: list[_Value] = []
+    for batch in range(0, len(spans), _BLOCKS_PER_BATCH):
+        results += run_threads(process, spans[batch : batch + _BLOCKS_PER_BATCH], source.threads)
+    return results
+
+
+def _loop(source: Source, function: Callable[..., Any]) -> Callable[..., Any]:
+    return _kernels.compiled(function) if len(source.text) >= COMPILE_FROM_BYTES else function
