@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .._machine.blas import blas_threads
-    from . import eigen, lifting, transportation
+    from . import eigen, graph, lifting, transportation
     from ._compile import kernel
     from ._reduction import Reduction, reduce_problem
     from ._rounding import rounding_margin
@@ -16,6 +16,7 @@ __all__ = [
     "Reduction",
     "blas_threads",
     "eigen",
+    "graph",
     "kernel",
     "lifting",
     "reduce_problem",
@@ -25,7 +26,7 @@ __all__ = [
     "transportation",
 ]
 
-_SUBMODULES = ("eigen", "lifting", "transportation")
+_SUBMODULES = ("eigen", "graph", "lifting", "transportation")
 _NAMES_BY_MODULE = {
     ".._machine.blas": ("blas_threads",),
     "._compile": ("kernel",),

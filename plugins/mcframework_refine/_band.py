@@ -5,7 +5,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ._annealing import Landscape, anneal_moves
-from ._level import Level, cut_weights, surround
+from ._level import Level, cut_weights, neighbourhood
 from ._strategy import LARGEST_BAND_TABLE
 from ._task import Integers, Labels, Task, Work, draw_setting
 
@@ -20,7 +20,7 @@ def anneal_band(task: Task, level: Level, filler: Integers, labels: Labels) -> W
     seeds = np.flatnonzero(movable & ((cut_weights(level, labels, k - 1) > 0) | (labels == k - 1)))
     if not len(seeds):
         return labels
-    band = surround(level, labels, seeds, np.full(k, level.n), int(rng.integers(2, 5)))
+    band = neighbourhood(level, labels, seeds, np.full(k, level.n), int(rng.integers(2, 5)))
     spares = filler[np.argsort(labels[filler], kind="stable")]
     ranks = np.arange(len(spares)) - np.searchsorted(labels[spares], labels[spares])
     free = np.zeros(level.n, dtype=bool)

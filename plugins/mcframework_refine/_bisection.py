@@ -3,11 +3,12 @@
 import attrs
 import numpy as np
 
+from mcframework.numerics.graph import Heaps
+
 from ._coarsening import coarsen
 from ._flows import redraw_cut, redraw_separator
 from ._fm import improve_cut, improve_separator
 from ._level import REMOVED, Level, cut_weights
-from ._queues import Queues
 from ._task import Integers, Labels, Work, draw_seed, draw_setting
 
 _CALL_STEPS = 2e4
@@ -92,7 +93,7 @@ class Bisector:
 
     def _grow(self, level: Level, slack: int) -> Work[Labels]:
         """Return the best of a few bisections, each grown from a random vertex."""
-        queues, candidates = Queues.empty(level.n), []
+        queues, candidates = Heaps.empty(2, level.n), []
         for attempt in range(self.rng.integers(1, _MOST_GROWTHS + 1)):
             side = self.rng.integers(2) if attempt else self.capacities.argmax()
             labels = np.where(level.locks >= 0, level.locks, side).astype(np.int32)
@@ -110,7 +111,7 @@ class Bisector:
 
     def _refine(self, level: Level, labels: Labels, slack: int, share: float) -> Work[Labels]:
         """Improve ``labels`` by moves, and by flows on a region with the given share of the graph."""
-        queues = Queues.empty(level.n)
+        queues = Heaps.empty(2, level.n)
         yield from self._move(level, labels, slack, queues)
         if not self.thorough or not share:
             return labels
@@ -130,7 +131,7 @@ class Bisector:
                 break
         return labels
 
-    def _move(self, level: Level, labels: Labels, slack: int, queues: Queues) -> Work[None]:
+    def _move(self, level: Level, labels: Labels, slack: int, queues: Heaps) -> Work[None]:
         improve = improve_separator if self.separating else improve_cut
         patience, seed = (
             int(

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ._cutter import balanced_cut, build_network
-from ._level import REMOVED, Level, cut_weights, surround
+from mcframework.numerics.graph import FlowNetwork
+
+from ._cutter import Balance, balanced_cut
+from ._level import REMOVED, Level, cut_weights, neighbourhood
 from ._task import Floats, Integers, Labels, Work, draw_setting
 
 _MOST_ENTRIES = 600_000
@@ -33,14 +35,13 @@ def redraw_cut(
     weights = level.weights[edges[once]]
     masses = np.tile(np.append(loads[:2] - _loads(level, labels, region), level.masses[region]), (2, 1))
     depths = np.append([0.0, 0.0], _depths(labels[region]))
-    network = build_network(tails[once], heads[once], weights, weights, masses, depths)
+    network = FlowNetwork.from_edges(len(depths), tails[once], heads[once], weights, weights)
     # Rebalancing costs far less than an edge per vertex, since a boundary shifts by whole rows.
     penalty = draw_setting(rng, 0.02, 0.4) * weights.mean() / level.masses[region].mean()
     bound = cut.sum() / 2 + penalty * np.maximum(loads[:2] - capacities, 0).sum()
     budget = float(min(_STEPS_PER_ARC * len(network.heads), _MOST_STEPS))
-    side, reach, steps = balanced_cut(
-        network, capacities, int(loads[:2].sum()), False, penalty, bound, budget
-    )
+    balance = Balance(masses, depths, capacities, int(loads[:2].sum()), False, float(penalty))
+    side, reach, steps = balanced_cut(network, balance, bound, budget)
     yield 1e5 + 30 * len(edges) + steps
     if side < 0:
         return None
@@ -73,12 +74,13 @@ def redraw_separator(level: Level, labels: Labels, capacities: Integers, share: 
     masses[0, 0], masses[1, 1] = loads[:2] - _loads(level, labels, region)
     masses[0, 3::2] = masses[1, 2::2] = own
     depths = np.append([0.0, 0.0], _depths(labels[region]).repeat(2))
-    network = build_network(
-        np.append(entries, tails), np.append(entries + 1, heads), forward, backward, masses, depths
+    network = FlowNetwork.from_edges(
+        len(depths), np.append(entries, tails), np.append(entries + 1, heads), forward, backward
     )
     bound = float(loads[REMOVED] + np.maximum(loads[:2] - capacities, 0).sum())
     budget = float(min(_STEPS_PER_ARC * len(network.heads), _MOST_STEPS))
-    side, reach, steps = balanced_cut(network, capacities, int(loads.sum()), True, 1.0, bound, budget)
+    balance = Balance(masses, depths, capacities, int(loads.sum()), True, 1.0)
+    side, reach, steps = balanced_cut(network, balance, bound, budget)
     yield 1e5 + 50 * len(edges) + steps
     if side < 0:
         return None
@@ -96,7 +98,7 @@ def _region(
     if not len(boundary) or len(boundary) > level.n * min(0.4, _MOST_ENTRIES / level.size):
         return None
     room = np.append(np.minimum(share * loads[:2].mean(), 0.85 * loads[:2]), 0).astype(np.int64)
-    return surround(level, labels, boundary, room, level.n)
+    return neighbourhood(level, labels, boundary, room, level.n)
 
 
 def _loads(level: Level, labels: Labels, region: Integers) -> Integers:

@@ -1,15 +1,15 @@
 """Fiduccia–Mattheyses passes on a bisection: move the best vertices once each, then keep the best state.
 
 Both kernels change ``labels`` and ``loads`` in place, repeat passes while they gain, and return the steps
-taken. A pass ends after ``patience`` moves without a new best.
+taken. A pass ends after ``patience`` moves without a new best. ``queues`` has a heap of gains for each side.
 """
 
 import numpy as np
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import Heaps, heap_clear, heap_push, heap_remove
 
 from ._level import REMOVED, Level
-from ._queues import Queues, clear, dequeue, enqueue
 from ._task import Integers, Labels
 
 _MOST_PASSES = 8
@@ -22,7 +22,7 @@ def improve_cut(
     labels: Labels,
     loads: Integers,
     capacities: Integers,
-    queues: Queues,
+    queues: Heaps,
     patience: int,
     seed: int,
 ) -> int:
@@ -31,7 +31,7 @@ def improve_cut(
     From a start with everything on one side, this grows the other greedily from a random vertex.
     """
     indptr, indices, weights, masses, locks = level
-    n, gains = len(labels), queues.gains
+    n, gains = len(labels), queues.keys
     moves, boundary = np.empty(n, np.int64), np.empty(n, np.int64)
     listed, moved_in = np.zeros(n, np.int32), np.zeros(n, np.int32)
     count, steps = 0, 3 * (n + len(indices))
@@ -51,25 +51,25 @@ def improve_cut(
     for turn in range(1, _MOST_PASSES + 1):
         for index in range(count):
             vertex = boundary[(seed + (index + turn * 7919) * _STRIDE) % count]
-            enqueue(queues, np.int64(labels[vertex]), vertex)
+            heap_push(queues, np.int64(labels[vertex]), vertex)
         least_overload = max(loads[0] - capacities[0], 0) + max(loads[1] - capacities[1], 0)
         made, kept, scanned, rise, searching = 0, 0, 0, 0.0, True
         while searching or made > kept:
             if searching:
                 side = np.int64(loads[1] - capacities[1] > loads[0] - capacities[0])
                 if loads[side] <= capacities[side] and queues.lengths[1 - side] > 0:
-                    top = gains[side, queues.heaps[side, 0]] if queues.lengths[side] > 0 else -np.inf
-                    side = 1 - side if gains[1 - side, queues.heaps[1 - side, 0]] > top else side
+                    top = gains[side, queues.items[side, 0]] if queues.lengths[side] > 0 else -np.inf
+                    side = 1 - side if gains[1 - side, queues.items[1 - side, 0]] > top else side
                 while queues.lengths[side] == 0 and scanned < n and loads[side] > capacities[side]:
                     vertex = np.int64((seed + scanned * _STRIDE) % n)
                     scanned += 1
                     if labels[vertex] == side and moved_in[vertex] < turn:
-                        enqueue(queues, side, vertex)
+                        heap_push(queues, side, vertex)
                 if queues.lengths[side] == 0 or made - kept > patience:
                     searching = False
                     continue
-                vertex = np.int64(queues.heaps[side, 0])
-                dequeue(queues, side, vertex)
+                vertex = np.int64(queues.items[side, 0])
+                heap_remove(queues, side, vertex)
                 moves[made], moved_in[vertex] = vertex, turn
                 made += 1
             else:
@@ -86,7 +86,7 @@ def improve_cut(
                 if other != REMOVED and locks[neighbour] < 0:
                     gains[other, neighbour] += 2 * weights[edge] if other == side else -2 * weights[edge]
                     if searching and moved_in[neighbour] < turn:
-                        enqueue(queues, other, neighbour)
+                        heap_push(queues, other, neighbour)
                     if not searching or listed[neighbour]:
                         continue
                     boundary[count], listed[neighbour] = neighbour, 1
@@ -95,7 +95,7 @@ def improve_cut(
             overload = max(loads[0] - capacities[0], 0) + max(loads[1] - capacities[1], 0)
             if searching and (overload < least_overload or (overload == least_overload and rise < 0)):
                 least_overload, kept, rise = overload, made, 0.0
-        clear(queues)
+        heap_clear(queues)
         steps += 20 * count
         if kept == 0:
             break
@@ -108,7 +108,7 @@ def improve_separator(
     labels: Labels,
     loads: Integers,
     capacities: Integers,
-    queues: Queues,
+    queues: Heaps,
     patience: int,
     seed: int,
 ) -> int:
@@ -117,7 +117,7 @@ def improve_separator(
     A move takes a vertex from the separator to a side, and pulls its neighbours on the other side in.
     """
     indptr, indices, _, masses, _ = level
-    n, gains = len(labels), queues.gains
+    n, gains = len(labels), queues.keys
     changed, previous = np.empty(3 * n, np.int64), np.empty(3 * n, np.int32)
     moved_in, members = np.zeros(n, np.int32), np.empty(n, np.int64)
     steps, failures = 0, 0
@@ -128,7 +128,9 @@ def improve_separator(
                 members[count] = member
                 count += 1
         for index in range(count):
-            steps += _rate(level, labels, queues, members[(seed + (index + turn * 7919) * _STRIDE) % count])
+            steps += _queue_moves(
+                level, labels, queues, members[(seed + (index + turn * 7919) * _STRIDE) % count]
+            )
         least = loads[REMOVED] + max(loads[0] - capacities[0], 0) + max(loads[1] - capacities[1], 0)
         tightest = max(loads[0] - capacities[0], loads[1] - capacities[1])
         made, kept, idle, first = 0, 0, 0, least
@@ -137,7 +139,7 @@ def improve_separator(
         while idle <= patience and queues.lengths[0] > 0:
             side, best = np.int64(0), -np.inf
             for option in range(2):
-                top = queues.heaps[option, 0]
+                top = queues.items[option, 0]
                 gain = gains[option, top] - min(
                     max(loads[option] + masses[top] - capacities[option], 0), masses[top]
                 )
@@ -152,9 +154,9 @@ def improve_separator(
                     side, best = np.int64(option), gain
             if best == -np.inf:
                 break
-            vertex = np.int64(queues.heaps[side, 0])
+            vertex = np.int64(queues.items[side, 0])
             for option in range(2):
-                dequeue(queues, option, vertex)
+                heap_remove(queues, option, vertex)
             changed[made], previous[made], labels[vertex], moved_in[vertex] = vertex, REMOVED, side, turn
             made += 1
             loads[REMOVED] -= masses[vertex]
@@ -163,7 +165,7 @@ def improve_separator(
                 neighbour = np.int64(indices[edge])
                 if queues.places[0, neighbour] >= 0:
                     gains[1 - side, neighbour] -= masses[vertex]
-                    enqueue(queues, 1 - side, neighbour)
+                    heap_push(queues, 1 - side, neighbour)
                 elif labels[neighbour] == 1 - side:
                     changed[made], previous[made], labels[neighbour] = neighbour, 1 - side, REMOVED
                     made += 1
@@ -173,9 +175,9 @@ def improve_separator(
                         other = np.int64(indices[onward])
                         if queues.places[0, other] >= 0:
                             gains[side, other] += masses[neighbour]
-                            enqueue(queues, side, other)
+                            heap_push(queues, side, other)
                     if moved_in[neighbour] < turn:
-                        steps += 2 * _rate(level, labels, queues, neighbour)
+                        steps += 2 * _queue_moves(level, labels, queues, neighbour)
             steps += 60 + 10 * (indptr[vertex + 1] - indptr[vertex])
             cost = loads[REMOVED] + max(loads[0] - capacities[0], 0) + max(loads[1] - capacities[1], 0)
             tightness = max(loads[0] - capacities[0], loads[1] - capacities[1])
@@ -187,7 +189,7 @@ def improve_separator(
             loads[labels[vertex]] -= masses[vertex]
             loads[previous[index]] += masses[vertex]
             labels[vertex] = previous[index]
-        clear(queues)
+        heap_clear(queues)
         steps += n
         failures = 0 if least < first else failures + 1
         if failures == 3:
@@ -196,15 +198,15 @@ def improve_separator(
 
 
 @kernel(no_cpython_wrapper=True)
-def _rate(level: Level, labels: Labels, queues: Queues, vertex: int) -> int:
+def _queue_moves(level: Level, labels: Labels, queues: Heaps, vertex: int) -> int:
     """Queue a separator vertex for both sides, by the mass that the move saves; return the steps taken."""
     indptr, indices, _, masses, locks = level
-    gains = queues.gains
+    gains = queues.keys
     gains[0, vertex] = gains[1, vertex] = masses[vertex]
     for edge in range(indptr[vertex], indptr[vertex + 1]):
         neighbour = indices[edge]
         if labels[neighbour] != REMOVED:
             gains[1 - labels[neighbour], vertex] -= masses[neighbour] if locks[neighbour] < 0 else np.inf
     for side in range(2):
-        enqueue(queues, side, vertex)
+        heap_push(queues, side, vertex)
     return 50 + 5 * (indptr[vertex + 1] - indptr[vertex])

@@ -7,6 +7,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import breadth_first_search
 
 from ._task import Floats, Integers, Labels
 
@@ -81,27 +82,14 @@ def cut_weights(level: Level, labels: Labels, removed: int) -> Floats:
     return cut
 
 
-@kernel
-def surround(level: Level, labels: Labels, seeds: Integers, room: Integers, depth: int) -> Integers:
-    """Return the free vertices within ``depth`` edges of the seeds, nearest first, as far as ``room`` allows.
+def neighbourhood(level: Level, labels: Labels, seeds: Integers, room: Integers, radius: int) -> Integers:
+    """Return the free vertices within ``radius`` edges of the seeds, nearest first, while there is room.
 
     The seeds are taken in any case. Each vertex taken uses up its mass of the room of its set.
     """
-    indptr, indices, _, masses, locks = level
-    queue, seen = np.empty(len(labels), np.int64), np.zeros(len(labels), np.int32)
-    count = 0
-    for vertex in seeds:
-        seen[vertex], queue[count] = 1, vertex
-        room[labels[vertex]] -= masses[vertex]
-        count += 1
-    head = 0
-    while head < count and seen[queue[head]] <= depth:
-        vertex = queue[head]
-        head += 1
-        for edge in range(indptr[vertex], indptr[vertex + 1]):
-            other = indices[edge]
-            if seen[other] == 0 and locks[other] < 0 and masses[other] <= room[labels[other]]:
-                room[labels[other]] -= masses[other]
-                seen[other], queue[count] = seen[vertex] + 1, other
-                count += 1
-    return queue[:count]
+    order, distances = np.empty(level.n, np.int64), (level.locks < 0) * np.int32(level.n)
+    order[: len(seeds)] = seeds
+    quota = labels, level.masses, room
+    return order[
+        : breadth_first_search(level.indptr, level.indices, order, len(seeds), distances, radius, quota)
+    ]

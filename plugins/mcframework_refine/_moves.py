@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import next_random_state, random_below, random_bits
 
 from ._task import Flags, Floats, Integers, Labels
 
@@ -26,12 +27,6 @@ class Table(NamedTuple):
     weights: Floats
     labels: Labels
     affinity: Floats
-
-
-@kernel(no_cpython_wrapper=True)
-def _next_state(state: np.uint64) -> np.uint64:
-    """Step Knuth's 64-bit congruential generator, of which only the upper bits are good."""
-    return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
 
 
 @kernel(no_cpython_wrapper=True)
@@ -102,8 +97,8 @@ def heat_bath(
             for place in range(width):
                 scores[place], choices[place] = -np.inf, 0
             for label in range(k):
-                state = _next_state(state)
-                offset = offsets[label] = state >> np.uint64(64 - NOISE_BITS)
+                state = next_random_state(state)
+                offset = offsets[label] = random_bits(state, 0, NOISE_BITS)
                 charge, row = prices[label] + stiffness[label] * (excess[label] + 0.5), np.uint64(label)
                 for place in range(width):
                     score = affinity[row, first + place] + temperature * gumbel[offset + place] - charge
@@ -142,18 +137,16 @@ def swap_pairs(
     ``height`` is how far the cut lies above that of ``best``, which is replaced whenever it is beaten.
     """
     indptr, indices, weights, labels, affinity = table
-    removed, count = len(affinity) - 1, np.uint64(len(free))
+    removed = len(affinity) - 1
     least_bond = min(2 * weights[0], 0.0)  # Weights are negative only where all are equal.
     state, steps = np.uint64(seed), 0
     while steps < budget:
         steps += 4 * len(free)
         for u in free:
-            state = _next_state(state)
-            v = free[((state >> np.uint64(32)) * count) >> np.uint64(32)]
+            state = next_random_state(state)
+            v = free[random_below(state, len(free))]
             a, b = np.int64(labels[u]), np.int64(labels[v])
-            allowed = (
-                temperature * exponential[(state >> np.uint64(32 - NOISE_BITS)) % np.uint64(2**NOISE_BITS)]
-            )
+            allowed = temperature * exponential[random_bits(state, 32, NOISE_BITS)]
             rise = affinity[a, u] - affinity[b, u] + affinity[b, v] - affinity[a, v]
             if (a == b) | (rise + least_bond > allowed):
                 continue

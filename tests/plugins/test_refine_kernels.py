@@ -10,13 +10,13 @@ import scipy.sparse as sp
 
 import mcframework as mc
 from mcframework import generators
+from mcframework.numerics.graph import FlowNetwork
 from mcframework_refine import _annealing
 from mcframework_refine._bisection import Bisector, cover
 from mcframework_refine._coarsening import coarsen
-from mcframework_refine._cutter import balanced_cut, build_network
+from mcframework_refine._cutter import Balance, balanced_cut
 from mcframework_refine._flows import redraw_cut, redraw_separator
 from mcframework_refine._level import REMOVED, Level, cut_weights
-from mcframework_refine._queues import Queues, dequeue, enqueue
 from mcframework_refine._rounding import admit
 
 
@@ -43,20 +43,6 @@ def test_admission_favours_those_with_most_to_lose():
     assert admit(scores, np.array([1, 1, 1])).tolist() == [1, 0, 2]
 
 
-def test_queues_give_the_largest_gain():
-    rng, queues, present = np.random.default_rng(0), Queues.empty(50), set()
-    for vertex in rng.integers(50, size=3000).tolist():
-        if rng.random() < 0.6:
-            queues.gains[1, vertex] = rng.integers(10)
-            enqueue(queues, 1, vertex)
-            present.add(vertex)
-        else:
-            dequeue(queues, 1, vertex)
-            present.discard(vertex)
-        assert set(queues.heaps[1, : queues.lengths[1]].tolist()) == present
-        assert not present or queues.gains[1, queues.heaps[1, 0]] == queues.gains[1, list(present)].max()
-
-
 def test_coarsening_keeps_cuts_masses_and_groups():
     rng = np.random.default_rng(1)
     level, groups = random_level(rng), rng.integers(2, size=200)
@@ -80,8 +66,9 @@ def test_without_balance_the_cutter_finds_a_minimum_cut():
         edges = sp.triu(generators.sparse_random(40, 0.15, seed=rng).adjacency).tocoo()
         tails, heads = edges.row.astype(np.int64), edges.col.astype(np.int64)
         weights = rng.integers(1, 9, len(tails)).astype(float)
-        network = build_network(tails, heads, weights, weights, np.ones((2, 40), np.int64), np.zeros(40))
-        side, reach, _ = balanced_cut(network, np.array([40, 40]), 40, False, 1.0, 1e9, 1e9)
+        network = FlowNetwork.from_edges(40, tails, heads, weights, weights)
+        balance = Balance(np.ones((2, 40), np.int64), np.zeros(40), np.array([40, 40]), 40, False, 1.0)
+        side, reach, _ = balanced_cut(network, balance, 1e9, 1e9)
         graph = nx.empty_graph(40)
         graph.add_weighted_edges_from(zip(tails, heads, weights, strict=True), "capacity")
         assert reach[side] and not reach[1 - side]
