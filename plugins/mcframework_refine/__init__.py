@@ -38,7 +38,6 @@ declaration = mc.Declaration(
 def upper_bound(
     problem: mc.Problem,
     progress: mc.Progress,
-    deadline: float,
     options: Mapping[str, Any],
     rng: np.random.Generator,
     threads: int,
@@ -57,7 +56,6 @@ def upper_bound(
         method=options["method"],
         effort=effort * options["effort"],
         lower=lower,
-        deadline=deadline,
         progress=progress,
         rng=rng,
         threads=threads,

@@ -1,6 +1,5 @@
 """Annealing schedules: by single moves under prices that hold the sizes, and by swaps that keep them."""
 
-import time
 from collections.abc import Iterator
 
 import attrs
@@ -132,13 +131,13 @@ def _schedule(task: Task, hot: float, cold: float, steps: float) -> Iterator[tup
     stage = min(max(steps / _STAGES, _STEPS_PER_STAGE[0]), _STEPS_PER_STAGE[1])
     done, paces = 0.0, []
     while done < 1:
-        spent, started = task.spent, time.monotonic()
+        spent, before = task.spent, task.progress.remaining
         yield hot * (cold / hot) ** done, stage
-        now = time.monotonic()
-        paces.append(now - started)
+        left = task.progress.remaining
+        paces.append(before - left)
         advance = (task.spent - spent) / steps
-        if len(paces) >= 3:  # A median of three, so that compilation or one stall changes nothing.
-            pace = sorted(paces[-3:])[1]
-            advance = max(advance, (1 - done) * pace / max(0.9 * (task.deadline - now) - 8 * pace, pace))
+        if len(paces) >= 3 and left < np.inf:  # A median of three, so that one stall changes nothing.
+            pace = max(sorted(paces[-3:])[1], 1e-9)
+            advance = max(advance, (1 - done) * pace / max(0.9 * left - 8 * pace, pace))
         done += advance
     yield 0.0, min(stage, steps / _STAGES)

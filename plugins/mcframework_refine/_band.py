@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 from ._annealing import Landscape, anneal_moves
 from ._level import Level, cut_weights, neighbourhood
-from ._strategy import LARGEST_BAND_TABLE
+from ._strategy import LARGEST_TABLE
 from ._task import Integers, Labels, Task, Work, draw_setting
 
 _FILLER_PER_SET = 100
@@ -28,7 +28,7 @@ def anneal_band(task: Task, level: Level, filler: Integers, labels: Labels) -> W
     needed = free.copy()
     needed[level.indices[level.edges_at(band)[1]]] = True
     members = np.flatnonzero(needed)
-    if len(members) * k > LARGEST_BAND_TABLE:
+    if len(members) * k > LARGEST_TABLE:
         return labels
     part = level.induced(members, level.locks[members])
     yield 3e5 + 3 * level.size + 30 * part.size

@@ -1,7 +1,7 @@
 """The driver: it runs one search per thread in lockstep, so that results repeat, and watches the clock."""
 
-import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from mcframework.numerics import run_threads
 
 from ._dense import DenseSearch
 from ._rounding import fill_in_order, is_uniform, round_greedily
-from ._strategy import standard_steps, suits_multilevel
+from ._scaling import Scaled
+from ._strategy import LARGEST_TABLE, standard_steps, suits_multilevel
 from ._task import Floats, Integers, Labels, Task, Work
 
 _STEPS_PER_ROUND = 6e7
@@ -26,7 +27,6 @@ def search(
     method: str,
     effort: float,
     lower: float,
-    deadline: float,
     progress: mc.Progress,
     rng: np.random.Generator,
     threads: int,
@@ -45,34 +45,44 @@ def search(
 
     budget = effort * standard_steps(problem)
     streams = rng.spawn(threads if budget >= _LEAST_STEPS_FOR_THREADS else 1)
-    tasks = [Task(problem, stream, deadline, budget, labels, cut) for stream in streams]
-    begin = _searcher(problem, method)
-    running = [(task, begin(task, starts)) for task in tasks]
-    while running:
-        unfinished = run_threads(lambda pair: _advance(*pair, lower), running, threads)
-        running = [pair for pair, more in zip(running, unfinished, strict=True) if more]
-        leader = min(tasks, key=lambda task: task.cut)
-        improved = leader.cut < cut
-        if improved:
-            labels, cut = leader.labels, leader.cut
-        if progress(labels=labels if improved else None) or cut <= lower or time.monotonic() >= deadline:
-            break
-    return labels.astype(np.int64)
+    while True:  # Once more whenever the cut has fallen far below the heaviest edges.
+        scaled, before = Scaled.of(problem, cut, lower), cut
+        known = cut if scaled.problem is problem else scaled.problem.cut(labels)
+        tasks = [Task(scaled.problem, stream, progress, budget, labels, known) for stream in streams]
+        begin = _searcher(scaled.problem, method)
+        running = [(task, begin(task, starts)) for task in tasks]
+        while running and known > scaled.enough:
+            unfinished = run_threads(partial(_advance, scaled.enough), running, threads)
+            running = [pair for pair, more in zip(running, unfinished, strict=True) if more]
+            leader = min(tasks, key=lambda task: task.cut)
+            found = cut if leader.cut == known else problem.cut(leader.labels)
+            known, improved = leader.cut, found < cut
+            if improved:
+                labels, cut = leader.labels, found
+            if progress(labels=labels if improved else None) or cut <= lower:
+                return labels.astype(np.int64)
+        if known > scaled.enough or cut == before:
+            return labels.astype(np.int64)
+        starts, budget = [labels], max(budget - max(task.spent for task in tasks), 0.0)
 
 
 def _searcher(problem: mc.Problem, method: str) -> Callable[[Task, list[Labels]], Work[None]]:
-    if method == "multilevel" or (method == "auto" and suits_multilevel(problem.adjacency)):
+    if method == "auto":
+        fits = problem.n * problem.k <= LARGEST_TABLE
+        method = "anneal" if fits and not suits_multilevel(problem.adjacency) else "multilevel"
+    if method == "multilevel":
         from ._sparse import SparseSearch
 
         return SparseSearch(problem).run
     return DenseSearch(problem).run
 
 
-def _advance(task: Task, work: Work[None], lower: float) -> bool:
-    """Do one round of ``work``; return whether any is left."""
+def _advance(enough: float, search: tuple[Task, Work[None]]) -> bool:
+    """Do one round of a task's work; return whether any is left."""
+    task, work = search
     pause = (task.spent // _STEPS_PER_ROUND + 1) * _STEPS_PER_ROUND
     for steps in work:
         task.spent += steps
-        if task.spent >= pause or task.cut <= lower or time.monotonic() >= task.deadline:
+        if task.spent >= pause or task.cut <= enough or task.progress.remaining <= 0:
             return True
     return False

@@ -18,7 +18,7 @@ from ._band import anneal_band
 from ._bisection import Bisector, cover
 from ._level import Level, cut_weights
 from ._multiway import divide, improve_pairs
-from ._rounding import admit
+from ._rounding import assign_sparse
 from ._task import Labels, Task, Work
 
 _POOL_SIZE = 8
@@ -66,17 +66,17 @@ class SparseSearch:
         for start in parents or [None]:
             for separating in kinds:
                 covered = cover(self.core, start, self.removed) if separating and start is not None else start
-                yield from self._breed(task, cuts, separators, separating, covered)
+                yield from self._add_offspring(task, cuts, separators, separating, covered)
         while task.remaining > 0:
             near = separators.best <= 1.2 * self.capacities[-1] + 2
             separating = kinds[0] and task.rng.random() < (0.8 if near else 0.3)
             pool = separators if separating else cuts
             if len(pool.members) < 2 or task.rng.random() < 0.25 + 0.75 * task.remaining / task.budget:
-                yield from self._breed(task, cuts, separators, separating, None)
+                yield from self._add_offspring(task, cuts, separators, separating, None)
             else:
-                yield from self._breed(task, cuts, separators, separating, *pool.parents(task.rng))
+                yield from self._add_offspring(task, cuts, separators, separating, *pool.parents(task.rng))
 
-    def _breed(
+    def _add_offspring(
         self,
         task: Task,
         cuts: _Pool,
@@ -124,11 +124,13 @@ class SparseSearch:
             surplus = np.flatnonzero(labels == removed)
             room[-1] = self.capacities[-1]
             tails, edges = core.edges_at(surplus)
-            ties = (core.weights[edges], (tails, labels[core.indices[edges]]))
-            affinity = sp.coo_array(ties, shape=(len(surplus), k)).toarray()
-            affinity[:, -1] = affinity[:, :-1].sum(axis=1)
-            labels[surplus] = admit(affinity, room)
-            yield 2e5 + 30 * (len(edges) + affinity.size)
+            sets = labels[core.indices[edges]]
+            tails, weights, sets = (array[sets != removed] for array in (tails, core.weights[edges], sets))
+            # An edge to a kept set counts for that set and for the removed one.
+            entries = np.tile(tails, 2), np.append(sets, np.full_like(sets, removed))
+            affinity = sp.csr_array((np.tile(weights, 2), entries), shape=(len(surplus), k))
+            labels[surplus] = assign_sparse(affinity, room)
+            yield 2e5 + 30 * (len(edges) + 3 * len(surplus))
 
         partition = self.whole.locks.copy()
         partition[self.vertices] = labels

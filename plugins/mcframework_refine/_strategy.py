@@ -6,7 +6,7 @@ import scipy.sparse as sp
 import mcframework as mc
 
 METHODS = ("auto", "multilevel", "anneal")
-LARGEST_BAND_TABLE = 5e7  # Vertices times sets. Beyond it, the multilevel search does without annealing.
+LARGEST_TABLE = 5e7  # Vertices times sets. Beyond it, annealing is left out unless it is asked for.
 
 _FEWEST_FOR_MULTILEVEL = 100
 _SPARSE_DEGREE = 24
@@ -21,8 +21,8 @@ def standard_steps(problem: mc.Problem) -> float:
 def peak_bytes(problem: mc.Problem) -> float:
     """Return the memory that a search needs, for up to two threads."""
     n, entries = problem.n, problem.adjacency.nnz
-    if entries <= _SPARSE_DEGREE * n:
-        return 150 * entries + 300 * n + 16 * min(n * problem.k, LARGEST_BAND_TABLE)
+    if entries <= _SPARSE_DEGREE * n or n * problem.k > LARGEST_TABLE:
+        return 150 * entries + 300 * n + 16 * min(n * problem.k, LARGEST_TABLE)
     return 50 * entries + 32 * n * problem.k
 
 
@@ -39,10 +39,9 @@ def suits_multilevel(adjacency: sp.csr_array) -> bool:
 
 def _ball_is_small(adjacency: sp.csr_array, centre: int, limit: int) -> bool:
     """Whether at most ``limit`` vertices lie within three edges of ``centre``."""
-    inside = np.zeros(adjacency.shape[0], dtype=bool)
-    inside[centre] = True
-    for _ in range(3):
-        inside[adjacency[np.flatnonzero(inside)].indices] = True
-        if inside.sum() > limit:
-            return False
-    return True
+    from mcframework.numerics.graph import breadth_first_search
+
+    n = adjacency.shape[0]
+    indptr, indices = adjacency.indptr.astype(np.int32), adjacency.indices.astype(np.int32)
+    order, distances = np.full(n, centre, np.int32), np.full(n, n, np.int32)
+    return bool(breadth_first_search(indptr, indices, order, 1, distances, 3, None) <= limit)

@@ -27,7 +27,7 @@ class Task:
 
     problem: mc.Problem
     rng: np.random.Generator
-    deadline: float
+    progress: mc.Progress  # Only for its ``remaining``, which any thread may read.
     budget: float
     labels: Labels
     cut: float

@@ -1,9 +1,8 @@
 """The plugin as a whole: feasible everywhere, optimal where the optimum is known, and well behaved."""
 
-import math
 import subprocess
 import sys
-import time
+import tracemalloc
 
 import networkx as nx
 import numpy as np
@@ -13,6 +12,7 @@ import scipy.sparse as sp
 import mcframework as mc
 import mcframework_refine
 from mcframework import generators
+from mcframework._machine import clock
 from mcframework.testing import enumerate_optimum, small_problems
 from mcframework_refine._strategy import suits_multilevel
 
@@ -20,8 +20,7 @@ from mcframework_refine._strategy import suits_multilevel
 def refine(problem, *, method="auto", seed=0, progress=None, **arguments):
     """Call the hook; check that it meets the sizes and fixings."""
     defaults = {
-        "X": np.tile(np.array(problem.sizes) / problem.n, (problem.n, 1)),
-        "deadline": math.inf,
+        "X": np.broadcast_to(np.array(problem.sizes) / problem.n, (problem.n, problem.k)),
         "threads": 1,
         "incumbent": None,
         "effort": 1.0,
@@ -101,6 +100,46 @@ def test_follows_light_edges():
     assert problem.cut(refine(problem, lower=61e-6)) == pytest.approx(60e-6)
 
 
+def weighted_grid(weights):
+    """A grid of 12 by 30, and the sizes of a bisection. ``weights`` is told which edges cross its middle."""
+    edges = sp.triu(generators.grid(12, 30).adjacency).tocoo()
+    edges.data = weights((edges.row % 30 == 14) & (edges.col % 30 == 15)).astype(float)
+    graph, order = generators.shuffle(mc.Graph(edges + edges.T))
+    problem = mc.Problem(graph, [180, 180, 0])
+    return problem, problem.cut((order % 30 >= 15).astype(int))
+
+
+@pytest.mark.parametrize("method", ["anneal", "multilevel"])
+@pytest.mark.parametrize("unit", [5e-324, 1e-170, 2.0**62, 1e139])
+def test_works_at_any_scale_of_weights(method, unit):
+    problem, planted = weighted_grid(lambda middle: np.where(middle, unit, 2 * unit))
+    assert problem.cut(refine(problem, method=method, lower=planted)) <= planted
+
+
+@pytest.mark.parametrize("method", ["anneal", "multilevel"])
+@pytest.mark.parametrize("light", [1e-320, 1e-170, 1.0])
+def test_a_few_heavy_edges_do_not_hide_the_light_ones(method, light):
+    draws = np.random.default_rng(0).random(678)
+    heavy = np.where(draws < 0.05, 10 ** (2790 * np.minimum(draws, 0.05)), 2 * light)
+    problem, planted = weighted_grid(lambda middle: np.where(middle, light, heavy))
+    # Single moves cannot shift the ends of a heavy edge, so annealing only has to leave those uncut.
+    target = planted if method == "multilevel" else 10 * planted
+    assert problem.cut(refine(problem, method=method, lower=target, effort=2.0)) <= target
+
+
+def test_many_sets_need_no_table_of_vertices_by_sets(monkeypatch):
+    for module in "_band", "_search":
+        monkeypatch.setattr(f"mcframework_refine.{module}.LARGEST_TABLE", 10**5)
+    refine(mc.Problem(generators.grid(20, 20), [130, 130, 135, 5]), effort=0.0)  # Loads the kernels.
+    n = 1000
+    problem = mc.Problem(generators.sparse_random(n, 30 / n), [330] * 3 + [0] * 10_000 + [10])
+    tracemalloc.start()
+    refine(problem, effort=0.0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < n * problem.k
+
+
 def test_fixings_turn_the_cut():
     fixed = dict.fromkeys(range(40), 0) | dict.fromkeys(range(760, 800), 1)
     problem = mc.Problem(generators.grid(20, 40), [400, 400, 0], fixed)
@@ -154,7 +193,7 @@ def test_repeats_on_threads(method):
 @pytest.mark.parametrize("method", ["anneal", "multilevel"])
 def test_endless_effort_ends_at_the_deadline_the_bound_or_on_request(method):
     problem = mc.Problem(shuffled_grid(12, 30), [180, 180, 0])
-    refine(problem, method=method, effort=1e9, deadline=time.monotonic() + 0.1)
+    refine(problem, method=method, effort=1e9, progress=mc.Progress(deadline=clock.now() + 0.1))
     assert problem.cut(refine(problem, method=method, effort=1e9, lower=200)) <= 200
     cuts = []
 

@@ -17,7 +17,7 @@ from mcframework_refine._coarsening import coarsen
 from mcframework_refine._cutter import Balance, balanced_cut
 from mcframework_refine._flows import redraw_cut, redraw_separator
 from mcframework_refine._level import REMOVED, Level, cut_weights
-from mcframework_refine._rounding import admit
+from mcframework_refine._rounding import assign, assign_sparse
 
 
 def finish(work):
@@ -38,9 +38,18 @@ def random_level(rng, n=200):
     return free_level(sp.csr_array(upper + upper.T))
 
 
-def test_admission_favours_those_with_most_to_lose():
+def test_assignment_favours_those_with_most_to_lose():
     scores = np.array([[5.0, 4.0, 0.0], [3.0, 0.0, 0.0], [9.0, 1.0, 8.5]])
-    assert admit(scores, np.array([1, 1, 1])).tolist() == [1, 0, 2]
+    assert assign(scores, np.array([1, 1, 1])).tolist() == [1, 0, 2]
+    assert assign_sparse(sp.csr_array(scores), np.array([1, 1, 1])).tolist() == [1, 0, 2]
+
+
+def test_sparse_assignment_agrees_with_dense_and_places_rows_without_scores():
+    rng = np.random.default_rng(0)
+    scores, room = rng.random((60, 5)), np.array([20, 0, 5, 30, 10])
+    assert (assign_sparse(sp.csr_array(scores), room) == assign(scores, room)).all()
+    labels = assign_sparse(sp.csr_array(scores * (scores > 0.9)), room)
+    assert (np.bincount(labels, minlength=5) <= room).all()
 
 
 def test_coarsening_keeps_cuts_masses_and_groups():
@@ -121,11 +130,11 @@ def test_affinities_predict_the_change_in_the_cut(density):
 
 
 @pytest.mark.parametrize(("deadline", "least", "most"), [(math.inf, 1000, 1002), (100.0, 70, 100)])
-def test_an_anneal_is_fitted_to_the_deadline(monkeypatch, deadline, least, most):
-    task, temperatures = SimpleNamespace(spent=0.0, deadline=deadline), []
-    monkeypatch.setattr(_annealing, "time", SimpleNamespace(monotonic=lambda: len(temperatures)))
+def test_an_anneal_is_fitted_to_the_deadline(deadline, least, most):
+    task, temperatures = SimpleNamespace(spent=0.0, progress=SimpleNamespace(remaining=deadline)), []
     for temperature, steps in _annealing._schedule(task, 1.0, 0.1, 2e10):
         task.spent += steps
+        task.progress.remaining -= 1
         temperatures.append(temperature)
     assert least <= len(temperatures) <= most
     assert temperatures == sorted(temperatures, reverse=True)
