@@ -117,6 +117,13 @@ def test_works_at_any_scale_of_weights(method, unit):
 
 
 @pytest.mark.parametrize("method", ["anneal", "multilevel"])
+def test_ends_on_tiny_weights_with_a_removed_set(method):
+    problem = mc.Problem(1e-170 * shuffled_grid(12, 30).adjacency, [175, 175, 10])
+    labels = refine(problem, method=method, lower=2e-170, progress=mc.Progress(deadline=clock.now() + 60))
+    assert problem.cut(labels) == 2e-170
+
+
+@pytest.mark.parametrize("method", ["anneal", "multilevel"])
 @pytest.mark.parametrize("light", [1e-320, 1e-170, 1.0])
 def test_a_few_heavy_edges_do_not_hide_the_light_ones(method, light):
     draws = np.random.default_rng(0).random(678)
