@@ -109,8 +109,6 @@ def _executor(address: str | None) -> Iterator[Executor | None]:
     except (OSError, ValueError, TypeError) as error:
         raise mc.InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        if not client.nthreads():
-            say(f"Note: the scheduler at {address} has no workers yet; waiting for one")
         yield client.get_executor(pure=False)
 
 

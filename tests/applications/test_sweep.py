@@ -141,6 +141,14 @@ def test_an_answer_that_the_executor_mislays_is_asked_for_once_more(losses, stat
         assert mc.sweep(GRID, "4,4,4", [Recorder()], executor=pool)[0].status == status
 
 
+def test_the_reader_keeps_to_the_threads(monkeypatch):
+    seen = []
+    monkeypatch.setattr(mc, "read_graph", lambda source, threads: seen.append(threads) or GRID)
+    for arguments in {"threads": 3}, {"threads": 3, "reading": {"threads": 2}}, {}:
+        mc.sweep("graph.mtx", "4,4,4", [Recorder()], **arguments)
+    assert seen == [3, 2, None]
+
+
 def test_a_bad_setting_is_raised_and_writes_nothing(tmp_path):
     with pytest.raises(mc.InputError, match="no plugin named"):
         mc.sweep(GRID, "4,4,4", ["absent"], output=tmp_path / "rows.csv")

@@ -44,7 +44,7 @@ def sweep(
             not computed again. Those that come back from CSV have no ``labels``.
         executor: Where to compute, if not in the calling thread. Files are always read by the caller.
         time_limit: Seconds for each row.
-        threads: Threads for each row. With an executor the default is 1.
+        threads: Threads for reading, and for each row. With an executor a row's default is 1.
         reading: Keyword arguments for ``read_graph``.
         progress: Called with each row as it finishes or is found in ``output``. Return True to stop.
     """
@@ -55,12 +55,13 @@ def sweep(
         plugins = list(plugins) if isinstance(plugins, Iterable) else [plugins]
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures executor, not this {type(executor).__name__}")
+    reading = {"threads": threads, **(reading or {})}
     if executor is not None and threads is None:
         threads = 1
     arguments = {"plugins": plugins, "time_limit": time_limit, "seed": seed, "options": options}
     store = Store(output, _stored_settings(**arguments))
     schedule = Schedule(requests, arguments | {"threads": threads}, store, executor, progress)
-    rows = schedule.complete(sources, reading or {})
+    rows = schedule.complete(sources, reading)
     store.tidy()
     return rows
 

@@ -26,6 +26,7 @@ _log = logging.getLogger("mcframework.sweep")
 # Each submitted task may hold a pickled copy of its graph and warm start, so submissions are rationed.
 _MOST_TASKS_IN_FLIGHT = 4096
 _MOST_BYTES_IN_FLIGHT = 2**30
+_SECONDS_BETWEEN_WORKER_CHECKS = 2.0
 
 
 @attrs.frozen
@@ -82,6 +83,7 @@ class Schedule:
     _progress: Callable[[SweepResult], bool | None] | None
     _rows: dict[tuple[str, str], SweepResult] = attrs.Factory(dict)
     _ready: deque[_Task] = attrs.Factory(deque)
+    _second_tries: deque[_Task] = attrs.Factory(deque)
     _running: dict[Future[mc.Result], _Task] = attrs.Factory(dict)
     _finished: queue.SimpleQueue[Future[mc.Result]] = attrs.Factory(queue.SimpleQueue)
     _bytes_in_flight: int = 0
@@ -91,14 +93,16 @@ class Schedule:
         self._store.will_retry(sources, set(self._requests))
         unread = deque(sources)
         try:
-            while unread or self._ready or self._running:
+            while unread or self._ready or self._second_tries or self._running:
                 if self._finished.empty() and self._has_room() and self._ready:
                     self._start(self._ready.popleft())
                 elif self._finished.empty() and self._has_room() and unread:
                     name = unread.popleft()
                     self._plan(name, sources[name], reading)
+                elif not self._running:  # Alone, so that no other row can kill its worker.
+                    self._start(self._second_tries.popleft())
                 else:
-                    future = self._finished.get()
+                    future = self._wait()
                     task = self._running.pop(future)
                     self._bytes_in_flight -= task.footprint()
                     self._collect(task, future.result)
@@ -117,6 +121,16 @@ class Schedule:
 
     def _has_room(self) -> bool:
         return len(self._running) < _MOST_TASKS_IN_FLIGHT and self._bytes_in_flight < _MOST_BYTES_IN_FLIGHT
+
+    def _wait(self) -> Future[mc.Result]:
+        """Return the next task to finish. Dask waits for workers in silence, so say if it has none."""
+        client, warned = getattr(self._executor, "_client", None), False
+        while True:
+            with contextlib.suppress(queue.Empty):
+                return self._finished.get(timeout=_SECONDS_BETWEEN_WORKER_CHECKS)
+            with contextlib.suppress(Exception):  # If the scheduler is gone, the tasks will say so.
+                if client is not None and not warned and (warned := not client.nthreads()):
+                    _log.warning("Dask has no workers after %d rows; waiting for one", len(self._rows))
 
     def _plan(self, name: str, source: Any, reading: Mapping[str, Any]) -> None:
         requests = dict.fromkeys(self._requests)
@@ -163,9 +177,10 @@ class Schedule:
         except mc.InputError:
             raise  # The problem was checked, so the fault lies in settings that every row shares.
         except Exception as error:
-            # Dask's executor raises a TypeError of its own if a worker dies just after it has answered.
-            if isinstance(error, TypeError) and not task.is_second_try:
-                self._ready.appendleft(attrs.evolve(task, is_second_try=True))
+            # Dask blames a worker's death on every task that it had been given, begun or not. And its
+            # executor raises a TypeError of its own if a worker dies just after it has answered.
+            if type(error).__name__ in ("KilledWorker", "TypeError") and not task.is_second_try:
+                self._second_tries.append(attrs.evolve(task, is_second_try=True))
                 return
             self._record(task.cell.unanswered(mc.Status.FAILED, _describe(error)))
             successors = task.successors(None)
