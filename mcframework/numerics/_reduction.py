@@ -76,12 +76,12 @@ def reduce_problem(problem: Problem) -> Reduction:
     adjacency, linear, constant = problem.adjacency, np.zeros((len(vertices), len(sets))), 0.0
     if len(vertices) < problem.n:
         # conflicts[u, i] is 1 if u is fixed and an edge from u into set i is cut.
-        anchors = (labels >= 0) & (labels != removed)
-        conflicts = anchors[:, None] & (labels[:, None] != np.arange(problem.k))
+        fixed_kept = (labels >= 0) & (labels != removed)
+        conflicts = fixed_kept[:, None] & (labels[:, None] != np.arange(problem.k))
         conflicts[:, removed] = False
         costs = adjacency @ conflicts.astype(np.float64)
         linear = costs[np.ix_(vertices, sets)]
-        constant = float(costs[anchors, labels[anchors]].sum()) / 2
+        constant = float(costs[fixed_kept, labels[fixed_kept]].sum()) / 2
         adjacency = _induced(adjacency, labels < 0)
     return Reduction(problem, vertices, sets, room[sets], adjacency, coupling, linear, constant)
 

@@ -14,9 +14,9 @@ import mcframework as mc
 from mcframework.numerics.lifting import Lifting
 
 from ._estimate import estimate
-from ._goal import Goal
 from ._solve import solve
 from ._state import State
+from ._termination import Termination
 
 __all__ = ["approximate_X", "declaration", "lower_bound"]
 
@@ -40,7 +40,7 @@ def lower_bound(
     if lifting.trivial:
         return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0)
     with mc.numerics.blas_threads(1):
-        return solve(lifting, Goal(cutoff=cutoff, **options), progress, warm_start)
+        return solve(lifting, Termination(cutoff=cutoff, **options), progress, warm_start)
 
 
 @mc.hookimpl

@@ -6,47 +6,50 @@ from typing import Any
 import mcframework as mc
 from mcframework.numerics.lifting import Lifting, proof_seconds
 
-from ._goal import Goal
 from ._splitting import Splitting
 from ._state import State, centre, inherit
+from ._termination import Termination
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
-_SETTLING_STEPS = 8  # A warm start is worth this many.
+_SETTLING_STEPS = 8  # The penalty is left alone for this many steps. A warm start is worth as many.
+_PROOFS_PER_EXACT_STEP = 3  # The time of an exact step with its proof, until one has been timed.
+_RESERVE_FACTOR = 1.3  # The last exact step must end before the deadline, even if it is slower than before.
 
 
-def solve(lifting: Lifting, goal: Goal, progress: mc.Progress, warm_start: Any) -> mc.Bound:
-    bounds, iterations, reserve = [lifting.trivial_bound], 0, 3 * proof_seconds(lifting.face.order)
+def solve(lifting: Lifting, termination: Termination, progress: mc.Progress, warm_start: Any) -> mc.Bound:
+    bounds, iterations = [lifting.trivial_bound], 0
+    reserve = _PROOFS_PER_EXACT_STEP * proof_seconds(lifting.face.order)
     if progress.remaining < reserve:
         return mc.Bound(bounds[-1], _RIGOROUS, mc.Status.TIME_LIMIT, iterations=0)
     inherited = inherit(lifting, warm_start)
     splitting = Splitting(lifting, inherited or centre(lifting))
-    head_start = _SETTLING_STEPS if inherited else 0
+    inherited_steps = _SETTLING_STEPS if inherited else 0
     while True:
         began = time.monotonic()
         step = splitting.exact_step()
         bound = lifting.bound(step.multiplier)
         bounds.append(max(bounds[-1], bound))
         iterations, reserve = iterations + 1, time.monotonic() - began
-        asked, age = progress(bounds[-1], _RIGOROUS, iteration=iterations), iterations + head_start
+        asked, steps = progress(bounds[-1], _RIGOROUS, iteration=iterations), iterations + inherited_steps
         if progress.remaining < reserve:
             asked = asked or mc.Status.TIME_LIMIT
-        if iterations >= goal.max_iterations:
+        if iterations >= termination.max_iterations:
             asked = asked or mc.Status.ITERATION_LIMIT
-        status, message = goal.verdict(lifting, step, bounds, age) or (asked, None)
+        status, message = termination.reason(lifting, step, bounds, steps) or (asked, None)
         if status:
             state = State.of(lifting, splitting, step.R)
             return mc.Bound(
                 bounds[-1], _RIGOROUS, status, message=message, iterations=iterations, state=state
             )
-        if age > _SETTLING_STEPS:
+        if steps > _SETTLING_STEPS:
             splitting.adapt(step, (bound - lifting.reduction.constant) / lifting.unit)
-        for _ in range(min(_round_length(age), goal.max_iterations - iterations - 1)):
-            if progress.remaining < 1.3 * reserve:
+        for _ in range(min(_round_length(steps), termination.max_iterations - iterations - 1)):
+            if progress.remaining < _RESERVE_FACTOR * reserve:
                 break
             splitting.cheap_step()
             iterations += 1
 
 
-def _round_length(age: int) -> int:
+def _round_length(steps: int) -> int:
     """Return how many cheap steps one eigenbasis serves: more as the iterates slow down."""
-    return min(age // 2, max(6, age // 4), 16)
+    return min(steps // 2, max(6, steps // 4), 16)

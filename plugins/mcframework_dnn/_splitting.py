@@ -19,10 +19,19 @@ from mcframework.numerics.lifting import Lifting, vertex_blocks
 
 from ._cone import Array, Cone
 
-_RELAXATION = 1.7
+_RELAXATION = 1.7  # γ. The method converges below 2, and over-relaxation speeds it up.
+_SINGLE_PRECISION_RESIDUAL = 1e-5  # About a hundred rounding errors of single precision.
+PENALTY_RANGE = (1e-5, 1e4)  # Outside it, single precision loses either the cost or the iterate in their sum.
+
 _BALANCE = 1.6  # The cone's imbalance at which the method is fastest, on dense and sparse graphs alike.
-_SINGLE_PRECISION_RESIDUAL = 1e-5
-PENALTY_RANGE = (1e-5, 1e4)
+# That target falls while the correction is this many times the rest of the error, and then recovers.
+_DOMINANT_CORRECTION = 5
+_BALANCE_DECAY = 0.85
+_BALANCE_RECOVERY = 1.1
+_LEAST_BALANCE = _BALANCE / 100
+# A change of penalty disturbs the iteration, so it follows the imbalance by a root, and within limits.
+_PENALTY_EXPONENT = 0.25
+_PENALTY_FACTORS = (0.7, 1.4)
 
 
 class Iterate(NamedTuple):
@@ -80,11 +89,12 @@ class Splitting:
     def adapt(self, step: Measures, proved: float) -> None:
         """Move the penalty a little towards balance, and keep Y and Z. ``proved`` bounds ⟨C, Y⟩."""
         # Where infeasibility is nearly all of the error, the multiplier has far to go and needs longer steps.
-        lagging = abs(step.correction) > 5 * abs(step.objective + step.correction - proved)
-        self._balance = (
-            max(0.85 * self._balance, _BALANCE / 100) if lagging else min(1.1 * self._balance, _BALANCE)
-        )
-        factor = min(max((self._cone.imbalance / self._balance) ** 0.25, 0.7), 1.4)
+        if abs(step.correction) > _DOMINANT_CORRECTION * abs(step.objective + step.correction - proved):
+            self._balance = max(_BALANCE_DECAY * self._balance, _LEAST_BALANCE)
+        else:
+            self._balance = min(_BALANCE_RECOVERY * self._balance, _BALANCE)
+        least, most = _PENALTY_FACTORS
+        factor = min(max((self._cone.imbalance / self._balance) ** _PENALTY_EXPONENT, least), most)
         low, high = PENALTY_RANGE
         penalty = min(max(self.penalty * factor, low), high)
         scaled = (self.Y - self.point) * (self.penalty / penalty)

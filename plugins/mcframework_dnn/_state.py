@@ -11,7 +11,8 @@ from mcframework.numerics.lifting import Ancestor, Lifting, vertex_blocks
 from ._cone import Array
 from ._splitting import PENALTY_RANGE, Iterate, Splitting, project_entries
 
-_FIRST_PENALTY = 2.0
+_FIRST_PENALTY = 2.0  # Times the cost's norm on the face over Y's trace, which makes C / ρ as large as Y.
+_LEAST_FIRST_PENALTY = 0.1  # Over that trace too. It serves a cost that is linear on the face.
 
 
 @attrs.frozen(eq=False)
@@ -38,7 +39,7 @@ def centre(lifting: Lifting) -> Iterate:
     """Return the cold start."""
     mean = lifting.reduction.uniform().T.ravel().astype(np.float32)
     curvature = np.linalg.norm(lifting.face.compress(lifting.cost.astype(np.float32))[1:, 1:])
-    penalty = max(_FIRST_PENALTY * float(curvature), 0.1) / lifting.n
+    penalty = max(_FIRST_PENALTY * float(curvature), _LEAST_FIRST_PENALTY) / lifting.n
     return Iterate(np.outer(mean, mean), np.zeros((len(mean),) * 2, np.float32), penalty)
 
 
@@ -55,7 +56,7 @@ def inherit(lifting: Lifting, state: Any) -> Iterate | None:
     # C − Z keeps its value on the smaller face, so the bound starts at the parent's. The fixed rows of Z
     # become a linear term, which is spread over all vertices to keep Z ≥ 0.
     grid = np.ix_(descent.kept, descent.kept)
-    pull = Z[descent.chosen].sum(axis=0)[descent.kept] / lifting.n
-    Z = Z[grid] + pull + pull[:, None]
+    linear = Z[descent.chosen].sum(axis=0)[descent.kept] / lifting.n
+    Z = Z[grid] + linear + linear[:, None]
     vertex_blocks(Z, lifting.n)[...] += descent.shift / lifting.unit
     return Iterate(Y[grid], Z, penalty)

@@ -15,6 +15,7 @@ import picos
 from numpy.typing import NDArray
 from picos.constraints import LMIConstraint
 
+# The tolerances cannot be met, so that CVXOPT always takes its step.
 _ONE_STEP = {"maxiters": 1, "show_progress": False, "abstol": 1e-30, "reltol": 1e-30, "feastol": 1e-30}
 
 

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
     from ._models import DualSdp, PrimalDnn
 
-_TYPICAL_STEPS = 15
-_FLOPS = 1.5e10
+_TYPICAL_STEPS = 15  # An interior-point method's count hardly depends on the problem.
+_FLOPS = 1.5e10  # Per second, in the dense factorisations of one core.
 _ATTAINABLE = 1e-4  # The normal equations of a degenerate problem can break down from this error on.
 _PICOS_LOCK = threading.Lock()
 

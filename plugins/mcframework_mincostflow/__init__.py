@@ -12,10 +12,14 @@ from ._nearest import nearest_labels
 
 __all__ = ["declaration", "upper_bound"]
 
+# Per entry of X: the work is a few passes over it, as OR-Tools sees few arcs.
+_SECONDS = 3e-7
+_BYTES = 160.0
+
 
 def _estimate(problem: mc.Problem) -> mc.Estimate:
     entries = problem.n * problem.k
-    return mc.Estimate(seconds=3e-7 * entries, memory=160.0 * entries)
+    return mc.Estimate(seconds=_SECONDS * entries, memory=_BYTES * entries)
 
 
 declaration = mc.Declaration(summary="nearest partition, by OR-Tools min-cost flow", estimate=_estimate)

@@ -10,8 +10,13 @@ from numpy.typing import NDArray
 
 from ._network import solve_network
 
-_FEW_ARCS = 4000
-_SWEEPS = 30
+_FEW_ARCS = 4000  # OR-Tools solves a network this small at once, so pricing would not pay.
+_FEW_MISPLACED = _FEW_ARCS // 100  # So few add next to nothing to that network.
+_ARCS_PER_MISPLACED = 4  # A misplaced vertex may have to move others in turn.
+_ARC_GROWTH = 4  # Geometric, so that all failed attempts together cost less than the last.
+_SWEEPS = 30  # Coordinate ascent can stall, and more arcs then do the rest.
+_MOST_COST = 2**44  # A finer grid would resolve only the rounding errors in X.
+_MOST_SCALED_COST = 2**58  # Leaves OR-Tools room below the overflow of 64 bits.
 
 
 def nearest_labels(scores: NDArray[np.float64], sizes: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -29,7 +34,7 @@ def nearest_labels(scores: NDArray[np.float64], sizes: NDArray[np.int64]) -> NDA
     arcs = _FEW_ARCS
     if arcs < n * (k - 1):
         slack, misplaced = _priced_slack(costs, sizes)
-        arcs += 4 * misplaced
+        arcs += _ARCS_PER_MISPLACED * misplaced
     while True:
         rank = min(n + arcs, n * k) - 1
         admitted = slack <= np.partition(slack, rank, axis=None)[rank]
@@ -38,7 +43,7 @@ def nearest_labels(scores: NDArray[np.float64], sizes: NDArray[np.int64]) -> NDA
             return found
         if admitted.all():
             raise RuntimeError("OR-Tools found no flow in a feasible network")
-        arcs = 4 * (np.count_nonzero(admitted) - n)
+        arcs = _ARC_GROWTH * (np.count_nonzero(admitted) - n)
 
 
 def _integer_costs(scores: NDArray[np.float64]) -> NDArray[np.int64]:
@@ -47,7 +52,7 @@ def _integer_costs(scores: NDArray[np.float64]) -> NDArray[np.int64]:
     costs -= costs.min(axis=0)
     costs -= costs.min(axis=1, keepdims=True)
     # OR-Tools multiplies each cost by the number of nodes, and adds them along paths of up to 2k arcs.
-    steps = min(2**44, 2**58 // (sum(scores.shape) * len(scores)))
+    steps = min(_MOST_COST, _MOST_SCALED_COST // (sum(scores.shape) * len(scores)))
     return np.rint(costs / (costs.max() or 1.0) * steps).astype(np.int64)
 
 
@@ -57,20 +62,20 @@ def _priced_slack(costs: NDArray[np.int64], sizes: NDArray[np.int64]) -> tuple[N
     Coordinate ascent on the dual: each set in turn gets the price at which it attracts exactly its size.
     """
     k, n = costs.shape
-    priced, never = costs.copy(), np.iinfo(np.int64).max
+    priced, infinite = costs.copy(), np.iinfo(np.int64).max
     misplaced = n
     for _ in range(_SWEEPS):
-        later = np.full((k, n), never)
+        later = np.full((k, n), infinite)
         for label in range(k - 1, 0, -1):
             np.minimum(later[label], priced[label], out=later[label - 1])
-        cheapest = np.full(n, never)
+        cheapest = np.full(n, infinite)
         for label, size in enumerate(sizes):
-            premium = np.partition(priced[label] - np.minimum(cheapest, later[label]), size)
-            priced[label] -= (premium[:size].max() + premium[size]) // 2
+            reduced = np.partition(priced[label] - np.minimum(cheapest, later[label]), size)
+            priced[label] -= (reduced[:size].max() + reduced[size]) // 2
             np.minimum(cheapest, priced[label], out=cheapest)
         surplus = np.count_nonzero(priced == cheapest, axis=1) - sizes
         previous, misplaced = misplaced, int(np.maximum(surplus, 0).sum())
-        if misplaced < _FEW_ARCS // 100 or misplaced == previous:
+        if misplaced < _FEW_MISPLACED or misplaced == previous:
             break
     return priced - cheapest, misplaced
 

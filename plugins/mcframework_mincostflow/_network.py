@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+_HASH_MULTIPLIER = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio: odd, with well-mixed bits.
+
 
 def solve_network(
     costs: NDArray[np.int64], admitted: NDArray[np.bool_], sizes: NDArray[np.int64]
@@ -15,11 +17,11 @@ def solve_network(
 
     k = len(sizes)
     labels = admitted.argmax(axis=0)
-    doubtful = np.count_nonzero(admitted, axis=0) > 1
-    room = sizes - np.bincount(labels[~doubtful], minlength=k)
+    undecided = np.count_nonzero(admitted, axis=0) > 1
+    room = sizes - np.bincount(labels[~undecided], minlength=k)
     if room.min() < 0:
         return None
-    vertices = np.flatnonzero(doubtful)
+    vertices = np.flatnonzero(undecided)
     choices = np.where(admitted[:, vertices], costs[:, vertices], -1)
     order, firsts = _equal_columns(choices)
     choices, supplies = choices[:, order[firsts]].T, np.diff(firsts, append=len(order))
@@ -38,7 +40,7 @@ def solve_network(
 
 def _equal_columns(array: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return an order that brings equal columns together, and where each run of them starts."""
-    multipliers = np.cumprod(np.full(len(array), 0x9E3779B97F4A7C15, dtype=np.uint64))
+    multipliers = np.cumprod(np.full(len(array), _HASH_MULTIPLIER, dtype=np.uint64))
     order = np.argsort(multipliers @ array.view(np.uint64), kind="stable")
     ordered = array[:, order]
     starts = np.ones(len(order), dtype=np.bool_)

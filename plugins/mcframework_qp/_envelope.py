@@ -24,8 +24,14 @@ from mcframework.numerics.eigen import extreme_eigenpairs
 
 Array = NDArray[np.float64]
 
-_PANEL = 256
-_DENSE_ORDER = 900
+_PANEL = 256  # Rows factorised at once: enough for BLAS to be fast, and few enough to stop in time.
+_DENSE_ORDER = 900  # Up to here the dense eigensolver is too quick to need stopping.
+_EIGEN_TOLERANCE = 1e-8  # Tight, as a second factorisation costs more than further iterations.
+# The first slack, as a share of the residuals: the error is of second order in them, unless the eigenvalues
+# cluster. Each failure costs a factorisation, so the slack then grows fast, and from a share of the norm.
+_FIRST_SLACK = 0.01
+_SLACK_GROWTH = 10
+_LEAST_SECOND_SLACK = 1e-8
 
 
 class Stopped(Exception):
@@ -70,7 +76,7 @@ def find_envelope(
         count,
         min(1, n - 1 - count),
         method="dense" if n <= _DENSE_ORDER else "iterative",
-        tolerance=1e-8,
+        tolerance=_EIGEN_TOLERANCE,
         rng=rng,
         threads=threads,
         progress=progress,
@@ -96,14 +102,13 @@ def _proved_limit(
     # A − JAJ = shifts·eᵀ + e·shiftsᵀ, and the term in eeᵀ is folded in.
     shifts = sign * (row_sums - row_sums.mean() / 2) / n + norm / n
     left, right = (np.column_stack((factor, *pair)) for pair in ((shifts, np.ones(n)), (np.ones(n), shifts)))
-    # The error is of second order in the residuals, unless the spectrum is crowded.
-    slack = residual / 100 + rounding_margin(norm, n)
+    slack = _FIRST_SLACK * residual + rounding_margin(norm, n)
     while (limit := guess + slack) < norm:
         if _has_cholesky(adjacency, sign, left, right, limit, progress):
             entries = abs(limit) + low_rank + 6 * norm
             trace = n * abs(limit) + low_rank + 6 * norm
             return float(limit + rounding_margin(entries, 2 * n + 8) + rounding_margin(trace, n + 1))
-        slack = max(10 * slack, 1e-8 * norm, sys.float_info.min)
+        slack = max(_SLACK_GROWTH * slack, _LEAST_SECOND_SLACK * norm, sys.float_info.min)
     return norm + rounding_margin(norm, n)
 
 

@@ -18,7 +18,13 @@ from mcframework.numerics.transportation import project_transportation, solve_tr
 from ._envelope import Array
 from ._relaxation import Point, Relaxation
 
-_MOST_CORRECTIONS = 25
+_MOST_CORRECTIONS = 25  # Between two linear subproblems, so that the bound keeps up with the point.
+_MARGINS_IN_GAP = 4  # The rounding margins alone keep a gap of a few times their size open.
+# Backtracking on the Lipschitz constant: overshoot after a failed step, and probe lower after a good one.
+_CURVATURE_GROWTH = 1.3
+_CURVATURE_DECAY = 0.95
+_LEAST_CURVATURE = 1e-4  # Relative to the first. Where f is linear, the steps would grow without end.
+_LEAST_SQUARED_MOVE = 1e-22  # Per row. A shorter move is rounding error, and says nothing of the curvature.
 
 
 @attrs.frozen(eq=False)
@@ -46,7 +52,8 @@ def minimise(
         first_gap = first_gap or point.value - best
 
         status = progress(best, mc.Guarantee.RIGOROUS, iteration=iteration) or status
-        if status is None and point.value - best <= tolerance * max(abs(best), first_gap) + 4 * point.noise:
+        allowed_gap = tolerance * max(abs(best), first_gap) + _MARGINS_IN_GAP * point.margin
+        if status is None and point.value - best <= allowed_gap:
             status = mc.Status.CONVERGED
         if status is None and iteration >= max_iterations:
             status = mc.Status.ITERATION_LIMIT
@@ -69,7 +76,7 @@ class _Descent:
     relaxation: Relaxation
     point: Point
     previous: Point
-    age: int = 0
+    momentum_steps: int = 0
     curvature: float = 0.0
     least_curvature: float = 0.0
     prices: Array | None = None
@@ -81,30 +88,32 @@ class _Descent:
         slope = -float(np.vdot(point.gradient, direction))
         if slope <= 0:
             return
-        bend = max(slope, float(np.vdot(end.gradient - point.gradient, direction)))
+        curvature = max(slope, float(np.vdot(end.gradient - point.gradient, direction)))
         if not self.curvature:
-            self.curvature = bend / float(np.vdot(direction, direction))
-            self.least_curvature = 1e-4 * self.curvature
-        if slope / bend * slope / 2 > self.age * abs(self.previous.value - point.value):
-            self.point = self.previous = self.relaxation.at(point.X + slope / bend * direction)
-            self.age = 0
+            self.curvature = curvature / float(np.vdot(direction, direction))
+            self.least_curvature = _LEAST_CURVATURE * self.curvature
+        step = slope / curvature
+        if step * slope / 2 > self.momentum_steps * abs(self.previous.value - point.value):
+            self.point = self.previous = self.relaxation.at(point.X + step * direction)
+            self.momentum_steps = 0
 
     def correct(self) -> None:
         """Take a step of Nesterov's method, which restarts whenever its momentum points uphill."""
         if not self.curvature:
             return
-        point, previous, momentum = self.point, self.previous, self.age / (self.age + 3)
+        point, previous = self.point, self.previous
+        momentum = self.momentum_steps / (self.momentum_steps + 3)
         X = point.X + momentum * (point.X - previous.X)
         gradient = point.gradient + momentum * (point.gradient - previous.gradient)  # It is affine in X.
         trial = self.relaxation.at(self._projected_step(X, gradient))
         move = trial.X - X
-        length = float(np.vdot(move, move)) + 1e-22 * len(X)  # A shorter move is rounding noise.
-        bend = float(np.vdot(trial.gradient - gradient, move)) / length
-        if bend > self.curvature:
-            self.curvature = 1.3 * bend
+        squared_move = float(np.vdot(move, move)) + _LEAST_SQUARED_MOVE * len(X)
+        curvature = float(np.vdot(trial.gradient - gradient, move)) / squared_move
+        if curvature > self.curvature:
+            self.curvature = _CURVATURE_GROWTH * curvature
             return
-        self.curvature = max(0.95 * self.curvature, self.least_curvature)
-        self.age = 0 if np.vdot(move, trial.X - point.X) < 0 else self.age + 1
+        self.curvature = max(_CURVATURE_DECAY * self.curvature, self.least_curvature)
+        self.momentum_steps = 0 if np.vdot(move, trial.X - point.X) < 0 else self.momentum_steps + 1
         self.previous, self.point = point, trial
 
     def _projected_step(self, X: Array, gradient: Array) -> Array:

@@ -39,6 +39,7 @@ from mcframework.numerics import Reduction, rounding_margin
 from ._envelope import Array, Envelope
 
 DENSE_SHARE = 0.08  # From this density on, BLAS multiplies faster than the sparse product.
+_SPARSE_FROM = 100  # On fewer vertices, the overhead of a sparse product exceeds its saving.
 
 
 @attrs.frozen(eq=False)
@@ -46,13 +47,13 @@ class SetSpectrum:
     """The eigenvalues λ, ascending, and vectors W of the projected √M B √M.
 
     Attributes:
-        skew: How far the vectors are from orthonormal and ⟂ √m.
+        orthogonality_error: How far the vectors are from orthonormal and ⟂ √m.
         residual: How far they are from diagonalising the matrix.
     """
 
     values: Array
     vectors: Array
-    skew: float
+    orthogonality_error: float
     residual: float
 
     @property
@@ -69,9 +70,10 @@ def set_spectrum(reduction: Reduction) -> SetSpectrum:
     values, rotation = np.linalg.eigh(complement.T @ matrix @ complement)
     vectors = complement @ rotation
     square = np.column_stack((unit, vectors))
-    skew = float(np.linalg.norm(square.T @ square - np.eye(k))) + rounding_margin(k, k)
+    orthogonality_error = float(np.linalg.norm(square.T @ square - np.eye(k))) + rounding_margin(k, k)
     residual = float(np.linalg.norm(vectors.T @ matrix @ vectors - np.diag(values)))
-    return SetSpectrum(values, vectors, skew, residual + 4 * skew * float(np.linalg.norm(matrix)))
+    residual += 4 * orthogonality_error * float(np.linalg.norm(matrix))
+    return SetSpectrum(values, vectors, orthogonality_error, residual)
 
 
 @attrs.frozen(eq=False)
@@ -80,14 +82,14 @@ class Point:
 
     Attributes:
         intercept: No partition P cuts less than intercept + ⟨gradient, P⟩, rounding errors included.
-        noise: The part of the intercept that is given up to rounding.
+        margin: The part of the intercept that is given up to rounding.
     """
 
     X: Array
     value: float
     gradient: Array
     intercept: float
-    noise: float
+    margin: float
 
 
 class Relaxation:
@@ -97,25 +99,25 @@ class Relaxation:
         n, k, sizes = reduction.n, reduction.k, reduction.sizes
         self.sizes, self.centre = sizes, reduction.uniform()
         adjacency = reduction.adjacency
-        dense = adjacency.nnz > DENSE_SHARE * n * n or n < 100
+        dense = adjacency.nnz > DENSE_SHARE * n * n or n < _SPARSE_FROM
         self._adjacency: Array | sp.csr_array = adjacency.toarray() if dense else adjacency
         self._values, self._basis = sets.values, sets.vectors / np.sqrt(sizes)[:, None]
         self._vectors = envelope.vectors
-        self._weights, self._shifts, stretch = _dual_solution(sets.values, envelope)
+        self._weights, self._shifts, squared_norm = _dual_solution(sets.values, envelope)
 
-        pull = np.outer(adjacency.sum(axis=1), reduction.coupling @ sizes / n)
-        self._linear = reduction.linear + pull
+        centre_gradient = np.outer(adjacency.sum(axis=1), reduction.coupling @ sizes / n)
+        self._linear = reduction.linear + centre_gradient
         traces = self._shifts.sum() - self._weights @ np.square(self._vectors).sum(axis=0)
-        self._constant = reduction.constant + float(traces - np.vdot(pull, self.centre)) / 2
+        self._constant = reduction.constant + float(traces - np.vdot(centre_gradient, self.centre)) / 2
 
         largest_linear = reduction.constant + 2 * float(self._linear.max(axis=1).sum())
-        self._linear_noise = rounding_margin(largest_linear, 2 * reduction.problem.n + n * k)
+        self._linear_margin = rounding_margin(largest_linear, 2 * reduction.problem.n + n * k)
         if envelope.norm or self._linear.any():
-            self._linear_noise += sys.float_info.min  # More than all underflows together.
-        norm = np.abs(sets.values).max() * envelope.norm + self._weights.sum() * stretch
+            self._linear_margin += sys.float_info.min  # More than all underflows together.
+        norm = np.abs(sets.values).max() * envelope.norm + self._weights.sum() * squared_norm
         norm += np.abs(self._shifts).max()
-        relative = rounding_margin(1.0, 4 * (n + k)) + sets.skew
-        self._quadratic_noise = float(16 * k * norm * relative + sets.residual * envelope.norm)
+        relative = rounding_margin(1.0, 4 * (n + k)) + sets.orthogonality_error
+        self._quadratic_margin = float(16 * k * norm * relative + sets.residual * envelope.norm)
 
     def at(self, X: Array) -> Point:
         """Evaluate f at ``X``, or rather at its projection onto the affine hull."""
@@ -126,13 +128,13 @@ class Relaxation:
         products -= products.mean(axis=0)
         quadratic = float((Y * products).sum(axis=0).sum()) / 2
         size = math.sqrt(len(self.sizes)) + float(np.linalg.norm(Y))
-        noise = self._linear_noise + self._quadratic_noise * size**2
+        margin = self._linear_margin + self._quadratic_margin * size**2
         return Point(
             X=X,
             value=self._constant + float(np.vdot(self._linear, X)) + quadratic,
             gradient=self._linear + products @ self._basis.T,
-            intercept=self._constant - quadratic - noise,
-            noise=noise,
+            intercept=self._constant - quadratic - margin,
+            margin=margin,
         )
 
 
@@ -143,10 +145,10 @@ def _dual_solution(values: Array, envelope: Envelope) -> tuple[Array, Array, flo
     next λ from preferring that eigenvalue to its own, as with the prices in a second-price auction.
     """
     vectors, excess = envelope.vectors, envelope.excess
-    (n, count), demands = vectors.shape, np.maximum(-values, 0.0)
-    following = np.concatenate((demands[1:], np.zeros(count)))[:count]
+    (n, count), magnitudes = vectors.shape, np.maximum(-values, 0.0)
+    following = np.concatenate((magnitudes[1:], np.zeros(count)))[:count]
     weights = np.cumsum((following * -np.diff(excess, append=0.0))[::-1])[::-1]
-    stretch = 1 + float(np.linalg.norm(vectors.T @ vectors - np.eye(count))) + rounding_margin(count, n)
-    surplus = (np.outer(demands, excess) - weights).max(axis=1, initial=0.0)
-    shifts = values * np.where(values < 0, envelope.highest, envelope.lowest) - stretch * surplus
-    return weights, shifts, stretch
+    squared_norm = 1 + float(np.linalg.norm(vectors.T @ vectors - np.eye(count))) + rounding_margin(count, n)
+    violations = (np.outer(magnitudes, excess) - weights).max(axis=1, initial=0.0)
+    shifts = values * np.where(values < 0, envelope.highest, envelope.lowest) - squared_norm * violations
+    return weights, shifts, squared_norm

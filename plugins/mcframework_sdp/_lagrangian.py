@@ -3,7 +3,7 @@
 The first row of W stays at (height, 0, …, 0), so R₀₀ is right by construction. What remains is that the k
 rows of U that belong to one vertex are orthogonal. With G the inner products between such rows,
 
-    L(W) = ⟨C U, U⟩ − ⟨Λ, G⟩ + ⟨stiffness, G ∘ G⟩ / 2.
+    L(W) = ⟨C U, U⟩ − ⟨Λ, G⟩ + ⟨penalties, G ∘ G⟩ / 2.
 """
 
 import numpy as np
@@ -13,8 +13,10 @@ from mcframework.numerics.lifting import Lifting
 
 Array = NDArray[np.floating]
 
-_LEAST_SHARE = 1e-3
+_LEAST_SQUARED_NORM = 1e-3  # Keeps the penalty on two vanishing rows finite.
 _DENSE_FROM = 0.04  # The density from which BLAS beats a sparse product.
+_LINE_SEARCH_STEPS = 60  # Enough for bisection alone to exhaust double precision.
+_SLOPE_REDUCTION = 1e-4  # The line search is as good as exact once the slope has fallen by this factor.
 
 
 class Lagrangian:
@@ -31,7 +33,7 @@ class Lagrangian:
         self._off_diagonal = 1 - np.eye(lifting.k)
         self.multipliers, self.penalty = multipliers, penalty
         self.place(factor)
-        self.update_stiffness()
+        self.scale_penalties()
 
     def place(self, factor: Array) -> None:
         """Move to W = factor."""
@@ -51,15 +53,15 @@ class Lagrangian:
         """Set Λ so that a minimiser of L is a stationary point of the SDP."""
         self.multipliers = self._estimate()
 
-    def update_stiffness(self) -> None:
-        """Weigh each constraint by σ over its gradient's squared norm, or those of short rows would lag."""
-        shares = np.einsum("ivr,ivr->vi", self.U, self.U)
-        self._stiffness = (
-            self.penalty * (2 / len(self.U)) / (shares[:, None] + shares[:, :, None] + _LEAST_SHARE)
+    def scale_penalties(self) -> None:
+        """Give each constraint the penalty σ over its gradient's squared norm, or short rows would lag."""
+        squares = np.einsum("ivr,ivr->vi", self.U, self.U)
+        self._penalties = (
+            self.penalty * (2 / len(self.U)) / (squares[:, None] + squares[:, :, None] + _LEAST_SQUARED_NORM)
         )
 
     def _estimate(self) -> Array:
-        return self.multipliers - self._stiffness * self.G
+        return self.multipliers - self._penalties * self.G
 
     def gradient(self) -> Array:
         """Return half the gradient in W."""
@@ -75,9 +77,9 @@ class Lagrangian:
         D = self._face.expand(direction).reshape(self._shape)
         CD, mixed, square = self._cost_times(D), self._products(self.U, D), self._products(D, D)
         mixed = mixed + mixed.swapaxes(1, 2)
-        stiff_mixed = self._stiffness * mixed
-        quadratic = np.vdot(CD, D) - np.vdot(self._estimate(), square) + np.vdot(stiff_mixed, mixed) / 2
-        cubic, quartic = np.vdot(stiff_mixed, square), np.vdot(self._stiffness * square, square) / 2
+        weighted_mixed = self._penalties * mixed
+        quadratic = np.vdot(CD, D) - np.vdot(self._estimate(), square) + np.vdot(weighted_mixed, mixed) / 2
+        cubic, quartic = np.vdot(weighted_mixed, square), np.vdot(self._penalties * square, square) / 2
         step = _first_minimum(2 * slope, float(quadratic), float(cubic), float(quartic))
         D *= step
         CD *= step
@@ -100,9 +102,9 @@ class Lagrangian:
 def _first_minimum(a: float, b: float, c: float, d: float) -> float:
     """Return a t > 0 at which a t + b t² + c t³ + d t⁴ has a local minimum, for a < 0."""
     low, high, t = 0.0, np.inf, 1.0
-    for _ in range(60):
+    for _ in range(_LINE_SEARCH_STEPS):
         slope, curvature = a + t * (2 * b + t * (3 * c + 4 * d * t)), 2 * b + t * (6 * c + 12 * d * t)
-        if abs(slope) <= -1e-4 * a:
+        if abs(slope) <= -_SLOPE_REDUCTION * a:
             break
         low, high = (t, high) if slope < 0 else (low, t)
         newton = t - slope / curvature if curvature > 0 else low

@@ -7,7 +7,8 @@ import numpy as np
 
 from ._lagrangian import Array, Lagrangian
 
-_MEMORY = 5
+_MEMORY = 5  # The function changes with each update of the multipliers, so a long history would not fill.
+_LEAST_SLOPE = 1e-200  # Below this the line search would underflow.
 
 
 def descent(lagrangian: Lagrangian) -> Iterator[None]:
@@ -17,7 +18,7 @@ def descent(lagrangian: Lagrangian) -> Iterator[None]:
     while True:
         direction = _direction(gradient, history)
         slope = float(np.vdot(gradient, direction))
-        if not slope < -1e-200:
+        if not slope < -_LEAST_SLOPE:
             history.clear()
             yield
             continue

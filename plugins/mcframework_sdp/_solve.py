@@ -12,12 +12,25 @@ from mcframework.numerics.lifting import Lifting, proof_seconds, vertex_blocks
 
 from ._lagrangian import Lagrangian
 from ._minimise import descent
-from ._state import State, noise, start, sufficient_rank
+from ._state import State, perturbation, start, sufficient_rank
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
 _SINGLE_PRECISION_FROM = 400  # The order from which the search inside a proof is worth speeding up.
+_SINGLE_PRECISION_TOLERANCE = 1e-4  # A tighter tolerance would notice what that search loses.
+_RESERVE_FACTOR = (
+    1.5  # The last proof must end before the deadline, even if it is slower than the one before.
+)
+_RESIDUAL_FACTOR = 10  # The residual may exceed the tolerance, as the objective is corrected for it.
+
+# The penalty rises while infeasibility is most of the error, and falls once it is a small part.
 _PENALTY_RANGE = (1 / 8, 512)  # Relative to the first.
+_PENALTY_GROWTH = 2
+_PENALTY_DECAY = 1.5  # Less than the growth, so that the penalty does not cycle.
+_SMALL_PART = 0.1
+
 _RANK_SETTLED = 400  # Steps after which unneeded columns have shrunk.
+_UNUSED_COLUMN = 1e-2  # A squared singular value below this share of the median marks a spare column.
+_VANISHED_COLUMN = 1e-6  # If that share is itself below this, half of the columns are spare.
 
 
 def solve(
@@ -35,8 +48,10 @@ def solve(
     lowest, highest = (lagrangian.penalty * factor for factor in _PENALTY_RANGE)
     status = None
     while status is None:
-        steps = min(max(40, iterations // 4, lifting.face.order // 12), max_iterations - iterations)
-        iterations, status = _advance(lagrangian, iterations, iterations + steps, progress, 1.5 * reserve)
+        steps = min(_round_length(iterations, lifting.face.order), max_iterations - iterations)
+        iterations, status = _advance(
+            lagrangian, iterations, iterations + steps, progress, _RESERVE_FACTOR * reserve
+        )
         began = time.monotonic()
         bound = _prove(lifting, lagrangian, tolerance)
         reserve, rise, best = time.monotonic() - began, bound - best, max(best, bound)
@@ -51,12 +66,22 @@ def solve(
         elif iterations >= max_iterations:
             status = status or mc.Status.ITERATION_LIMIT
         elif abs(objective + correction - bound) < abs(correction):
-            lagrangian.penalty = min(2 * lagrangian.penalty, highest)
-        elif abs(objective + correction - bound) > 10 * abs(correction):
-            lagrangian.penalty = max(lagrangian.penalty / 1.5, lowest)
+            lagrangian.penalty = min(_PENALTY_GROWTH * lagrangian.penalty, highest)
+        elif abs(correction) < _SMALL_PART * abs(objective + correction - bound):
+            lagrangian.penalty = max(lagrangian.penalty / _PENALTY_DECAY, lowest)
             if iterations > _RANK_SETTLED:
-                _widen(lifting, lagrangian, rng)
+                _increase_rank(lifting, lagrangian, rng)
     return mc.Bound(best, _RIGOROUS, status, iterations=iterations, state=State.of(lifting, lagrangian))
+
+
+def _round_length(iterations: int, order: int) -> int:
+    """Return the steps between two proofs: enough to repay a proof, and at least a quarter of all so far."""
+    return max(40, order // 12, iterations // 4)
+
+
+def _minimisation_length(iterations: int) -> int:
+    """Return the steps between two updates of the multipliers: more as these need to be more accurate."""
+    return min(10 + iterations // 40, 100)
 
 
 def _advance(
@@ -64,8 +89,8 @@ def _advance(
 ) -> tuple[int, mc.Status | None]:
     """Take steps up to number ``last``, leaving ``reserve`` seconds. Return the count and any stop."""
     while iterations < last:
-        steps = min(10 + iterations // 40, 100)
-        lagrangian.update_stiffness()
+        steps = _minimisation_length(iterations)
+        lagrangian.scale_penalties()
         # A short last minimisation would leave the worst multipliers for the proof.
         for _ in islice(descent(lagrangian), steps if last - iterations >= 2 * steps else last - iterations):
             iterations += 1
@@ -78,19 +103,20 @@ def _advance(
 
 
 def _prove(lifting: Lifting, lagrangian: Lagrangian, tolerance: float) -> float:
-    coarse = lifting.face.order >= _SINGLE_PRECISION_FROM and tolerance >= 1e-4
+    coarse = lifting.face.order >= _SINGLE_PRECISION_FROM and tolerance >= _SINGLE_PRECISION_TOLERANCE
     multiplier = np.zeros(lifting.cost.shape, np.float32 if coarse else np.float64)
     vertex_blocks(multiplier, lifting.n)[...] = lagrangian.multipliers
     return lifting.bound(multiplier)
 
 
 def _is_feasible(lagrangian: Lagrangian, tolerance: float) -> bool:
-    return bool(np.linalg.norm(lagrangian.G) <= 10 * tolerance * math.sqrt(len(lagrangian.G)))
+    return bool(np.linalg.norm(lagrangian.G) <= _RESIDUAL_FACTOR * tolerance * math.sqrt(len(lagrangian.G)))
 
 
-def _widen(lifting: Lifting, lagrangian: Lagrangian, rng: np.random.Generator) -> None:
-    """Add columns if all are in use: then the rank may be what holds the bound back."""
+def _increase_rank(lifting: Lifting, lagrangian: Lagrangian, rng: np.random.Generator) -> None:
+    """Add a third more columns if all are in use: then the rank may be what holds the bound back."""
     factor = lagrangian.factor
     rank, squares = factor.shape[1], np.linalg.eigvalsh(factor.T @ factor)
-    if rank < sufficient_rank(lifting.n, lifting.k) and squares[0] > 1e-2 * np.median(squares) > 1e-6:
-        lagrangian.place(np.hstack((factor, noise(lifting, 1 + rank // 3, rng))))
+    all_used = squares[0] > _UNUSED_COLUMN * np.median(squares) > _VANISHED_COLUMN
+    if all_used and rank < sufficient_rank(lifting.n, lifting.k):
+        lagrangian.place(np.hstack((factor, perturbation(lifting, 1 + rank // 3, rng))))

@@ -10,8 +10,9 @@ from mcframework.numerics.lifting import Ancestor, Lifting
 
 from ._lagrangian import Array, Lagrangian
 
-_FIRST_PENALTY = 2.0
-_NOISE = 0.03
+_FIRST_PENALTY = 2.0  # Per set, in typical eigenvalues: the penalty must match the objective's curvature.
+_PERTURBATION = 0.03  # Relative to the radius: enough to leave a saddle point, and little to undo.
+_MOST_RESCALING = 1e3  # If the unit of weight changes by more, the earlier iterate says little.
 
 
 @attrs.frozen(eq=False)
@@ -43,23 +44,26 @@ def start(lifting: Lifting, state: Any, rng: np.random.Generator) -> Lagrangian:
     """Return the first iterate, from ``state`` if that covers all that is still free, at a like scale."""
     n, k, face, reduction = lifting.n, lifting.k, lifting.face, lifting.reduction
     descent = state.ancestor.descent(reduction) if isinstance(state, State) else None
-    if descent is not None and 1e-3 < state.unit / lifting.unit < 1e3:
+    if descent is not None and 1 / _MOST_RESCALING < state.unit / lifting.unit < _MOST_RESCALING:
         factor = face.restrict(state.U[descent.kept])
         if len(descent.chosen):  # A column that has vanished would stay so, as its gradient is 0.
-            factor += noise(lifting, factor.shape[1], rng)
+            factor += perturbation(lifting, factor.shape[1], rng)
         multipliers = state.multipliers[np.ix_(descent.free, descent.open, descent.open)] + descent.shift
     else:
-        factor, multipliers = noise(lifting, first_rank(n, k), rng) / _NOISE, np.zeros((n, k, k))
+        factor, multipliers = (
+            perturbation(lifting, first_rank(n, k), rng) / _PERTURBATION,
+            np.zeros((n, k, k)),
+        )
     factor[0] = 0
     factor[0, 0] = face.height
     return Lagrangian(lifting, factor, multipliers / lifting.unit, _first_penalty(lifting))
 
 
-def noise(lifting: Lifting, columns: int, rng: np.random.Generator) -> Array:
+def perturbation(lifting: Lifting, columns: int, rng: np.random.Generator) -> Array:
     """Return small random columns for W."""
     values = rng.standard_normal((lifting.face.order, columns))
     values[0] = 0
-    return values * (_NOISE * lifting.face.radius / np.linalg.norm(values))
+    return values * (_PERTURBATION * lifting.face.radius / np.linalg.norm(values))
 
 
 def _first_penalty(lifting: Lifting) -> float:

@@ -43,6 +43,7 @@ def test_the_partition_is_the_nearest_that_respects_the_fixings():
 @pytest.mark.parametrize("few_arcs", [4, _nearest._FEW_ARCS])
 def test_leaving_out_implausible_arcs_loses_nothing(sizes, few_arcs, monkeypatch):
     monkeypatch.setattr(_nearest, "_FEW_ARCS", few_arcs)
+    monkeypatch.setattr(_nearest, "_FEW_MISPLACED", few_arcs // 100)
     problem = edgeless(sizes)
     for X in kinds_of_X(problem.n, problem.k, np.random.default_rng(1)):
         assert score(problem, X) == pytest.approx(-solve_transportation(-X, sizes).bound, abs=1e-6)

@@ -90,7 +90,7 @@ def test_the_margin_covers_underflow_when_the_linear_part_vanishes():
     A[0, 1] = A[1, 0] = math.ulp(0.0)
     reduction = reduce_problem(mc.Problem(A, [1, 1, 7]))
     relaxation = Relaxation(reduction, set_spectrum(reduction), envelope_of(reduction, 1))
-    assert relaxation.at(relaxation.centre).noise >= sys.float_info.min
+    assert relaxation.at(relaxation.centre).margin >= sys.float_info.min
 
 
 def test_one_iteration_is_enough_to_reach_projeig():

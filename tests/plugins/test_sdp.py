@@ -56,7 +56,7 @@ def test_steps_lower_the_lagrangian_and_keep_its_terms_exact(graph):
         assert np.allclose(lagrangian.G, G)
         assert lagrangian.objective == pytest.approx(np.vdot(lifting.cost, Y))
         values.append(
-            lagrangian.objective + np.vdot(G, lagrangian._stiffness / 2 * G - lagrangian.multipliers)
+            lagrangian.objective + np.vdot(G, lagrangian._penalties / 2 * G - lagrangian.multipliers)
         )
     assert (np.diff(values) < 0).all()
 

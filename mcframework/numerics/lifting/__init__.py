@@ -10,8 +10,8 @@ A solver needs only ``Lifting``::
 """
 
 from ._ancestry import Ancestor
+from ._estimates import proof_seconds, shortfall
 from ._face import Face
 from ._lifting import Lifting, vertex_blocks
-from ._outlook import proof_seconds, shortfall
 
 __all__ = ["Ancestor", "Face", "Lifting", "proof_seconds", "shortfall", "vertex_blocks"]

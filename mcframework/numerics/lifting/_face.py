@@ -27,10 +27,10 @@ class Face:
         centre = np.repeat(sizes / n, n)
         self.height = math.sqrt(sizes @ sizes / n)
         self.radius = math.sqrt(sizes @ (n - sizes) / n)
-        self._head = centre / self.height
-        mirror = _mirror(k)
-        self._sets = (np.eye(k) - np.outer(mirror, mirror))[:, 1:]
-        self._vertices = _mirror(n)
+        self._first_column = centre / self.height
+        reflector = _householder_vector(k)
+        self._sets = (np.eye(k) - np.outer(reflector, reflector))[:, 1:]
+        self._vertices = _householder_vector(n)
 
     def basis(self) -> Array:
         """Return V̂ as a dense nk × order matrix."""
@@ -39,26 +39,26 @@ class Face:
     def expand(self, columns: Array) -> Array:
         """Return V̂ @ columns."""
         n, k, count, dtype = self._n, self._k, columns.shape[1], columns.dtype
-        mirror = self._vertices.astype(dtype)
+        reflector = self._vertices.astype(dtype)
         # The centre is one more column of V_k, and its V_n is e.
         parts = np.zeros((k, n, count), dtype)
         parts[0] = columns[0]
         tail = columns[1:].reshape(k - 1, n - 1, count)
-        shift = -(mirror[1:] @ tail)
-        parts[1:, 0] = mirror[0] * shift
-        np.add(tail, mirror[-1] * shift[:, None], out=parts[1:, 1:])
-        sets = np.column_stack((self._head[::n], self._sets)).astype(dtype)
+        shift = -(reflector[1:] @ tail)
+        parts[1:, 0] = reflector[0] * shift
+        np.add(tail, reflector[-1] * shift[:, None], out=parts[1:, 1:])
+        sets = np.column_stack((self._first_column[::n], self._sets)).astype(dtype)
         return (sets @ parts.reshape(k, n * count)).reshape(k * n, count)
 
     def restrict(self, columns: Array) -> Array:
         """Return V̂ᵀ @ columns."""
         n, k, count, dtype = self._n, self._k, columns.shape[1], columns.dtype
-        mirror = self._vertices.astype(dtype)
+        reflector = self._vertices.astype(dtype)
         columns = np.ascontiguousarray(columns)
         parts = (self._sets.T.astype(dtype) @ columns.reshape(k, n * count)).reshape(k - 1, n, count)
         result = np.empty((self.order, count), dtype)
-        result[0] = self._head.astype(dtype) @ columns
-        shift = mirror[-1] * (mirror @ parts)
+        result[0] = self._first_column.astype(dtype) @ columns
+        shift = reflector[-1] * (reflector @ parts)
         np.subtract(parts[:, 1:], shift[:, None], out=result[1:].reshape(k - 1, n - 1, count))
         return result
 
@@ -67,8 +67,8 @@ class Face:
         return self.restrict(self.restrict(matrix).T)
 
 
-def _mirror(length: int) -> NDArray[np.float64]:
+def _householder_vector(length: int) -> NDArray[np.float64]:
     """Return the w for which I − w wᵀ reflects e onto the first axis."""
-    mirror = np.full(length, 1 / math.sqrt(length))
-    mirror[0] += 1
-    return mirror / math.sqrt(mirror[0])
+    reflector = np.full(length, 1 / math.sqrt(length))
+    reflector[0] += 1
+    return reflector / math.sqrt(reflector[0])

@@ -31,7 +31,11 @@ from .._rounding import rounding_margin
 from ._face import Array, Face
 from ._sphere import sphere_bound
 
-_POWER_STEPS = 20
+_POWER_STEPS = 20  # The eigenvector is only rounded to a partition, so a few digits do.
+_LARGEST_NORM = 1e30  # Leaves room below the overflow of single precision, in which the shift may be sought.
+# A tolerance relative to a bound near 0 could never be met, so it refers to at least these two amounts.
+_SCALE_IN_EDGES = 10
+_SCALE_IN_RANDOM_CUTS = 1 / 50
 
 
 class Lifting:
@@ -72,11 +76,11 @@ class Lifting:
 
     @cached_property
     def _least_scale(self) -> float:
-        """Ten typical edges, or a fiftieth of a random partition's cut."""
         reduction = self.reduction
         shares = reduction.sizes / self.n
         random_cut = reduction.adjacency.data.sum() * (shares @ reduction.coupling @ shares) / 2
-        return float(max(10 * min(reduction.problem.adjacency.data.mean(), self.unit), random_cut / 50))
+        typical_edge = min(reduction.problem.adjacency.data.mean(), self.unit)
+        return float(max(_SCALE_IN_EDGES * typical_edge, _SCALE_IN_RANDOM_CUTS * random_cut))
 
     @cached_property
     def face(self) -> Face:
@@ -110,9 +114,9 @@ class Lifting:
             symmetric = np.add(multiplier, multiplier.T, dtype=np.float64)
             symmetric /= 2
             norm = float(np.linalg.norm(symmetric) + np.linalg.norm(self.cost))
-        if not norm < 1e30:
+        if not norm < _LARGEST_NORM:
             return -math.inf
-        value = self._least_share(symmetric)
+        value = self._gilmore_lawler_bound(symmetric)
         slack = face.compress(np.subtract(self.cost, symmetric, out=symmetric))
         del symmetric
         precision = np.float32 if multiplier.dtype == np.float32 else np.float64
@@ -122,13 +126,13 @@ class Lifting:
         constant, value = self.reduction.constant, value * self.unit
         return constant + value - rounding_margin(constant + abs(value), 2 * vertices) - math.ulp(0.0)
 
-    def _least_share(self, multiplier: NDArray[np.float64]) -> float:
+    def _gilmore_lawler_bound(self, multiplier: NDArray[np.float64]) -> float:
         """Return a lower bound on yᵀZy."""
         n, k = self.n, self.k
-        shares = multiplier.reshape(k, n, k, n).min(axis=0)
-        shares[np.arange(n), :, np.arange(n)] = multiplier.diagonal().reshape(k, n).T
-        total = float(shares.sum(axis=0).min(axis=0).sum())
-        return total - rounding_margin(float(np.abs(shares).sum()), 2 * n)
+        minima = multiplier.reshape(k, n, k, n).min(axis=0)
+        minima[np.arange(n), :, np.arange(n)] = multiplier.diagonal().reshape(k, n).T
+        total = float(minima.sum(axis=0).min(axis=0).sum())
+        return total - rounding_margin(float(np.abs(minima).sum()), 2 * n)
 
     def approximations(self, Y: Array, *, factored: bool = False) -> list[NDArray[np.float64]]:
         """Return the paper's two X, over all vertices and sets: Y's first column and leading eigenvector.

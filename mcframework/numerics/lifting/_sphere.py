@@ -19,15 +19,20 @@ from scipy.linalg import get_lapack_funcs, lapack
 
 from .._rounding import rounding_margin
 
-_SECULAR_STEPS = 30
-_RETREATS = 20
+_SECULAR_STEPS = 30  # Newton's method converges quadratically, so this only ends a search that has failed.
+_SECULAR_TOLERANCE = 1e-5  # The bound is flat at the best shift, and loses about the square of this.
+# A shift that fails is lowered by growing steps. These take it from the rounding error to beyond the norm.
+_ATTEMPTS = 20
+_BACKOFF_GROWTH = 8
+_LEAST_ERROR = 1e-30  # Moves the shift off the spectrum of a zero matrix.
+_LAPACK_BLOCK = 32  # Columns of workspace, without which the tridiagonalisation is unblocked.
 
 
 def sphere_bound(matrix: NDArray[np.floating], height: float, radius: float, precision: DTypeLike) -> float:
     """Return the bound for a symmetric matrix of order 2 or more, searching for λ in the given precision."""
     order = len(matrix)
-    shift, retreat = _best_shift(matrix.astype(precision), radius / height)
-    for _ in range(_RETREATS):
+    shift, backoff = _best_shift(matrix.astype(precision), radius / height)
+    for _ in range(_ATTEMPTS):
         shifted = matrix[1:, 1:].copy()
         shifted.flat[::order] -= shift
         trace = float(shifted.trace())
@@ -39,29 +44,31 @@ def sphere_bound(matrix: NDArray[np.floating], height: float, radius: float, pre
             value = (corner - square) * height**2 + shift * radius**2
             value -= rounding_margin(magnitude, 2 * order + 16)
             return value if math.isfinite(value) else -math.inf
-        shift, retreat = shift - retreat, 8 * retreat
+        shift, backoff = shift - backoff, _BACKOFF_GROWTH * backoff
     return -math.inf
 
 
 def _best_shift(matrix: NDArray[np.floating], ratio: float) -> tuple[float, float]:
-    """Return the λ below Q's spectrum at which ‖(Q − λI)⁻¹b‖ = ratio, or else the highest; and its noise."""
+    """Return the λ below Q's spectrum at which ‖(Q − λI)⁻¹b‖ = ratio, or else the highest; and its error."""
     # Tridiagonalisation keeps the first axis and turns b into a multiple of the next.
     reduce = get_lapack_funcs("sytrd", (matrix,))
-    _, diagonal, beside, _, _ = reduce(matrix.T, lower=1, lwork=32 * len(matrix), overwrite_a=1)
-    size = float(np.abs(diagonal).max() + 2 * np.abs(beside).max())
-    noise = 2 * float(np.finfo(matrix.dtype).eps) * size + 1e-30
+    _, diagonal, off_diagonal, _, _ = reduce(
+        matrix.T, lower=1, lwork=_LAPACK_BLOCK * len(matrix), overwrite_a=1
+    )
+    size = float(np.abs(diagonal).max() + 2 * np.abs(off_diagonal).max())
+    error = 2 * float(np.finfo(matrix.dtype).eps) * size + _LEAST_ERROR
     linear = np.zeros(len(matrix) - 1)
-    linear[0] = beside[0]
-    diagonal, beside = diagonal[1:].astype(np.float64), beside[1:].astype(np.float64)
+    linear[0] = off_diagonal[0]
+    diagonal, off_diagonal = diagonal[1:].astype(np.float64), off_diagonal[1:].astype(np.float64)
     if len(diagonal) == 1:
-        return float(diagonal[0] - abs(linear[0]) / ratio - noise), noise
-    shift = float(lapack.dstebz(diagonal, beside, 2, 0, 0, 1, 1, noise / 8, "E")[1][0]) - noise
+        return float(diagonal[0] - abs(linear[0]) / ratio - error), error
+    shift = float(lapack.dstebz(diagonal, off_diagonal, 2, 0, 0, 1, 1, error / 8, "E")[1][0]) - error
     for _ in range(_SECULAR_STEPS):
-        pivots, multipliers, solution, failed = lapack.dptsv(diagonal - shift, beside, linear)
+        pivots, multipliers, solution, failed = lapack.dptsv(diagonal - shift, off_diagonal, linear)
         length = math.sqrt(solution @ solution)
-        if failed or length <= ratio * (1 + 1e-5):
+        if failed or length <= ratio * (1 + _SECULAR_TOLERANCE):
             break
         # Newton's method on 1 / length, which is concave, never passes the root (Moré and Sorensen).
         slope = solution @ lapack.dpttrs(pivots, multipliers, solution)[0]
         shift -= float(length**2 / slope * (length / ratio - 1))
-    return shift, noise
+    return shift, error

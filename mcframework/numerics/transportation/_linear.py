@@ -16,7 +16,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._rounding import rounding_margin
 from ._arguments import checked, narrowed
 
-_WORK_PER_CALL = 5 * 10**7
+_WORK_PER_CALL = 5 * 10**7  # Compiled code does not see Ctrl-C, so it returns after this many operations.
+_ROW_OVERHEAD = 16  # A row takes about (k + this)² operations: k² for its path, and the rest for the trees.
 
 
 @attrs.frozen(eq=False)
@@ -46,11 +47,13 @@ def solve_transportation(costs: ArrayLike, sizes: ArrayLike, prices: ArrayLike |
     starts = np.concatenate(([0], np.cumsum(2 * sizes + 2)))
     trees, members = np.full((starts[-1], k), np.inf), np.zeros(starts[-1], dtype=np.int64)
     labels, room = np.empty(n, dtype=np.int64), sizes.copy()
-    frozen = costs.view()
-    frozen.flags.writeable = False  # Numba would compile once more for a caller's read-only array.
-    batch = 1 + _WORK_PER_CALL // (k + 16) ** 2
+    read_only = costs.view()
+    read_only.flags.writeable = False  # Numba would compile once more for a caller's read-only array.
+    batch = 1 + _WORK_PER_CALL // (k + _ROW_OVERHEAD) ** 2
     for first in range(0, n, batch):
-        insert_rows(first, min(first + batch, n), frozen, sizes, starts, trees, members, room, prices, labels)
+        insert_rows(
+            first, min(first + batch, n), read_only, sizes, starts, trees, members, room, prices, labels
+        )
     prices -= sizes @ prices / max(n, 1)  # A common shift would only widen the margin.
     return Assignment(labels, prices, _dual_value(costs, sizes, prices))
 

@@ -3,12 +3,14 @@
 from ...problem import Problem
 from .._smoothness import smoothness
 
-_MESH_FROM = 0.85
+_MESH_FROM = 0.85  # The smoothness that meshes exceed and random graphs do not.
+_SECONDS_PER_CUBE = 6e-11  # Tridiagonalisation and Cholesky factorisation are both cubic in the order.
+_LEAST_KEPT_SHARE = 0.1  # Keeps the guess finite when nearly all vertices are removed.
 
 
 def proof_seconds(order: int) -> float:
     """Return the time to expect of ``Lifting.bound``, which cannot be interrupted."""
-    return 6e-11 * order**3
+    return _SECONDS_PER_CUBE * order**3
 
 
 def shortfall(problem: Problem) -> float:
@@ -20,4 +22,4 @@ def shortfall(problem: Problem) -> float:
     if not degree or smoothness(problem) > _MESH_FROM:
         return 1.0
     kept = 1 - problem.sizes[-1] / n
-    return min(((1 - degree / n) / degree) ** 0.5 / max(kept, 0.1), 1.0)
+    return min(((1 - degree / n) / degree) ** 0.5 / max(kept, _LEAST_KEPT_SHARE), 1.0)

@@ -10,35 +10,42 @@ from mcframework.numerics.lifting import Lifting
 
 from ._splitting import Measures
 
-_PATIENCE = 20
+_RESIDUAL_FACTOR = 10  # The residual may exceed the tolerance, as the objective is corrected for it.
+_NEAR_CUTOFF = 2  # Within this many tolerances of the cutoff, a little more work may prune.
+_TIGHTENING = 20  # The tolerance is then divided by this.
+# ``give_up`` extrapolates, which the first steps are too erratic for. The bound is taken to pass neither the
+# estimated value by a share of its distance from it, nor to gain more than some times its latest rise.
+_STEPS_BEFORE_GIVING_UP = 20
+_ESTIMATE_ERROR = 0.25
+_RISES_LEFT = 5
 
 
 @attrs.frozen(kw_only=True)
-class Goal:
+class Termination:
     cutoff: float
     max_iterations: int
     tolerance: float
     give_up: bool
 
-    def verdict(
-        self, lifting: Lifting, step: Measures, bounds: list[float], age: int
+    def reason(
+        self, lifting: Lifting, step: Measures, bounds: list[float], steps: int
     ) -> tuple[mc.Status, str | None] | None:
         """Return why to stop, given the best bound after each round and the steps behind them."""
         best, constant, unit = bounds[-1], lifting.reduction.constant, lifting.unit
         if best >= self.cutoff:
             return mc.Status.CUTOFF, None
         allowance = self.tolerance * lifting.scale(best)
-        if self.cutoff - best < 2 * allowance:
-            allowance /= 20  # A little more work may prune.
+        if self.cutoff - best < _NEAR_CUTOFF * allowance:
+            allowance /= _TIGHTENING
         # The multiplier is still growing, so the correction understates what R gains by being infeasible.
         value = constant + unit * (step.objective + 2 * abs(step.correction))
-        settled = abs(value - best) <= allowance and step.residual <= 10 * self.tolerance
+        settled = abs(value - best) <= allowance and step.residual <= _RESIDUAL_FACTOR * self.tolerance
         rise, gap = best - bounds[-3:][0], constant + unit * _rounded_cost(lifting, step) - best
         closed = gap <= (min(allowance, 0.5) if lifting.reduction.problem.graph.integral else allowance)
         if closed or (settled and rise <= allowance):
             return mc.Status.CONVERGED, None
-        hope = min(value + abs(value - best) / 4, best + 5 * rise)
-        if self.give_up and age >= _PATIENCE and hope < self.cutoff < math.inf:
+        reachable = min(value + _ESTIMATE_ERROR * abs(value - best), best + _RISES_LEFT * rise)
+        if self.give_up and steps >= _STEPS_BEFORE_GIVING_UP and reachable < self.cutoff < math.inf:
             return mc.Status.ITERATION_LIMIT, "the cutoff looks out of reach"
         return None
 
