@@ -1,6 +1,5 @@
 """The main loop: rounds of cheap steps, each ended by an exact step and a proof."""
 
-import time
 from typing import Any
 
 import mcframework as mc
@@ -25,11 +24,12 @@ def solve(lifting: Lifting, termination: Termination, progress: mc.Progress, war
     splitting = Splitting(lifting, inherited or centre(lifting))
     inherited_steps = _SETTLING_STEPS if inherited else 0
     while True:
-        began = time.monotonic()
+        before = progress.remaining
         step = splitting.exact_step()
         bound = lifting.bound(step.multiplier)
         bounds.append(max(bounds[-1], bound))
-        iterations, reserve = iterations + 1, time.monotonic() - began
+        reserve = before - progress.remaining  # Leaves out compiling. With no deadline, NaN stops nothing.
+        iterations += 1
         asked, steps = progress(bounds[-1], _RIGOROUS, iteration=iterations), iterations + inherited_steps
         if progress.remaining < reserve:
             asked = asked or mc.Status.TIME_LIMIT

@@ -6,7 +6,6 @@ which turns any matrix into a rigorous bound.
 
 import random
 import threading
-import time
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -80,7 +79,7 @@ class InteriorPoint:
 
         model, iteration, message = _build(lifting, self.nonnegative), 0, None
         while status is None:
-            start = time.monotonic()
+            before = progress.remaining
             if not model.stepper.step():
                 status = mc.Status.CONVERGED
                 if model.stepper.error > _ATTAINABLE:
@@ -90,7 +89,8 @@ class InteriorPoint:
                     )
                 break
             best, iteration = max(best, lifting.bound(model.multiplier())), iteration + 1
-            status = _reason_to_stop(progress, best, iteration, time.monotonic() - start)
+            seconds = before - progress.remaining  # Leaves out compiling; NaN stops nothing.
+            status = _reason_to_stop(progress, best, iteration, seconds)
             if status is None and model.stepper.error <= options["tolerance"]:
                 status = mc.Status.CONVERGED
             if status is None and iteration >= options["max_iterations"]:

@@ -1,7 +1,6 @@
 """The main loop: ever longer rounds of gradient steps and multiplier updates, each ended by a proof."""
 
 import math
-import time
 from itertools import islice
 from typing import Any
 
@@ -52,9 +51,10 @@ def solve(
         iterations, status = _advance(
             lagrangian, iterations, iterations + steps, progress, _RESERVE_FACTOR * reserve
         )
-        began = time.monotonic()
+        before = progress.remaining
         bound = _prove(lifting, lagrangian, tolerance)
-        reserve, rise, best = time.monotonic() - began, bound - best, max(best, bound)
+        reserve = before - progress.remaining  # Leaves out compiling. With no deadline, NaN stops nothing.
+        rise, best = bound - best, max(best, bound)
         status = progress(best, _RIGOROUS, iteration=iterations) or status
 
         # To first order, Y gains the correction by being infeasible. No proof rests on these estimates.
@@ -65,6 +65,8 @@ def solve(
             status = status or mc.Status.CONVERGED
         elif iterations >= max_iterations:
             status = status or mc.Status.ITERATION_LIMIT
+        elif progress.remaining < reserve:
+            status = status or mc.Status.TIME_LIMIT
         elif abs(objective + correction - bound) < abs(correction):
             lagrangian.penalty = min(_PENALTY_GROWTH * lagrangian.penalty, highest)
         elif abs(correction) < _SMALL_PART * abs(objective + correction - bound):
