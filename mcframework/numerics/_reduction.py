@@ -6,6 +6,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..problem import Problem
+from ._rounding import rounding_margin
 
 
 @attrs.frozen(eq=False)
@@ -42,6 +43,14 @@ class Reduction:
     @property
     def k(self) -> int:
         return len(self.sets)
+
+    @property
+    def trivial_bound(self) -> float:
+        """The cut among the fixed vertices plus each free vertex's least cut against them. Rigorous."""
+        value = self.constant + float(self.linear.min(axis=1, initial=np.inf).sum())
+        if self.problem.graph.integral:
+            return value
+        return value - rounding_margin(value, 2 * self.problem.n)
 
     def uniform(self) -> NDArray[np.float64]:
         """Return the centre X̂ = e mᵀ / n of the reduced problem's polytope."""

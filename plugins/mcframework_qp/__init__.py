@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 import mcframework as mc
-from mcframework.numerics import reduce_problem, rounding_margin
+from mcframework.numerics import reduce_problem
 
 from ._envelope import Array, Envelope, Stopped, find_envelope
 from ._estimate import estimate
@@ -51,11 +51,9 @@ def lower_bound(
 ) -> mc.Bound:
     """Return the best bound from the tangent planes at the iterates."""
     reduction = reduce_problem(problem)
-    # What the fixed vertices force. It is the cut itself if only one partition is left.
-    forced = reduction.constant + float(reduction.linear.min(axis=1, initial=np.inf).sum())
-    forced -= rounding_margin(forced, 2 * problem.n)
     if reduction.k <= 1:
-        return mc.Bound(forced, mc.Guarantee.RIGOROUS, state=_State(reduction.expand(reduction.uniform())))
+        state = _State(reduction.expand(reduction.uniform()))
+        return mc.Bound(reduction.trivial_bound, mc.Guarantee.RIGOROUS, state=state)
 
     sets = set_spectrum(reduction)
     envelope = None if warm_start is None else warm_start.envelope
@@ -64,7 +62,9 @@ def lower_bound(
             envelope = find_envelope(reduction, sets.negative, rng, threads, progress)
         except Stopped as stop:
             message = "stopped before the eigenvalues were proved"
-            return mc.Bound(forced, mc.Guarantee.RIGOROUS, stop.args[0], message=message, iterations=0)
+            return mc.Bound(
+                reduction.trivial_bound, mc.Guarantee.RIGOROUS, stop.args[0], message=message, iterations=0
+            )
 
     start = None
     if warm_start is not None and warm_start.X.shape == (problem.n, problem.k):

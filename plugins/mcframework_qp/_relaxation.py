@@ -23,8 +23,8 @@ Rounding. The proof needs only that the computed costs c are near the exact ones
 |⟨c − c*, X⟩| ≤ √k·‖(c − c*)√M‖_F. They come from products with at most 4(n + k) operations in a chain, of
 factors whose absolute values have norms at most 2 (centring), √k (W), ‖y‖_F and N = max|λ|·‖A‖∞ + Σw·‖P‖² +
 max|t|. How far W is from orthonormal eigenvectors ⟂ √m is measured, not assumed. Both relative errors are
-charged on 16k·N·(√k + ‖y‖_F)², which exceeds every term above. The linear part adds non-negative numbers, and
-is charged on its largest possible value.
+charged on 16k·N·(√k + ‖y‖_F)², which exceeds every term above, with y as it is before centring. The linear
+part adds non-negative numbers, and is charged on its largest possible value.
 """
 
 import math
@@ -112,22 +112,22 @@ class Relaxation:
 
         largest_linear = reduction.constant + 2 * float(self._linear.max(axis=1).sum())
         self._linear_margin = rounding_margin(largest_linear, 2 * reduction.problem.n + n * k)
-        if envelope.norm or self._linear.any():
-            self._linear_margin += sys.float_info.min  # More than all underflows together.
         norm = np.abs(sets.values).max() * envelope.norm + self._weights.sum() * squared_norm
         norm += np.abs(self._shifts).max()
         relative = rounding_margin(1.0, 4 * (n + k)) + sets.orthogonality_error
         self._quadratic_margin = float(16 * k * norm * relative + sets.residual * envelope.norm)
+        if envelope.norm:  # More than all underflows together. Those in w and t are multiplied by ‖y‖².
+            self._quadratic_margin += sys.float_info.min
 
     def at(self, X: Array) -> Point:
         """Evaluate f at ``X``, or rather at its projection onto the affine hull."""
         Y = (X - self.centre) @ self._basis
+        size = math.sqrt(len(self.sizes)) + float(np.linalg.norm(Y))  # Centring errs in proportion to this.
         Y -= Y.mean(axis=0)
         products = (self._adjacency @ Y) * self._values - Y * self._shifts
         products += self._vectors @ (self._weights[:, None] * (self._vectors.T @ Y))
         products -= products.mean(axis=0)
         quadratic = float((Y * products).sum(axis=0).sum()) / 2
-        size = math.sqrt(len(self.sizes)) + float(np.linalg.norm(Y))
         margin = self._linear_margin + self._quadratic_margin * size**2
         return Point(
             X=X,
@@ -147,7 +147,8 @@ def _dual_solution(values: Array, envelope: Envelope) -> tuple[Array, Array, flo
     vectors, excess = envelope.vectors, envelope.excess
     (n, count), magnitudes = vectors.shape, np.maximum(-values, 0.0)
     following = np.concatenate((magnitudes[1:], np.zeros(count)))[:count]
-    weights = np.cumsum((following * -np.diff(excess, append=0.0))[::-1])[::-1]
+    drops = np.maximum(-np.diff(excess, append=0.0), 0.0)  # So w ≥ 0 even if the eigenvalues are unsorted.
+    weights = np.cumsum((following * drops)[::-1])[::-1]
     squared_norm = 1 + float(np.linalg.norm(vectors.T @ vectors - np.eye(count))) + rounding_margin(count, n)
     violations = (np.outer(magnitudes, excess) - weights).max(axis=1, initial=0.0)
     shifts = values * np.where(values < 0, envelope.highest, envelope.lowest) - squared_norm * violations

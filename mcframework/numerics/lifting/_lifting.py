@@ -64,11 +64,7 @@ class Lifting:
     @property
     def trivial_bound(self) -> float:
         """The cut among the fixed vertices plus each free vertex's least cut against them. Rigorous."""
-        reduction = self.reduction
-        value = reduction.constant + float(reduction.linear.min(axis=1, initial=math.inf).sum())
-        if reduction.problem.graph.integral:
-            return value
-        return value - rounding_margin(value, 2 * reduction.problem.n)
+        return self.reduction.trivial_bound
 
     def scale(self, value: float) -> float:
         """Return the amount to which a relative tolerance on the bound ``value`` refers, even near 0."""
