@@ -10,6 +10,7 @@ from mcframework.numerics.transportation import (
     solve_transportation,
     transportation_bound,
 )
+from rational import UNIT_ROUNDOFF
 
 TOOLS = [solve_transportation, project_transportation, transportation_bound]
 
@@ -49,6 +50,14 @@ def test_any_prices_give_a_valid_bound():
     for costs, sizes, prices, _ in instances(100):
         for guess in (prices, prices + 1e15, solve_transportation(costs, sizes).prices + 1e9):
             assert Fraction(transportation_bound(costs, sizes, guess)) <= least_cost(costs, sizes)
+
+
+@pytest.mark.parametrize("price", [0, 2**20])
+def test_the_bound_leaves_room_for_the_worst_order_of_summation(price):
+    """The sum is exact here, but n additions may each err by u times the terms' absolute values."""
+    n = 1000
+    bound = transportation_bound(np.ones((n, 2)), [n // 2, n // 2], [price, price])
+    assert Fraction(bound) <= n - n * UNIT_ROUNDOFF * n * (abs(1 - price) + price)
 
 
 def test_rows_are_placed_correctly_across_batches():

@@ -25,13 +25,13 @@ class ManualProgress:
         return mc.Status.TIME_LIMIT if self.remaining <= 0 else None
 
 
-def bound(name, progress):
+def bound(name, progress, problem=PROBLEM):
     options = {"max_iterations": 100 if name == "sdp" else 5, "tolerance": 0.0}
     if name == "sdp":
-        return mcframework_sdp.lower_bound(PROBLEM, progress, options, np.random.default_rng(0), None)
+        return mcframework_sdp.lower_bound(problem, progress, options, np.random.default_rng(0), None)
     if name == "dnn":
-        return mcframework_dnn.lower_bound(PROBLEM, progress, options | {"give_up": False}, np.inf, None)
-    return mcframework_ipm.sdp.lower_bound(PROBLEM, progress, options)
+        return mcframework_dnn.lower_bound(problem, progress, options | {"give_up": False}, np.inf, None)
+    return mcframework_ipm.sdp.lower_bound(problem, progress, options)
 
 
 def test_time_in_which_the_clock_stood_still_does_not_count(name):
@@ -50,3 +50,9 @@ def test_no_proof_is_begun_that_would_overrun_the_deadline(name, monkeypatch):
     monkeypatch.setattr(Lifting, "bound", slow)
     assert bound(name, progress).status is mc.Status.TIME_LIMIT
     assert progress.remaining == 0.5
+
+
+def test_with_no_time_for_a_step_the_bound_still_holds(name):
+    found = bound(name, ManualProgress(0.0), PROBLEM.fix({0: 0, 1: 1}))
+    assert (found.status, found.iterations) == ("time_limit", 0)
+    assert found.value <= mc.testing.enumerate_optimum(PROBLEM.fix({0: 0, 1: 1}))[0]
