@@ -7,6 +7,7 @@ import click
 
 from .. import __version__
 from ._bandwidth import bandwidth
+from ._compile import compile_command
 from ._evaluate import evaluate
 from ._exit import MainGroup
 from ._generate import generate
@@ -23,7 +24,7 @@ __all__ = ["main"]
 @click.group(
     "mcframework",
     cls=MainGroup,
-    commands=[run, solve, separator, bandwidth, sweep, evaluate, info, generate, plugins],
+    commands=[run, solve, separator, bandwidth, sweep, evaluate, info, generate, plugins, compile_command],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="mcframework")
