@@ -6,6 +6,7 @@ keep consistent, and processes need no lock.
 """
 
 import hashlib
+import itertools
 import logging
 import os
 import pickle
@@ -20,6 +21,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import event, serialize, sigutils
+from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.misc.appdirs import AppDirs
@@ -158,4 +160,16 @@ class _StopClock(event.Listener):
             self._stops.pop().close()
 
 
+def _renumber_functions() -> None:
+    """Keep this process's symbols apart from those that others have cached.
+
+    Numba tells functions of one name apart by a count that starts at 1 in each process. Two that were cached
+    by different processes could so get one symbol, and a caller of both would be linked to one of them.
+    """
+    FunctionIdentity._unique_ids = itertools.count(uuid.uuid4().int % 2**60)
+
+
 event.register("numba:compile", _StopClock())
+_renumber_functions()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renumber_functions)

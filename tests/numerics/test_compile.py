@@ -1,6 +1,7 @@
 import errno
 import importlib
 import logging
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -88,6 +89,7 @@ def project(tmp_path, monkeypatch, caplog):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
     caplog.set_level(logging.INFO, "mcframework.compile")
     project = Project(tmp_path)
@@ -133,6 +135,14 @@ def test_closures_are_kept_side_by_side(project, caplog):
         caplog.clear()
         assert [project.load().adder(step)(1) for step in (1, 2)] == [2, 3]
     assert not caplog.text
+
+
+def test_closures_cached_by_different_processes_are_not_mistaken_for_each_other(project):
+    for step in 1, 20:
+        code = f"import cached_plugin; cached_plugin.adder({step})(0)"
+        subprocess.run([sys.executable, "-c", code], cwd=project.folder, check=True)
+    first, second = map(project.load().adder, (1, 20))
+    assert numba.njit(lambda x: first(x) + second(x))(0) == 21
 
 
 def test_the_entries_of_a_kernel_that_is_gone_are_removed(project):
