@@ -13,8 +13,8 @@ from ._splitting import Measures
 _RESIDUAL_FACTOR = 10  # The residual may exceed the tolerance, as the objective is corrected for it.
 _NEAR_CUTOFF = 2  # Within this many tolerances of the cutoff, a little more work may prune.
 _TIGHTENING = 20  # The tolerance is then divided by this.
-# ``give_up`` extrapolates, which the first steps are too erratic for. The bound is taken to pass neither the
-# estimated value by a share of its distance from it, nor to gain more than some times its latest rise.
+# ``give_up`` extrapolates, which the first steps are too erratic for. It assumes that the estimated value
+# errs by at most a share of its distance from the bound, and that only a few more such rises will come.
 _STEPS_BEFORE_GIVING_UP = 20
 _ESTIMATE_ERROR = 0.25
 _RISES_LEFT = 5

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._lagrangian import Array, Lagrangian
 
-_MEMORY = 5  # The function changes with each update of the multipliers, so a long history would not fill.
+_MEMORY = 5  # A long history would not pay, as it is dropped at each update of the multipliers.
 _LEAST_SLOPE = 1e-200  # Below this the line search would underflow.
 
 

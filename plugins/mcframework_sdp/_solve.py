@@ -16,9 +16,7 @@ from ._state import State, perturbation, start, sufficient_rank
 _RIGOROUS = mc.Guarantee.RIGOROUS
 _SINGLE_PRECISION_FROM = 400  # The order from which the search inside a proof is worth speeding up.
 _SINGLE_PRECISION_TOLERANCE = 1e-4  # A tighter tolerance would notice what that search loses.
-_RESERVE_FACTOR = (
-    1.5  # The last proof must end before the deadline, even if it is slower than the one before.
-)
+_RESERVE_FACTOR = 1.5  # The last proof must end before the deadline, even if it is slower than before.
 _RESIDUAL_FACTOR = 10  # The residual may exceed the tolerance, as the objective is corrected for it.
 
 # The penalty rises while infeasibility is most of the error, and falls once it is a small part.

@@ -45,7 +45,7 @@ def test_a_shift_that_cannot_be_proved_gives_no_bound(shift, monkeypatch):
     assert _sphere.sphere_bound(np.diag([1.0, 3.0, 2.0]), 1.0, 2.0, np.float64) == -math.inf
 
 
-def test_a_cholesky_factor_that_exists_only_by_rounding_proves_no_more_than_is_true(monkeypatch):
+def test_a_cholesky_factor_that_exists_only_by_rounding_proves_no_falsehood(monkeypatch):
     """Products of low rank round to indefinite matrices, some of which LAPACK factorises all the same."""
     propose(monkeypatch, 0.0, 1.0)
     rng, misled, radius = np.random.default_rng(0), 0, 2**10
@@ -56,6 +56,12 @@ def test_a_cholesky_factor_that_exists_only_by_rounding_proves_no_more_than_is_t
         misled += bound > -1 and not is_semidefinite(exact(block))
         assert is_semidefinite(exact(block) - exact(np.eye(3)) * Fraction(bound) / radius**2)
     assert misled
+
+
+def test_a_search_in_single_precision_is_still_proved_in_double(monkeypatch):
+    entry = 1 - 2.0**-30  # Single precision rounds it to 1.
+    propose(monkeypatch, np.float64(1 - 2.0**-31), 1.0)
+    assert _sphere.sphere_bound(np.diag([0, entry, entry]), 1.0, 1.0, np.float32) <= entry
 
 
 @pytest.mark.parametrize(
@@ -103,12 +109,12 @@ def test_an_asymmetric_multiplier_counts_by_its_symmetric_part():
 @pytest.mark.parametrize("size", [0.0, 2.0**20])
 @pytest.mark.parametrize("sizes", [[20, 20, 0], [1] * 24], ids=len)
 def test_the_bound_leaves_room_for_the_worst_change_of_basis(sizes, size, monkeypatch):
-    """On each side, reflections of lengths n and k and a product of length nk may err by u per term."""
+    """The analysis allows for reflections of lengths n and k, and for products of length nk."""
     monkeypatch.setattr(Lifting, "_gilmore_lawler_bound", lambda *arguments: 0.0)
     monkeypatch.setattr(_lifting, "sphere_bound", lambda *arguments: 0.0)
     lifting = Lifting(mc.Problem(1 - np.eye(sum(sizes)), sizes))
     n, k, Z = lifting.n, lifting.k, np.full(lifting.cost.shape, size)
-    error = 2 * (4 * (n + k) + n * k) * UNIT_ROUNDOFF * np.linalg.norm(lifting.cost - Z)
+    error = 4 * (16 * (n + k) + n * k) * UNIT_ROUNDOFF * np.linalg.norm(lifting.cost - Z)
     assert lifting.bound(Z) <= -n * error
 
 

@@ -49,6 +49,14 @@ def test_leaving_out_implausible_arcs_loses_nothing(sizes, few_arcs, monkeypatch
         assert score(problem, X) == pytest.approx(-solve_transportation(-X, sizes).bound, abs=1e-6)
 
 
+def test_a_feasible_network_that_lacks_a_needed_arc_is_enlarged(monkeypatch):
+    monkeypatch.setattr(_nearest, "_FEW_ARCS", 6)
+    monkeypatch.setattr(_nearest, "_priced_slack", lambda costs, sizes: (costs, 0))
+    problem = edgeless([1] * 5)
+    for X in np.random.default_rng(0).random((100, 5, 5)):
+        assert score(problem, X) == pytest.approx(X[linear_sum_assignment(-X)].sum())
+
+
 def test_a_cycle_through_three_sets_refutes_optimality():
     costs = np.array([[1, 9, 0], [0, 1, 9], [9, 0, 1]])
     assert not _nearest._is_optimal(costs, np.array([0, 1, 2]))

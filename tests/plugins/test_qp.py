@@ -120,15 +120,18 @@ def test_every_tangent_plane_lies_below_every_partition():
                 )
 
 
-@pytest.mark.parametrize("fault", ["none", "missed", "noise"])
+@pytest.mark.parametrize("fault", ["none", "missed", "noise", "misplaced"])
 def test_the_envelope_holds_whatever_the_eigensolver_says(fault, monkeypatch):
     solve = _envelope.extreme_eigenpairs
 
     def faulty(adjacency, largest, smallest, **keywords):
         spectrum = solve(adjacency, largest + 1, smallest + 1, **keywords)
-        keep = [1, 2, 3, 5] if fault == "missed" else [0, 1, 2, 4]
+        keep = {"missed": [1, 2, 3, 5], "misplaced": [4, 1, 2, 5]}.get(fault, [0, 1, 2, 4])
+        values = spectrum.values[keep]
+        if fault == "misplaced":  # The bottom vector poses as the top one.
+            values[0] = 100
         noise = np.random.default_rng(0).normal(size=(70, 4)) * 0.01 * (fault == "noise")
-        return attrs.evolve(spectrum, values=spectrum.values[keep], vectors=spectrum.vectors[:, keep] + noise)
+        return attrs.evolve(spectrum, values=values, vectors=spectrum.vectors[:, keep] + noise)
 
     monkeypatch.setattr(_envelope, "extreme_eigenpairs", faulty)
     monkeypatch.setattr(_envelope, "_PANEL", 16)

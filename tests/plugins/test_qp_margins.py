@@ -87,6 +87,13 @@ def test_the_limit_of_last_resort_allows_for_row_sums_that_round_down(guess):
     assert is_limit(-A, proved_limit(A, -1.0, guess))
 
 
+def test_a_factorisation_that_is_stopped_proves_no_limit(monkeypatch):
+    monkeypatch.setattr(_envelope, "_PANEL", 2)
+    adjacency = mc.generators.grid(2, 3).adjacency
+    with pytest.raises(_envelope.Stopped):
+        _envelope._proved_limit(adjacency, 1.0, np.zeros((6, 0)), 2.0, 0.0, lambda: mc.Status.INTERRUPTED)
+
+
 def test_vectors_that_are_not_numbers_prove_no_limit():
     A = mc.generators.grid(2, 3).adjacency.toarray()
     assert proved_limit(A, 1.0, 0.0, np.full((6, 1), math.nan)) >= 3
@@ -103,6 +110,16 @@ def test_a_tight_plane_stays_below_the_exact_cut(weight, distance):
         cut = exact_cut(problem, labels)
         for _ in range(5):
             assert height(relaxation.at(P + distance * rng.normal(size=P.shape)), P) <= cut
+
+
+def test_a_plane_leaves_room_for_the_worst_sum_over_the_vertices():
+    """On a perfect matching ‖A‖ = 1, and for a bisection |λ| = n / 2 and ‖y‖ = distance."""
+    n, distance = 20_000, 1e6
+    reduction = reduce_problem(mc.Problem(sp.kron(sp.eye_array(n // 2), 1 - np.eye(2)), [n // 2, n // 2, 0]))
+    envelope = _envelope.Envelope(np.arange(n), -1.0, 1.0, np.zeros((n, 0)), np.zeros(0), 1.0)
+    relaxation = Relaxation(reduction, set_spectrum(reduction), envelope)
+    point = relaxation.at(relaxation.centre + distance * np.tile(np.eye(2) - 0.5, (n // 2, 1)))
+    assert point.margin >= n * UNIT_ROUNDOFF * n / 2 * distance**2
 
 
 def test_a_plane_taken_far_from_the_affine_hull_stays_below_the_cut():
@@ -143,6 +160,26 @@ def test_errors_in_the_sets_eigenpairs_are_measured_and_paid_for(fault, error, m
     relaxation = Relaxation(reduction, set_spectrum(reduction), envelope)
     for X in (P, relaxation.centre):
         assert 11.9 < height(relaxation.at(X), P) <= 12
+
+
+def test_the_residual_covers_eigenvalues_taken_on_a_tilted_complement(monkeypatch):
+    reduction = reduce_problem(mc.Problem(mc.generators.grid(3, 3), [6, 2, 1]))
+    true, qr = set_spectrum(reduction), np.linalg.qr
+    monkeypatch.setattr(np.linalg, "qr", lambda column, mode: qr(column + 1e-6 * np.eye(3, 1), mode))
+    tilted = set_spectrum(reduction)
+    assert 1e-8 < abs(tilted.values - true.values).max() <= tilted.residual
+
+
+def test_vectors_that_are_too_long_are_paid_for():
+    """For a bisection f equals the cut at every partition, and longer vectors raise it."""
+    problem = mc.Problem(mc.generators.grid(2, 3), [3, 3, 0])
+    reduction = reduce_problem(problem)
+    sets = set_spectrum(reduction)
+    sets = attrs.evolve(sets, vectors=(1 + 1e-6) * sets.vectors, orthogonality_error=3e-6)
+    relaxation = Relaxation(reduction, sets, envelope_of(reduction, 1))
+    for labels in partitions(problem):
+        P = np.eye(2)[labels]
+        assert problem.cut(labels) - 0.1 < height(relaxation.at(P), P) <= problem.cut(labels)
 
 
 @pytest.mark.parametrize("form", ["as found", "long vectors", "short vectors", "unsorted"])
