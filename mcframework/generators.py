@@ -75,7 +75,8 @@ def grid(rows: int, columns: int, *, torus: bool = False) -> Graph:
 def shuffle(graph: Graph, *, seed: Seed = 0) -> tuple[Graph, NDArray[np.int64]]:
     """Return the graph with its vertices in random order, and each new vertex's old index."""
     order = np.random.default_rng(seed).permutation(graph.n)
-    return Graph(graph.adjacency[order][:, order]), order
+    weights = None if graph.vertex_weights is None else graph.vertex_weights[order]
+    return Graph(graph.adjacency[order][:, order], vertex_weights=weights), order
 
 
 def _from_upper_triangle(upper: sp.csr_array) -> Graph:

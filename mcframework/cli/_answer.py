@@ -122,6 +122,6 @@ class Answer:
 
         title = os.path.basename(display_name(self.path))
         if objective(self.result) == "Cut":
-            _plots.save(path, lambda figure: _plots.draw_bounds(figure, title, self.result))
+            _plots.save(path, lambda figure: _plots.draw_bounds(figure, title, self.result, self.graph))
         else:
             _plots.save(path, lambda figure: _plots.draw_patterns(figure, title, self.graph, self.result))

@@ -72,10 +72,14 @@ def _identity(path: Any) -> object:
 
 
 def read_graph(path: str, reading: Mapping[str, Any], *, notes: bool = True) -> mc.Graph:
-    """Read a graph, within the --threads of the command under way."""
-    threads = click.get_current_context().params.get("settings", {}).get("threads")
+    """Read a graph within the command's --threads, and make sure that it suits the command's --output."""
+    from ..io.output._meshes import is_mesh_output
+
+    parameters = click.get_current_context().params
+    threads = parameters.get("settings", {}).get("threads")
     with status_line(f"reading {display_name(path)}"):
         graph = mc.read_graph(path, **{"threads": threads, **reading})
+    is_mesh_output(parameters.get("output"), graph)
     if notes:
         say(*(f"Note: {display_name(path)}: {note}" for note in graph.notes))
     return graph

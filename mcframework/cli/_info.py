@@ -41,11 +41,18 @@ def info(path: str, as_json: bool, reading: dict[str, Any]) -> None:
             "Degrees",
             f"{facts['min_degree']} to {facts['max_degree']}, {2 * graph.edges / graph.n:.1f} on average",
         ),
+        *([("Vertex weights", _span(graph.vertex_weights))] if graph.vertex_weights is not None else []),
         ("Components", facts["components"]),
         ("Isolated vertices", facts["isolated"]),
         ("Vertex names", some_vertices(graph, range(graph.n))),
     ]
     show(table(rows + [("Note", note) for note in graph.notes]))
+
+
+def _span(weights: Any) -> str:
+    return "{} to {}, {} in all".format(
+        *(figure(float(f())) for f in (weights.min, weights.max, weights.sum))
+    )
 
 
 def _facts(graph: mc.Graph) -> dict[str, Any]:
@@ -63,6 +70,7 @@ def _facts(graph: mc.Graph) -> dict[str, Any]:
         "min_weight": float(weights.min()) if graph.edges else None,
         "max_weight": float(weights.max()) if graph.edges else None,
         "total_weight": float(weights.sum()) / 2,
+        "total_vertex_weight": None if graph.vertex_weights is None else float(graph.vertex_weights.sum()),
         "min_degree": int(degrees.min()),
         "max_degree": int(degrees.max()),
         "components": int(components),

@@ -18,6 +18,7 @@ import mcframework as mc
 from .._report.text import figure as number
 from .._report.text import objective, printable
 from ._files import extension
+from ._mesh_plot import draw_parts
 
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#666666"
 _STYLE: Any = {
@@ -29,6 +30,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "svg.hashsalt": "mcframework",
 }
+_PARTS_HEIGHT = 5.5
 _MOST_PIXELS = 300
 _ENTRIES_AT_A_TIME = 2**22
 
@@ -58,15 +60,27 @@ def _verdict(result: mc.Result) -> str:
     return f"{lower} ≤ least {what} ≤ {number(result.upper)}"
 
 
-def draw_bounds(figure: Figure, title: str, result: mc.Result) -> None:
-    figure.set_size_inches(10, max(4, 1.5 + 0.35 * len(result.bounds)))
+def _two_panels(figure: Figure, height: float, graph: mc.Graph | None, result: Any) -> list[Axes]:
+    """Return two panels side by side, below a picture of the parts if the graph is that of a flat mesh."""
+    mesh = None if graph is None or result.labels is None else graph.mesh
+    points = None if mesh is None or objective(result) == "Bandwidth" else mesh.plane()
+    if mesh is None or points is None:
+        figure.set_size_inches(10, height)
+        return list(figure.subplots(1, 2))
+    figure.set_size_inches(10, height + _PARTS_HEIGHT)
+    panels = figure.subplot_mosaic("PP;LR", height_ratios=[_PARTS_HEIGHT, height])
+    draw_parts(panels["P"], mesh, points, result.labels, len(result.sizes))
+    return [panels["L"], panels["R"]]
+
+
+def draw_bounds(figure: Figure, title: str, result: mc.Result, graph: mc.Graph | None = None) -> None:
     figure.suptitle(f"{label(title)}: {_verdict(result)}")
-    by_plugin, over_time = figure.subplots(1, 2)
+    by_plugin, over_time = _two_panels(figure, max(4, 1.5 + 0.35 * len(result.bounds)), graph, result)
     _draw_by_plugin(by_plugin, result)
     _draw_over_time(over_time, result)
     for axes in (by_plugin, over_time):
         axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside lower center", ncols=3)
+    figure.legend(*over_time.get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
 
 def _draw_by_plugin(axes: Axes, result: mc.Result) -> None:
@@ -120,9 +134,8 @@ def _draw_over_time(axes: Axes, result: mc.Result) -> None:
 
 def draw_patterns(figure: Figure, title: str, graph: mc.Graph, result: Any) -> None:
     """Draw the matrix as it was read, and in the order of ``result.permutation``."""
-    figure.set_size_inches(10, 5.3)
     figure.suptitle(f"{label(title)}: {_verdict(result)}")
-    before, after = figure.subplots(1, 2)
+    before, after = _two_panels(figure, 5.3, graph, result)
     width = _draw_pattern(before, graph, np.arange(graph.n))
     is_band = objective(result) == "Bandwidth"
     before.set_title(f"As read: bandwidth {width}" if is_band else "As read")

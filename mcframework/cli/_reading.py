@@ -1,5 +1,7 @@
 """The options that say how to read a graph. They reach a command as the dictionary ``reading``."""
 
+import click
+
 from ._options import grouped, together
 
 reading_options = together(
@@ -16,7 +18,18 @@ reading_options = together(
         default=None,
         help="Whether the first line of an edge list or table is a header, where that is in doubt.",
     ),
-    grouped("reading", "--variable", metavar="NAME", help="The matrix to read from a .mat or .npz file."),
+    grouped(
+        "reading",
+        "--variable",
+        metavar="NAME",
+        help="The matrix of a .mat or .npz file, or the sheet of a workbook.",
+    ),
+    grouped(
+        "reading",
+        "--mesh",
+        type=click.Choice(["nodal", "dual"]),
+        help="A mesh's graph: nodes that share an element (the default), or elements that share a side.",
+    ),
     grouped(
         "reading",
         "--columns",

@@ -3,50 +3,53 @@
 import re
 from itertools import islice
 
+from . import _foreign
 from ._suffixes import SUFFIXES
-from .formats import _dimacs, _gml, _graph6, _harwell_boeing, _matlab, _matrix_market, _npz, _pajek, _scotch
-from .tables import _dense
+from .formats import (
+    _dimacs,
+    _gml,
+    _graph6,
+    _harwell_boeing,
+    _json,
+    _matlab,
+    _matpower,
+    _matrix_market,
+    _npz,
+    _pajek,
+    _scotch,
+)
+from .meshes import _abaqus, _meshio, _surfaces
+from .meshes import _metis as _metis_mesh
+from .tables import _dense, _neighbours
 from .tables._table import SPACE, Row, Table
 from .text._source import Source, whole
 
-_FOREIGN_BYTES = {
-    b"\x28\xb5\x2f\xfd": "Zstandard data; decompress it first",
-    b"7z\xbc\xaf": "a 7-Zip archive; extract it first",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet or office document; save it as CSV",
-    b"PAR1": "a Parquet table; save it as CSV",
-    b"%PDF-": "a PDF document",
-    b"\x80\x04\x95": "a pickle, which is never loaded",
-    b"\x80\x05\x95": "a pickle, which is never loaded",
-}
-_FOREIGN_TEXT = {
-    rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself",
-    rb"<!doctype html|<html": "a web page; download the raw file",
-    rb"""\{\s*["}]|\[\s*[\[{"\d]""": "JSON; save the graph as an edge list or GraphML",
-    rb"""(?://.*+\s*+|/\*[^/]*+/\s*+)*+(strict\s+)?(di)?graph\s*+("[^"]*+"|\w*+)\s*\{""": (
-        "Graphviz DOT; convert it to GML with gv2gml"
-    ),
-    rb"\([^()\n]*,[^()\n]*\)\s*(,|\n|$)": "a list of tuples; remove the brackets",
-    rb"LEDA\.GRAPH|dl\s+n\s*=|nodedef>|\$MeshFormat|NAME\s*:.*\n(COMMENT|TYPE)\s*:|33D32945": (
-        "in a format that is not supported; save the graph as an edge list"
-    ),
-}
-_FOREIGN_SUFFIXES = {".hgr": "a hypergraph", ".tgf": "Trivial Graph Format", ".lgl": "LGL"}
-_ONLY_BY_NAME = ("gml", "graph6", "scotch", "harwell-boeing")
+_ONLY_BY_NAME = ("gml", "graph6", "scotch", "harwell-boeing", "matpower", "abaqus", "obj", "off")
 
 
-def detect(source: Source) -> list[str]:
+def detect(source: Source, as_mesh: bool) -> list[str]:
     """Return the formats to try, in order. The last one's complaint is the one that counts."""
     named = SUFFIXES.get(source.suffix)
     if format := _binary_format(source, named) or _marked_format(source):
         return [format]
-    _refuse_foreign(source)
+    _foreign.refuse_text(source)
+    if source.columns is None and _metis_mesh.looks_like_mesh(source, as_mesh or named == "medit"):
+        return ["metis-mesh"]
     table = Table.of(source)
     sample = table.sample()
-    if named == "adjlist" or (sample and all(re.match(r"\w+:(\s|$)", row.line.text) for row in sample)):
+    if named == "adjlist" or _neighbours.is_marked(source, sample):
         return ["adjlist"]
     if named in _ONLY_BY_NAME and not _is_plain_edge_list(sample):
         return [named]
-    if source.columns is None and source.header is None and _dense.looks_dense(table, sample):
+    formats = ["scotch"] * _scotch.may_have_header(source) + _table_formats(table, sample, named)
+    if source.columns is None and table.delimiter in (SPACE, "\t") and _neighbours.is_possible(sample):
+        return [*formats, "adjlist", "metis"] if formats[-1] == "metis" else ["adjlist", *formats]
+    return formats
+
+
+def _table_formats(table: Table, sample: list[Row], named: str | None) -> list[str]:
+    source = table.source
+    if _dense.looks_dense(table, sample):
         return ["dense"]
     edge_list = _edge_list_format(table, sample)
     plain = _is_plain_edge_list(sample)
@@ -58,18 +61,20 @@ def detect(source: Source) -> list[str]:
         return ["metis"]
     widths = {len(row.cells) for row in sample[1:]}
     if len(widths) > 2 and _is_numeric(sample) and 2 <= len(sample[0].cells) <= 4:
-        return ["metis"]
+        return ["metis"] if whole(sample[0].cells[0]) else [edge_list]
     return [edge_list]
 
 
 def _binary_format(source: Source, named: str | None) -> str | None:
     data = source.data
-    for magic, what in _FOREIGN_BYTES.items():
-        if data.startswith(magic):
-            raise source.error(f"this is {what}")
+    _foreign.refuse_binary(source)
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return "parquet"
     if data.startswith(_npz.MAGIC):
-        return "npz"
-    binary = data[:12].count(0) > 6 or data.startswith((b"MATLAB ", b"\x89HDF"))
+        return "excel" if data.startswith(b"PK") and b"xl/workbook.xml" in data else "npz"
+    if mesh := _meshio.marked_format(data):
+        return mesh
+    binary = data[:12].count(0) > 6 or data.startswith(b"MATLAB ")
     return "mat" if _matlab.has_header(data) or (named == "mat" and binary) else None
 
 
@@ -77,6 +82,10 @@ def _marked_format(source: Source) -> str | None:
     head = source.text[: 2**16].lstrip()
     if not head and not source.text.strip():
         raise source.error("the file is empty")
+    if mesh := _meshio.marked_format(head):
+        return mesh
+    if _json.OPENING.match(head):
+        return "json"
     if _matrix_market.find_banner(source):
         return "mtx"
     if re.match(rb"<(\?xml|!--|!DOCTYPE (?!(?i:html))|(\w+:)?(graphml|gexf))", head):
@@ -91,18 +100,15 @@ def _marked_format(source: Source) -> str | None:
         return "gml"
     if _scotch.has_header(source):
         return "scotch"
+    if _matpower.looks_like_matpower(source):
+        return "matpower"
+    if _abaqus.looks_like_abaqus(source):
+        return "abaqus"
+    if _surfaces.looks_like_obj(source):
+        return "obj"
+    if any(_surfaces.OFF_KEYWORD.match(line.text) for line in islice(source.content(), 1)):
+        return "off"
     return "graph6" if _graph6.looks_encoded(source) else None
-
-
-def _refuse_foreign(source: Source) -> None:
-    head = source.text[:4096].lstrip()
-    for pattern, what in _FOREIGN_TEXT.items():
-        if re.match(pattern, head, re.IGNORECASE):
-            raise source.error(f"this is {what}", 1)
-    if suggested := _FOREIGN_SUFFIXES.get(source.suffix):
-        raise source.error(
-            f"the name suggests {suggested}, which is not supported; if it is not, name the --format"
-        )
 
 
 def _is_numeric(rows: list[Row]) -> bool:

@@ -7,7 +7,6 @@ MAX_NESTING = 100
 MAX_COMPRESSION_LAYERS = 3
 MAX_EXPANSION = 200
 FREE_EXPANSION_BYTES = 256 * 2**20
-MAX_WEIGHT = 1e140  # The total of MAX_EDGES such weights can still be squared.
 
 
 def unpacked_limit(packed_bytes: int) -> int:

@@ -8,9 +8,11 @@ from collections.abc import Callable
 import numpy as np
 
 from .._graph import Graph
-from .tables._table import Row, Table, heading, is_number, words
+from .._graph.columns import heading
+from .._wording import quoted
+from .tables._table import Row, Table, is_number, words
 from .text._cells import from_spreadsheet_text
-from .text._source import Source, quoted, whole
+from .text._source import Source, whole
 from .text._unpack import Readable, load
 
 _Finder = Callable[[str], int | None]

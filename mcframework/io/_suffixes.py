@@ -22,6 +22,18 @@ _SUFFIXES_BY_FORMAT = {
     "graph6": ".g6 .s6 .d6",
     "mat": ".mat",
     "npz": ".npz .npy",
+    "json": ".json",
+    "excel": ".xlsx .xlsm",
+    "parquet": ".parquet .pq",
+    "matpower": ".m",
+    "metis-mesh": "",
+    "gmsh": ".msh",
+    "vtk": ".vtk .vtu",
+    "medit": ".mesh .meshb",
+    "abaqus": ".inp",
+    "obj": ".obj",
+    "off": ".off",
+    "ply": ".ply",
 }
 _ALIASES = {
     "matrix-market": "mtx",
@@ -34,9 +46,12 @@ _ALIASES = {
     "konect": "edgelist",
     "sparse6": "graph6",
     "matlab": "mat",
+    "xlsx": "excel",
+    "vtu": "vtk",
 }
 
 FORMATS: tuple[str, ...] = tuple(_SUFFIXES_BY_FORMAT)
+MESH_FORMATS = FORMATS[FORMATS.index("metis-mesh") :]
 SUFFIXES = {suffix: name for name, suffixes in _SUFFIXES_BY_FORMAT.items() for suffix in suffixes.split()}
 
 

@@ -7,7 +7,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import mcframework as mc
-from mcframework.cli import _heat_map, _plots
+from mcframework._graph.mesh import Mesh
+from mcframework.cli import _heat_map, _mesh_plot, _plots
 
 
 @pytest.mark.parametrize(
@@ -72,3 +73,14 @@ def test_an_unusable_backend_does_not_matter(spawn, monkeypatch):
     process = spawn("run bowtie.txt --sizes 3,3,1 --plugins projeig-A --plot out.svg")
     assert (process.communicate()[1], process.returncode) == ("", 0)
     assert Path("out.svg").stat().st_size
+
+
+def test_an_element_has_the_colour_of_its_nodes_or_is_grey():
+    points = np.array([[0, 0], [1, 0], [0, 1], [1, 1], [2, 1]], float)
+    mesh = Mesh.of_blocks(points, [("triangle", np.array([[0, 1, 2], [1, 3, 2], [1, 4, 3]]))])
+    axes = Figure().subplots()
+    _mesh_plot.draw_parts(axes, mesh, points, np.array([0, 0, 0, 2, 1]), 3)
+    nodes, elements = axes.collections
+    inside, *between = map(tuple, elements.get_facecolors())
+    assert inside == tuple(nodes.get_facecolors()[0]) != between[0] == between[1]
+    assert len(nodes.get_offsets()) == 4

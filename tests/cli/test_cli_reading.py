@@ -1,5 +1,10 @@
 """The reading options, as the commands pass them on."""
 
+from pathlib import Path
+
+import meshio
+
+import mcframework as mc
 from mcframework.io.text import _scan
 
 
@@ -10,3 +15,32 @@ def test_reading_keeps_to_the_threads_of_the_command(cli, monkeypatch):
     for threads in (1, 3):
         cli(f"run g.mtx --sizes 2,2,2 --plugins projeig-A --threads {threads}")
     assert used == [1, 3]
+
+
+def strip(height):
+    """Write three squares in a row, the last point at this height."""
+    points = [f"v {x} {y} {height * (x + y == 4)}\n" for x in range(4) for y in range(2)]
+    faces = [f"f {node} {node + 2} {node + 3} {node + 1}\n" for node in (1, 3, 5)]
+    Path("strip.obj").write_text("".join(points + faces))
+
+
+def test_a_mesh_gets_its_partition_as_a_field_and_a_picture(cli):
+    strip(0)
+    run = cli(
+        "run strip.obj --mesh dual --sizes 1,1,1 --plugins projeig-A -o parts.vtu --plot parts.svg --json"
+    )
+    assert meshio.read("parts.vtu").cell_data["partition"][0].tolist() == run.data["labels"]
+    assert "The parts" in Path("parts.svg").read_text()
+
+
+def test_only_a_flat_mesh_has_a_plane():
+    for height in (0, 1):
+        strip(height)
+        assert (mc.read_graph("strip.obj").mesh.plane() is None) == bool(height)
+
+
+def test_a_mesh_that_cannot_be_written_is_refused_before_the_work(cli, monkeypatch):
+    monkeypatch.setattr(mc, "run", None)
+    strip(0)
+    assert "not come from a mesh" in cli("run bowtie.txt --sizes 3,3,1 -o parts.vtu", status=2).stderr
+    assert ".vtu" in cli("run strip.obj --sizes 3,3,2 -o parts.off", status=2).stderr

@@ -1,22 +1,46 @@
+"""The public files, and those rebuilt from public reports, against their tables of known values."""
+
 import csv
+import re
+import shlex
+
+import pytest
 
 import mcframework as mc
 
 
-def test_public_files_have_their_known_counts(shared):
-    with (shared / "corpus" / "expected.tsv").open(newline="") as file:
+def fault(path, row):
+    """Return how reading a file departs from its row, or None."""
+    words = shlex.split(row.get("options", ""))
+    options = {"weights": True} if words == ["--weights"] else {"mesh": words[1]} if words else {}
+    try:
+        graph = mc.read_graph(path, **options)
+    except mc.FormatError as error:
+        explained = re.search(r"rectangular|--variable|--columns|TNTP", error.cause)
+        # The corpus allows some files to be refused that have always been read.
+        allowed = row["expect"] == "explain" or (row["expect"] == "read-or-explain" and "today" in row)
+        return None if explained and allowed else error.cause
+    if row["expect"] == "note":
+        return None if any("--header" in note for note in graph.notes) else graph.notes
+    found = {"n": str(graph.n), "edges": str(graph.edges), "total_weight": f"{graph.adjacency.sum() / 2:g}"}
+    agree = row["expect"] != "explain" and all(row.get(key, "") in ("", found[key]) for key in found)
+    return None if agree else found
+
+
+@pytest.mark.parametrize("folder", ["corpus", "inputs"])
+def test_every_row_of_the_expected_values_holds(shared, folder):
+    with (shared / folder / "expected.tsv").open(newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
-    expected = {
-        row["file"]: "refused" if row["expect"] == "explain" else (row["n"], row["edges"]) for row in rows
-    }
-    found = {}
-    for name in expected:
-        try:
-            graph = mc.read_graph(shared / "corpus" / name)
-            found[name] = (str(graph.n), str(graph.edges))
-        except mc.FormatError as error:
-            found[name] = (
-                "refused" if "rectangular" in error.cause or "--variable" in error.cause else str(error)
-            )
+    faults = [(row["file"], fault(shared / folder / row["file"], row)) for row in rows]
     assert rows
-    assert found == expected
+    assert [(name, found) for name, found in faults if found is not None] == []
+
+
+def test_census_json_gives_the_graph_of_its_metis_file(shared):
+    folder = shared / "graphs" / "districting"
+    found, known = (
+        mc.read_graph(folder / "ME_county.json", vertex_weights="POP10"),
+        mc.read_graph(folder / "ME_county.graph"),
+    )
+    assert found.fingerprint == known.fingerprint
+    assert found.vertex_weights.tolist() == known.vertex_weights.tolist()

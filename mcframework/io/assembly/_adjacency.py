@@ -1,21 +1,15 @@
 """Formats that list each vertex's neighbours, where an edge missing at one end is a sign of damage."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from ..text._source import Source, counted
+from ..._graph.edges import Adjacency
+from ..._graph.matrices import identical, pattern
+from ..._wording import counted
+from ..text._source import Source
 from . import _large
-from ._listing import identical, pattern
-
-
-class Adjacency(NamedTuple):
-    """A finished adjacency matrix: of booleans if the graph has no weights."""
-
-    names: Sequence[Hashable]
-    matrix: sp.csr_array
 
 
 def checked_adjacency(

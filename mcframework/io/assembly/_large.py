@@ -20,8 +20,9 @@ def symmetric_pattern(n: int, tails: np.ndarray, heads: np.ndarray, threads: int
     32-bit key (row within the bucket, neighbour, direction). Sorting a bucket then orders its rows, and
     brings repeats and opposite directions together.
     """
+    tails, heads = np.ascontiguousarray(tails), np.ascontiguousarray(heads)
     bits = n.bit_length() + 1
-    shift = min(32 - bits, (_SORTED_AT_ONCE * n // (4 * len(tails))).bit_length())
+    shift = min(32 - bits, (_SORTED_AT_ONCE * n // (4 * len(tails) + 1)).bit_length())
     bounds = np.zeros((n >> shift) + 2, np.int64)
     compiled(_count_keys)(tails, heads, shift, bounds[1:])
     np.cumsum(bounds, out=bounds)

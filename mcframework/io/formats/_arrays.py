@@ -1,11 +1,19 @@
-"""Files that hold named matrices: which one is the graph, and its edges."""
+"""Files that hold named arrays: which of them are the graph, and its edges."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..assembly._listing import Listing, matrix_listing
-from ..text._source import Source, quoted
+from ..._graph import libraries, lists, objects
+from ..._graph.edges import Listing
+from ..._wording import listed, quoted
+from ..assembly._listing import matrix_listing
+from ..text._source import Source
+from ._matpower import case_listing
+
+_ADJACENCY_NAME = re.compile(r"(.*\.)?([AGW]|(?i:adj.*))")
+_EDGES_NAME = re.compile(r"(.*\.)?edge(s|_?list)", re.IGNORECASE)
 
 
 class Sparse(NamedTuple):
@@ -25,37 +33,82 @@ def expand_pointers(pointers: np.ndarray, count: int, stored: int) -> np.ndarray
     return np.repeat(np.arange(count, dtype=np.int32), steps)
 
 
-def choose_matrix(source: Source, matrices: dict[str, Sparse | np.ndarray], base: int) -> Listing:
-    """Return the matrix that ``--variable`` names, or else the only square one; a sparse one goes first."""
-    name = source.variable
-    if name is None:
-        square = [
-            key
-            for key, matrix in matrices.items()
-            if len(matrix.shape) == 2 and matrix.shape[0] == matrix.shape[1] > 1
-        ]
-        sparse = [key for key in square if isinstance(matrices[key], Sparse)]
-        # SuiteSparse keeps the matrix in Problem.A, beside auxiliary ones.
-        candidates = ["Problem.A"] if "Problem.A" in matrices else sparse or square or list(matrices)
-        if len(candidates) != 1:
-            cause = f"holds {len(candidates)} matrices ({_names(candidates)}); name one with --variable"
-            raise source.error(cause if square else f"holds no square matrix, only: {_names(candidates)}")
-        name = candidates[0]
-        if len(matrices) > 1:
-            source.note(f"read {quoted(name)} and ignored the other variables; --variable picks another")
-    if name not in matrices:
-        raise source.error(f"--variable names {quoted(name)}, but the matrices are: {_names(list(matrices))}")
-    return _listing(source, matrices[name], base)
+def choose_graph(source: Source, matrices: dict[str, Sparse | np.ndarray], base: int) -> Listing:
+    """Return what ``--variable`` names, or arrays whose names mark a graph, or else the only square matrix.
+
+    Any vector with a value for each vertex can be chosen as the vertex weights.
+    """
+    dense = {name: matrix for name, matrix in matrices.items() if isinstance(matrix, np.ndarray)}
+    listing = _by_names(source, dense, has_sparse=len(dense) < len(matrices))
+    if listing is None:
+        name = source.variable or _only_matrix(source, matrices)
+        if name not in matrices:
+            raise source.error(f"--variable names {quoted(name)}, but the matrices are: {listed(matrices)}")
+        listing = _listing(source, matrices[name], base)
+    if source.vertex_weights in dense:
+        listing.attributes = {str(source.vertex_weights): dense[str(source.vertex_weights)].ravel()}
+    return listing
 
 
-def _names(names: list[str]) -> str:
-    return ", ".join(map(quoted, names[:20])) or "none"
+def _by_names(source: Source, arrays: dict[str, np.ndarray], has_sparse: bool) -> Listing | None:
+    """Return the graph of a MATPOWER case, of an edge_index, of xadj and adjncy, or of an array of edges."""
+    variable = source.variable
+    cases = [
+        name[:-6] for name in arrays if re.fullmatch(r"(.*\.)?branch", name) and f"{name[:-6]}bus" in arrays
+    ]
+    cases = [prefix for prefix in cases if variable in (None, prefix[:-1], f"{prefix}branch")]
+    if len(cases) > 1:
+        raise source.error(f"holds the cases {listed(case[:-1] for case in cases)}; name one with --variable")
+    if cases:
+        source.note("read the buses and branches of a MATPOWER case")
+        return case_listing(source, arrays[f"{cases[0]}bus"], arrays[f"{cases[0]}branch"])
+    if variable is None and has_sparse:
+        return None
+    listing = (
+        libraries.of_named_arrays(arrays) if variable in (None, "edge_index", "xadj", "adjncy") else None
+    )
+    edges = [name for name in arrays if _EDGES_NAME.fullmatch(name) and variable in (None, name)]
+    if listing is None and len(edges) == 1 and arrays[edges[0]].shape[1:] == (2,):
+        listing = lists.of_edges(lists.integers(arrays[edges[0]]))
+    if listing is None:
+        return None
+    source.note("read the arrays that list the edges; --variable picks a matrix instead")
+    if listing.weights is not None and not source.uses_weights("the edge weights", declared=True):
+        listing.weights = None
+    lists.check_weights(listing)
+    return listing
+
+
+def _only_matrix(source: Source, matrices: dict[str, Sparse | np.ndarray]) -> str:
+    tables = [name for name, matrix in matrices.items() if len(matrix.shape) == 2 and min(matrix.shape) > 1]
+    square = [name for name in tables if len(set(matrices[name].shape)) == 1]
+    sparse = [name for name in square if isinstance(matrices[name], Sparse)]
+    # SuiteSparse keeps the matrix in Problem.A, beside auxiliary ones.
+    candidates = ["Problem.A"] if "Problem.A" in matrices else sparse or square or list(matrices)
+    if len(candidates) != 1:
+        cause = f"holds {len(candidates)} matrices ({listed(candidates)}); name one with --variable"
+        raise source.error(cause if square else f"holds no square matrix, only: {listed(candidates)}")
+    name, matrix = candidates[0], matrices[candidates[0]]
+    if isinstance(matrix, np.ndarray) and len(tables) > 1 and not _ADJACENCY_NAME.fullmatch(name):
+        diagonal = np.count_nonzero(matrix.diagonal())
+        if diagonal and (diagonal == np.count_nonzero(matrix) or not np.allclose(matrix, matrix.T)):
+            raise source.error(
+                f"of {listed(tables)}, only {quoted(name)} is square, perhaps by chance; "
+                "name the graph with --variable"
+            )
+    if len(matrices) > 1:
+        source.note(f"read {quoted(name)} and ignored the other variables; --variable picks another")
+    return name
 
 
 def _listing(source: Source, matrix: Any, base: int) -> Listing:
     if len(matrix.shape) != 2:
         raise source.error(f"the array has {len(matrix.shape)} dimensions, but a graph needs a square matrix")
     n = matrix.shape[0]
+    has_ids = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "iu" and matrix.max(initial=0) > 1
+    if has_ids and matrix.shape.count(2) == 1 and matrix.size > 4:
+        source.note("read the array's two columns, or its two rows, as the ends of edges")
+        return objects.of_rows(matrix, matrix.shape)
     source.check_square(n, matrix.shape[1])
     if not isinstance(matrix, Sparse):
         for row, column in np.argwhere(np.isnan(matrix) & ~np.eye(n, dtype=bool))[:1]:

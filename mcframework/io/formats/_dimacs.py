@@ -5,14 +5,17 @@ from itertools import islice
 
 import numpy as np
 
-from ..assembly._listing import Listing, count_edges
+from ..._graph.edges import Listing
+from ..._wording import quoted
+from ..assembly._listing import count_edges
 from ..text._scan import Block, scan
-from ..text._source import Line, Source, quoted, whole
+from ..text._source import Line, Source, whole
 from ._numbered import Pairs, join_pairs, take_pairs
 
 _PROBLEM_LINE = re.compile(r"p\s+([a-z][\w-]*)\s+(\d+)\s+(\d+)(\s+\d+)*\s*([%#].*)?$", re.IGNORECASE)
 
 _WEIGHTED_KINDS = ("sp", "max", "cut", "weighted")
+_FLOW_KINDS = ("max", "min", "asn")  # Their lines "n" mark sources and supplies.
 _NOT_GRAPHS = ("cnf", "wcnf", "sat", "hs", "htd")
 
 
@@ -45,7 +48,7 @@ def read(source: Source) -> Listing:
     if weighted and numbers > 3:
         raise source.error("each edge has several numbers, so its weight is unclear; use --no-weights")
 
-    def convert(block: Block) -> Pairs:
+    def convert(block: Block) -> tuple[Pairs, np.ndarray]:
         rows = np.flatnonzero(block.widths > 0)
         places = block.firsts[rows]
         codes = block.words[places]
@@ -56,15 +59,30 @@ def read(source: Source) -> Listing:
         edges = tagged | (letters == ord("0"))
         about_vertices = np.isin(letters, list(b"nvdx"))
         block.reject(rows[~edges & ~about_vertices & (letters != ord("c"))], "an edge or a comment")
-        if about_vertices.any():
-            source.note("ignored the lines that give vertex weights or other vertex data")
+        weighing = np.isin(letters, list(b"nv")) & (block.widths[rows] == 3) & (kind not in _FLOW_KINDS)
+        if (about_vertices & ~weighing).any():
+            source.note("ignored the lines that give other data on vertices")
         given = block.widths[rows] - tagged
         block.reject(rows[edges & (given < 2 + weighted)], "two vertices" + " and a weight" * weighted)
-        return take_pairs(block, (places + tagged)[edges], n, weighted)
+        own = block.reals((places[weighing, None] + (1, 2)).ravel())
+        return take_pairs(block, (places + tagged)[edges], n, weighted), own
 
-    listing = join_pairs(source, scan(source, header.end, convert), n)
+    pairs, own = zip(*scan(source, header.end, convert), strict=True)
+    listing = join_pairs(source, list(pairs), n)
+    _weigh_vertices(source, listing, *np.concatenate(own).reshape(-1, 2).T)
     _check_edge_count(source, listing, m, header.number)
     return listing
+
+
+def _weigh_vertices(source: Source, listing: Listing, ids: np.ndarray, values: np.ndarray) -> None:
+    """Enter the lines "n id weight". A vertex without one weighs 1."""
+    n, indices = len(listing.names), ids - listing.names[0]
+    if not ((indices >= 0) & (indices < n) & (indices == np.rint(indices))).all():
+        source.note("ignored the vertex weights, since some are given for ids out of range")
+    elif len(ids):
+        weights = np.ones(n)
+        weights[indices.astype(int)] = values
+        listing.attributes = {"weight": weights}
 
 
 def _check_edge_count(source: Source, listing: Listing, declared: int, line: int) -> None:

@@ -1,18 +1,18 @@
 """GML. NetworkX refuses files without labels, with repeated edges or with text beyond ASCII."""
 
-import html
 import re
 from collections.abc import Iterator
+from html.entities import name2codepoint
 
-from ..._errors import LimitError
-from .. import _limits
-from ..assembly._listing import Listing
-from ..text._source import Source, quoted
+from ..._graph.edges import Listing
+from ..._wording import quoted
+from ..text._source import Source
 from ._records import Record, join_records
 
 OPENING = re.compile(rb'(?:\s|#.*+|(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[\d.]++))*+graph\s*\[', re.IGNORECASE)
 
 _TOKEN = re.compile(r'"(?:\\"(?![ \t]*+(?:\n|\]|\Z))|[^"])*+"|#.*|[\[\]"]|[^\s\[\]"]+')
+_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w+));")
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 
 
@@ -20,7 +20,7 @@ def read(source: Source) -> Listing:
     """Read the one graph in the file."""
     records: dict[str, list[Record]] = {"node": [], "edge": []}
     path: list[str] = []
-    graphs = 0
+    graphs, directed = 0, False
     tokens = _tokens(source)
     for key, line in tokens:
         if key == "]" and path:
@@ -29,11 +29,14 @@ def read(source: Source) -> Listing:
         value, _ = next(tokens, ("", line))
         if not _KEY.fullmatch(key) or value in ("", "]", '"'):
             raise source.error(f"expected a key and its value, but found {quoted(f'{key} {value}')}", line)
-        key = key.lower()
+        name, key = key, key.lower()
         if value != "[":
             if len(path) == 2 and path[0] == "graph" and path[1] in records:
-                text = html.unescape(value[1:-1]) if value[0] == '"' else value
+                text = _ENTITY.sub(_character, value[1:-1]) if value[0] == '"' else value
                 records[path[1]][-1].fields.setdefault(key, text)
+                if path[1] == "node":
+                    records["node"][-1].attributes.setdefault(name, text)
+            directed = directed or (path == ["graph"] and key == "directed" and value.strip('"') != "0")
             continue
         if path == ["graph"] and key in records:
             records[key].append(Record(line, {}))
@@ -41,14 +44,23 @@ def read(source: Source) -> Listing:
         graphs += path == ["graph"]
         if graphs > 1:
             raise source.error("the file holds several graphs; keep one", line)
-        if len(path) > _limits.MAX_NESTING:
-            raise LimitError(f"nesting exceeds the limit of {_limits.MAX_NESTING}", source.name, line)
+        source.check_nesting(len(path), line)
     if path:
         raise source.ends_early(f"the list {quoted(path[-1])} is never closed")
     for vertex in records["node"]:
         if "name" in vertex.fields:
             vertex.fields.setdefault("label", vertex.fields["name"])
+    for edge in records["edge"]:
+        edge.undirected = not directed
     return join_records(source, records["node"], records["edge"])
+
+
+def _character(entity: re.Match[str]) -> str:
+    """Decode a number, or a name from ISO 8859-1. HTML's further names and its repairs do not apply."""
+    decimal, hexadecimal, name = entity.groups()
+    code = name2codepoint.get(name, 0) if name else int(decimal) if decimal else int(hexadecimal, 16)
+    known = 0 < code < (0x100 if name else 0x110000) and not 0xD800 <= code < 0xE000
+    return chr(code) if known else entity[0]
 
 
 def _tokens(source: Source) -> Iterator[tuple[str, int]]:

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..assembly._listing import Listing
+from ..._graph.edges import Listing
 from ..text._source import Line, Source
 
 _CODE = re.compile(r"(>>(?:graph|sparse|digraph)6<<)?([:&]?)([?-~]+)")
@@ -33,7 +33,7 @@ def read(source: Source) -> Listing:
     source.check_size(n, line=lines[0].number)
     bits = np.unpackbits(data[:, None], axis=1)[:, 2:].ravel()
     if match[2] == ":":
-        return Listing(range(n), *_sparse_edges(bits, n))
+        return Listing(range(n), *_sparse_edges(bits, n), undirected=True)
     if match[2] == "&":
         return Listing(range(n), *np.divmod(_set_bits(source, lines[0], bits, n * n), n))
     places = _set_bits(source, lines[0], bits, n * (n - 1) // 2)

@@ -6,19 +6,19 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ..assembly._listing import Listing, matrix_listing
-from ..text._source import Line, Source, number, quoted, whole
+from ..._graph.edges import Listing
+from ..._wording import quoted
+from ..assembly._listing import matrix_listing
+from ..text._source import Line, Source, whole
+from . import _fortran
 
 _TYPE = re.compile(r"([rcipq])([suhzr])([ae])\s+(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})(\s|$)", re.IGNORECASE)
-_DESCRIPTOR = re.compile(
-    r"\(\s*(?:[+-]?\d+P\s*,?\s*)?\(?([1-9]\d{0,3})?\s*[IEDFG][SN]?([1-9]\d{0,2})[^)]{0,20}\)", re.I
-)
 
 
 def find_type_line(source: Source) -> Line | None:
     """Return the header's third line, such as "RSA 48 48 224 0"."""
     for line, following in pairwise(islice(source.lines(), 1, 12)):
-        if _TYPE.match(line.text) and _DESCRIPTOR.match(following.text):
+        if _TYPE.match(line.text) and _fortran.formats(following.text):
             return line
     return None
 
@@ -35,9 +35,11 @@ def read(source: Source) -> Listing:
     source.check_square(n, columns, entries, header.number)
     lines = source.lines(header)
     formats = next(lines)
-    layouts = [(int(count or 1), int(width)) for count, width in _DESCRIPTOR.findall(formats.text)]
+    layouts = _fortran.formats(formats.text)
     if len(layouts) < 2 + (field not in "pq"):
-        raise source.error(f"too few Fortran formats in {quoted(formats.text)}", formats.number)
+        raise source.error(
+            f"too few Fortran formats that can be read in {quoted(formats.text)}", formats.number
+        )
     if (following := next(source.content(formats), None)) and following.text[0].isalpha():
         source.note("ignored the right-hand sides")
         next(lines)
@@ -55,15 +57,15 @@ def read(source: Source) -> Listing:
         return Listing(names, tails, heads)
     if field == "c" or symmetry == "z":
         raise source.error("complex or skew-symmetric values cannot be edge weights; use --no-weights")
-    values = [number(re.sub(r"(?<=[\d.])(?=[+-])", "e", cell.replace(" ", ""))) for cell, _ in cells]
+    values = [place.value(cell) for cell, place, _ in cells]
     return matrix_listing(source, names, tails, heads, np.array(values, np.float64))
 
 
 def _integers(
-    source: Source, lines: Iterator[Line], layout: tuple[int, int], count: int, what: str, most: int
+    source: Source, lines: Iterator[Line], layout: _fortran.Format, count: int, what: str, most: int
 ) -> np.ndarray:
     values = []
-    for cell, line in _cells(source, lines, layout, count, what):
+    for cell, _, line in _cells(source, lines, layout, count, what):
         value = whole(cell)
         if value is None or not 1 <= value <= most:
             raise source.error(f"the {what} {quoted(cell)} is out of range 1 to {most}", line)
@@ -72,18 +74,18 @@ def _integers(
 
 
 def _cells(
-    source: Source, lines: Iterator[Line], layout: tuple[int, int], count: int, what: str
-) -> Iterator[tuple[str, int]]:
-    """Yield fields with their lines. Spaces separate them, unless they fill their width and run together."""
-    per_line, width = layout
+    source: Source, lines: Iterator[Line], layout: _fortran.Format, count: int, what: str
+) -> Iterator[tuple[str, _fortran.Field, int]]:
+    """Yield cells with their fields and lines. Numbers outside the format's columns mean what they say."""
+    fields = layout.first
     while count:
         if (line := next(lines, None)) is None:
             raise source.ends_early(f"{count:,} more of the {what} entries should follow")
-        expected, cells = min(per_line, count), line.text.split()
-        if len(cells) != expected:
-            text = source.text[line.start : line.end].decode()
-            cells = [text[start : start + width].strip() for start in range(0, expected * width, width)]
+        text, fields = source.text[line.start : line.end].decode(), fields[:count]
+        cells, spaced = [text[field.start : field.stop].strip() for field in fields], line.text.split()
+        if len(spaced) == len(fields) and spaced != cells:
+            cells, fields = spaced, [_fortran.Field(0, 0)] * len(fields)
         if not all(cells):
-            raise source.error(f"expected {expected} {what} entries; the line is truncated", line.number)
-        yield from ((cell, line.number) for cell in cells)
-        count -= expected
+            raise source.error(f"expected {len(cells)} {what} entries; the line is truncated", line.number)
+        yield from ((cell, field, line.number) for cell, field in zip(cells, fields, strict=True))
+        count, fields = count - len(cells), layout.later

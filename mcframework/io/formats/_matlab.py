@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._errors import FormatError, LimitError
+from ..._graph.edges import Listing
 from .. import _limits
-from ..assembly._listing import Listing
 from ..text._source import Source
-from ._arrays import Sparse, choose_matrix, expand_pointers
+from ._arrays import Sparse, choose_graph, expand_pointers
 
 _Matrix = Sparse | np.ndarray
 
@@ -45,7 +45,7 @@ def read(source: Source) -> Listing:
         zlib.error,
     ) as error:
         raise source.error(f"is truncated, damaged or not a MATLAB file ({error})") from error
-    return choose_matrix(source, matrices, base=1)
+    return choose_graph(source, matrices, base=1)
 
 
 def _version4(data: bytes) -> Iterator[tuple[str, _Matrix]]:
@@ -118,8 +118,7 @@ class _Version5:
         return np.frombuffer(element[1], self.order + _NUMBER_TYPES[element[0]])
 
     def matrices(self, content: memoryview, name: str | None, depth: int) -> Iterator[tuple[str, _Matrix]]:
-        if depth > _limits.MAX_NESTING:
-            raise LimitError(f"nesting exceeds the limit of {_limits.MAX_NESTING}", self.source.name)
+        self.source.check_nesting(depth)
         parts = list(self.elements(content))
         flags = int(self.numbers(parts[0])[0]) if parts else 0
         kind = flags & 0xFF

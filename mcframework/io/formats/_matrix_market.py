@@ -4,9 +4,11 @@ import re
 
 import numpy as np
 
-from ..assembly._listing import Listing, matrix_listing
+from ..._graph.edges import Listing
+from ..._wording import quoted
+from ..assembly._listing import matrix_listing
 from ..text._scan import Block, scan
-from ..text._source import Line, Source, quoted
+from ..text._source import Line, Source
 from ._numbered import Pairs, join_pairs, take_pairs
 
 BANNER = re.compile(r"%*\s*matrix\s?market\s+(matrix|vector|graph|tensor|coordinate)\b", re.IGNORECASE)

@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from ..assembly._adjacency import Adjacency, checked_adjacency
+from ..._graph.edges import Adjacency
+from ..._graph.vertex_weights import declared
+from ..._wording import counted
+from ..assembly._adjacency import checked_adjacency
 from ..text._kernels import COMMENT
 from ..text._scan import Block, scan
-from ..text._source import Line, Source, counted
+from ..text._source import Line, Source
 from ._numbered import first_id
 
 
@@ -17,6 +20,7 @@ class _Rows(NamedTuple):
     degrees: np.ndarray
     neighbours: np.ndarray
     weights: np.ndarray
+    vertex_weights: np.ndarray
 
 
 def read(source: Source) -> Adjacency:
@@ -24,7 +28,7 @@ def read(source: Source) -> Adjacency:
     header = next(source.content(), None)
     if header is None:
         raise source.ends_early("there is no header line")
-    n, m, leading, stride = _header(source, header)
+    n, m, leading, loads, stride = _header(source, header)
     weighted = stride == 2 and source.uses_weights("the edge weights", declared=True)
 
     def convert(block: Block) -> _Rows:
@@ -38,10 +42,11 @@ def read(source: Source) -> Adjacency:
             places += leading * np.repeat(np.cumsum(widths > 0), degrees)
         neighbours = block.integers(places, "vertex", n).astype(np.int32)
         weights = block.weights(places + 1) if weighted else np.ones(len(places), bool)
-        return _Rows(block.widths.copy(), degrees, neighbours, weights)
+        own = block.firsts[widths > 0, None] + np.arange(leading - loads, leading)
+        return _Rows(block.widths.copy(), degrees, neighbours, weights, block.reals(own.ravel()))
 
     parts = scan(source, header.end, convert)
-    widths, degrees, neighbours, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+    widths, degrees, neighbours, weights, own = (np.concatenate(part) for part in zip(*parts, strict=True))
     del parts
     rows = _vertex_rows(source, header, widths, n, leading > 0, complete=len(neighbours) == 2 * m)
     lines = rows + header.number + 1
@@ -62,19 +67,20 @@ def read(source: Source) -> Adjacency:
         if m not in (listed, graph.matrix.nnz):
             source.check_count(graph.matrix.nnz // 2, m, "edges", header.number)
         source.note("the header counts each edge twice")
+    graph.attributes = declared(list(own.reshape(n, loads).T))
     return graph
 
 
-def _header(source: Source, header: Line) -> tuple[int, int, int, int]:
-    """Return n, m, the words before a vertex's neighbours, and the words for each neighbour."""
+def _header(source: Source, header: Line) -> tuple[int, int, int, int, int]:
+    """Return n, m, the words before the neighbours, the weights among them, and the words per neighbour."""
     n, m, code, constraints = [*source.counts(header, "the header 'n m [fmt [ncon]]'", 2, 4), 0, 0][:4]
     source.check_size(n, m, header.number)
     if code not in (0, 1, 10, 11, 100, 101, 110, 111):
         raise source.error(f"the header's fmt must be up to three digits 0 or 1, not {code}", header.number)
-    leading = code // 100 + (code // 10 % 10) * min(max(constraints, 1), len(source.text))
-    if leading:
-        source.note("ignored the vertex weights: sizes count vertices")
-    return n, m, leading, 1 + code % 10
+    loads = (code // 10 % 10) * min(max(constraints, 1), len(source.text))
+    if code // 100:
+        source.note("ignored the vertex sizes, which measure communication")
+    return n, m, code // 100 + loads, loads, 1 + code % 10
 
 
 def _vertex_rows(

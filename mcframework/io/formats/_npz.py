@@ -7,12 +7,11 @@ import zipfile
 import numpy as np
 import scipy.sparse as sp
 
-from ..._errors import FormatError, LimitError
-from .. import _limits
-from ..assembly._listing import Listing
+from ..._errors import FormatError
+from ..._graph.edges import Listing
 from ..text._source import Source
 from ..text._unpack import DAMAGE
-from ._arrays import Sparse, choose_matrix, expand_pointers
+from ._arrays import Sparse, choose_graph, expand_pointers
 
 MAGIC = (b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY")
 
@@ -36,16 +35,14 @@ def read(source: Source) -> Listing:
         raise source.error(
             f"is damaged, or holds pickled objects, which are never loaded ({error})"
         ) from error
-    return choose_matrix(source, matrices, base=0)
+    return choose_graph(source, matrices, base=0)
 
 
 def _arrays(source: Source) -> dict[str, np.ndarray]:
     if not source.data.startswith(b"PK"):
         return {"array": np.load(io.BytesIO(source.data), allow_pickle=False)}
-    limit = _limits.unpacked_limit(len(source.data))
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limit:
-            raise LimitError(f"expands beyond the limit of {limit:,} bytes", source.name)
+        source.check_expansion(sum(member.file_size for member in archive.infolist()))
         return {
             name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name), allow_pickle=False)
             for name in archive.namelist()

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..assembly._listing import Listing
+from ..._graph.edges import Listing
+from ..._wording import quoted
 from ..tables._table import words
-from ..text._source import Line, Source, number, quoted, whole
+from ..text._source import Line, Source, number, whole
 from ._records import labels_or_ids
 
 OPENING = re.compile(r"\*\s*(vertices|network)\b", re.IGNORECASE)
@@ -19,7 +20,7 @@ _Edge = tuple[int, int, str | None, int]  # Both ends, the weight as written, an
 
 def read(source: Source) -> Listing:
     """Read the one network in the file; all its relations are merged."""
-    sections = _sections(source)
+    sections, vectors = _sections(source)
     if not sections or sections[0][0] != "vertices":
         raise source.error("expected '*Vertices n' first", sections[0][1].number if sections else None)
     _, header, lines = sections[0]
@@ -27,6 +28,7 @@ def read(source: Source) -> Listing:
     source.check_size(n, line=header.number)
     vertices = _Vertices(source, n, lines)
     edges: list[_Edge] = []
+    undirected: list[bool] = []
     for kind, header, lines in sections[1:]:
         if kind in ("edges", "arcs"):
             edges += (_edge(source, vertices, line) for line in lines)
@@ -40,6 +42,7 @@ def read(source: Source) -> Listing:
             raise source.error("the file holds several networks; keep one", header.number)
         else:
             raise source.error(f"the section {quoted('*' + kind)} is not supported", header.number)
+        undirected += [kind.startswith("edges")] * (len(edges) - len(undirected))
     if len(sections) == 1 and 0 < len(lines) < n:
         source.check_count(len(lines), n, "vertices", header.number)
     weights = None
@@ -47,7 +50,8 @@ def read(source: Source) -> Listing:
         weights = np.array([source.weight(word or "1", line) for _, _, word, line in edges])
     tails, heads = (np.array([edge[side] for edge in edges], np.int32) for side in (0, 1))
     labels = [vertices.labels[index] for index in sorted(vertices.labels)]
-    return Listing(labels_or_ids(source, labels, vertices.ids), tails, heads, weights)
+    names = labels_or_ids(source, labels, vertices.ids)
+    return Listing(names, tails, heads, weights, np.array(undirected, bool), vectors)
 
 
 class _Vertices:
@@ -75,21 +79,30 @@ class _Vertices:
         )
 
 
-def _sections(source: Source) -> list[tuple[str, Line, list[Line]]]:
-    """Return each section's kind, the rest of its heading, and its lines."""
+def _sections(source: Source) -> tuple[list[tuple[str, Line, list[Line]]], dict[str, list[str]]]:
+    """Return each section's kind, the rest of its heading and its lines; and the vectors, by name."""
     sections: list[tuple[str, Line, list[Line]]] = []
+    vectors: dict[str, list[str]] = {}
+    values: list[str] = []
     skipping = False
     for line in source.content():
         if match := _SECTION.match(line.text):
             kind = match[1].lower()
             skipping = kind in _OTHER_OBJECTS or (skipping and kind != "network")
+            if kind in _OTHER_OBJECTS:
+                values = []
+            if kind == "vector":
+                vectors[match[2].strip('"')] = values
             if skipping:
-                source.note("ignored the partitions and vectors")
+                if source.vertex_weights is None:
+                    source.note("ignored the partitions and vectors")
             elif kind != "network":
                 sections.append((kind, line._replace(text=match[2]), []))
-        elif sections and not skipping:
+        elif skipping:
+            values += line.text.split()
+        elif sections:
             sections[-1][2].append(line)
-    return sections
+    return sections, vectors
 
 
 def _edge(source: Source, vertices: _Vertices, line: Line) -> _Edge:

@@ -1,20 +1,25 @@
-"""Vertices and edges as GraphML, GEXF and GML give them: declared one by one, and joined by id."""
+"""Vertices and edges as GraphML, GEXF, GML and JSON give them: declared one by one, and joined by id."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
-from ..assembly._listing import Listing
-from ..text._source import Source, counted, quoted, whole
+from ..._graph.edges import Listing
+from ..._graph.vertex_weights import by_name
+from ..._wording import counted, quoted
+from ..text._source import Source, whole
 
 
 @attrs.define
 class Record:
     """A vertex (``id``, ``label``) or an edge (``source``, ``target``, ``weight``, ``value``)."""
 
-    line: int
+    line: int | None
     fields: dict[str, str]
+    attributes: dict[str, Any] = attrs.Factory(dict)  # All that a vertex has, by the file's own names.
+    undirected: bool = False
 
 
 def join_records(source: Source, vertices: list[Record], edges: list[Record]) -> Listing:
@@ -37,7 +42,9 @@ def join_records(source: Source, vertices: list[Record], edges: list[Record]) ->
     numbers = [whole(name) for name in ids]
     plain: Sequence[Hashable] = numbers if list(map(str, numbers)) == ids and None not in numbers else ids
     names = labels_or_ids(source, [vertex.fields.get("label") for vertex in vertices], tuple(plain))
-    return Listing(names, ends[0], ends[1], _weights(source, edges))
+    undirected = np.array([edge.undirected for edge in edges], bool)
+    attributes = by_name([vertex.attributes for vertex in vertices], source.vertex_weights)
+    return Listing(names, ends[0], ends[1], _weights(source, edges), undirected, attributes)
 
 
 def labels_or_ids(

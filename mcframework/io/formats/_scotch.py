@@ -1,76 +1,116 @@
-"""Scotch source graphs: three header lines, then "[label] [load] degree ([weight] neighbour)..."."""
+"""Scotch source graphs: "0 vertices arcs base flags", then "[label] [load] degree ([weight] neighbour)...".
+
+The file is a stream of numbers, in which line ends mean nothing.
+"""
 
 import re
 from collections.abc import Hashable, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from ..assembly._adjacency import Adjacency, checked_adjacency
+from ..._graph.edges import Adjacency
+from ..._graph.vertex_weights import MAX_WEIGHT, declared
+from ..assembly._adjacency import checked_adjacency
 from ..text._scan import Block, scan
 from ..text._source import Source
 
-_HEADER = re.compile(r"0\n\d+\s+\d+\n\d+\s+(?P<flags>[01]{1,3})")
-_LARGEST_LABEL = 2**62
+_USUAL_HEADER = re.compile(r"0\n\d+\s+\d+\n\d+\s+[01]{1,3}")
+_HEADER = re.compile(r"0\s+[1-9]\d*\s+\d*[02468]\s+[01]\s+[01]{3}(\s|$)")
+_FLAGS = (0, 1, 10, 11, 100, 101, 110, 111)
+_HEADER_WORDS = 5
+
+
+class _Words(NamedTuple):
+    integers: np.ndarray  # -1 for a word that is no whole number from 0.
+    reals: np.ndarray
+    line_ends: np.ndarray  # The number of words up to the end of each line.
+
+    def line(self, place: int) -> int:
+        return int(np.searchsorted(self.line_ends, place, side="right")) + 1
 
 
 def has_header(source: Source) -> bool:
-    """Whether the file starts as a Scotch graph does."""
-    return bool(_HEADER.fullmatch("\n".join(line.text for line in islice(source.content(), 3))))
+    """Whether the file starts with the three lines that Scotch writes."""
+    return bool(_USUAL_HEADER.fullmatch(_start(source, 3)))
+
+
+def may_have_header(source: Source) -> bool:
+    """Whether the first words, however they are laid out, could be a header."""
+    return bool(_HEADER.match(_start(source, _HEADER_WORDS)))
 
 
 def read(source: Source) -> Adjacency:
     """Read the graph, which must list every edge at both ends."""
-    if not has_header(source):
-        raise source.error("expected the three lines '0', 'vertices arcs' and 'base flags'", 1)
-    _, sizes, options = islice(source.content(), 3)
-    n, arcs = source.counts(sizes, "'vertices arcs'", 2, 2)
-    source.check_size(n, arcs // 2, sizes.number)
-    base, flags = source.counts(options, "'base flags'", 2, 2)
-    if base > _LARGEST_LABEL:
-        raise source.error("the first vertex id is out of range", options.number)
+    words = _words(source)
+    header = words.integers[:_HEADER_WORDS].tolist()
+    if len(header) < _HEADER_WORDS or header[0] != 0 or min(header) < 0 or header[4] not in _FLAGS:
+        raise source.error("expected the header '0', 'vertices arcs' and 'base flags'", 1)
+    _, n, arcs, base, flags = header
+    source.check_size(n, arcs // 2, words.line(1))
     labelled, stride, loaded = flags // 100, 1 + flags // 10 % 10, flags % 10
     leading = labelled + loaded + 1
-    if loaded:
-        source.note("ignored the vertex weights: sizes count vertices")
-    weighted = stride == 2 and source.uses_weights("the edge weights", declared=True)
-
-    def convert(block: Block) -> tuple[np.ndarray, ...]:
-        rows = np.flatnonzero(block.widths > 0)
-        block.reject(rows[block.widths[rows] < leading], "a vertex with its degree")
-        firsts = block.firsts[rows]
-        degrees = block.integers(firsts + leading - 1, "degree", _LARGEST_LABEL // 2)
-        block.reject(
-            rows[block.widths[rows] != leading + stride * degrees], "as many neighbours as the degree"
-        )
-        places = stride * np.arange(degrees.sum()) + leading * np.repeat(np.arange(1, len(rows) + 1), degrees)
-        weights = block.weights(places) if weighted else np.ones(len(places), bool)
-        neighbours = block.integers(places + stride - 1, "vertex", _LARGEST_LABEL)
-        return block.widths > 0, block.integers(firsts, "label", _LARGEST_LABEL), degrees, neighbours, weights
-
-    filled, labels, degrees, neighbours, weights = map(
-        np.concatenate, zip(*scan(source, options.end, convert), strict=True)
-    )
-    source.check_count(len(degrees), n, "vertices", sizes.number)
-    source.check_count(len(neighbours), arcs, "arcs", sizes.number)
-    lines, offsets = np.flatnonzero(filled) + options.number + 1, np.r_[0, np.cumsum(degrees)]
-    names: Sequence[Hashable] = tuple(labels.tolist()) if labelled else range(base, base + n)
+    starts = _vertex_starts(source, words, n, leading, stride)
+    degrees = words.integers[starts + leading - 1]
+    source.check_count(int(degrees.sum()), arcs, "arcs", words.line(1))
+    places = _HEADER_WORDS + stride * np.arange(arcs) + leading * np.repeat(np.arange(1, n + 1), degrees)
+    weights = np.ones(arcs, bool)
+    if stride == 2 and source.uses_weights("the edge weights", declared=True):
+        weights = words.reals[places]
+        for place in places[~((weights >= 0) & (weights <= MAX_WEIGHT))][:1]:
+            source.weight(f"{words.reals[place]:g}", words.line(place))
+    places += stride - 1
+    names: Sequence[Hashable] = range(base, base + n)
+    neighbours = words.integers[places]
     if labelled:
-        order = np.argsort(labels, kind="stable")
-        for row in order[1:][np.diff(labels[order]) == 0][:1]:
-            raise source.error(f"the label {labels[row]} is used twice", int(lines[row]))
+        labels = words.integers[starts]
+        names, order = tuple(labels.tolist()), np.argsort(labels, kind="stable")
+        for row in np.r_[np.flatnonzero(labels < 0), order[1:][np.diff(labels[order]) == 0]][:1]:
+            cause = f"the label {words.reals[starts[row]]:g} is used twice, or is no whole number"
+            raise source.error(cause, words.line(starts[row]))
         indices = order[np.searchsorted(labels[order], neighbours).clip(max=n - 1)]
         strays = labels[indices] != neighbours
     else:
         indices = neighbours - base
         strays = (indices < 0) | (indices >= n)
-    for place in np.flatnonzero(strays)[:1]:
-        line = int(lines[np.searchsorted(offsets, place, side="right") - 1])
-        raise source.error(f"the neighbour {neighbours[place]} is out of range: no vertex has that id", line)
-    return checked_adjacency(
-        source,
-        names,
-        sp.csr_array((weights, indices.astype(np.int32), offsets.astype(np.int32)), shape=(n, n)),
-        lines,
+    for place in places[strays][:1]:
+        cause = f"the neighbour {words.reals[place]:g} is out of range: no vertex has that id"
+        raise source.error(cause, words.line(place))
+    offsets = np.r_[0, np.cumsum(degrees)].astype(np.int32)
+    matrix = sp.csr_array((weights, indices.astype(np.int32), offsets), shape=(n, n))
+    graph = checked_adjacency(source, names, matrix, np.searchsorted(words.line_ends, starts, "right") + 1)
+    graph.attributes = declared([words.reals[starts + labelled]] * loaded)
+    return graph
+
+
+def _start(source: Source, lines: int) -> str:
+    return "\n".join(line.text[:200] for line in islice(source.content(), lines))
+
+
+def _words(source: Source) -> _Words:
+    def convert(block: Block) -> tuple[np.ndarray, ...]:
+        reals = block.reals(np.arange(len(block.words)))
+        exact = (reals >= 0) & (reals < 2**53) & (reals == np.rint(reals))
+        spelt_otherwise = np.where(exact, reals, -1).astype(np.int64)
+        return np.where(block.words < 0, spelt_otherwise, block.words), reals, np.maximum(block.widths, 0)
+
+    integers, reals, widths = map(np.concatenate, zip(*scan(source, 0, convert), strict=True))
+    return _Words(integers, reals, np.cumsum(widths))
+
+
+def _vertex_starts(source: Source, words: _Words, n: int, leading: int, stride: int) -> np.ndarray:
+    """Return where each vertex starts, which only the degrees before it can tell."""
+    integers, place, starts = words.integers.data, _HEADER_WORDS, []
+    while place + leading <= len(integers):
+        if (degree := integers[place + leading - 1]) < 0:
+            raise source.error("expected a vertex's degree", words.line(place + leading - 1))
+        starts.append(place)
+        place += leading + stride * degree
+    source.check_count(
+        len(starts) + (place < len(integers) and len(starts) >= n), n, "vertices", words.line(1)
     )
+    if place > len(integers):
+        raise source.ends_early("the last vertex has fewer neighbours than its degree")
+    return np.array(starts, np.int64)

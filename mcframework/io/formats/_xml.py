@@ -4,33 +4,31 @@ import re
 from typing import Any
 from xml.parsers import expat
 
-from ..._errors import LimitError
-from .. import _limits
-from ..assembly._listing import Listing
-from ..text._source import Source, quoted
+from ..._graph.edges import Listing
+from ..._wording import quoted
+from ..text._source import Source
 from ._records import Record, join_records
 
-_ATTRIBUTES = {
-    ("edge", "weight"): "weight",
-    ("edge", "value"): "value",
-    ("node", "name"): "label",
-    ("node", "label"): "label",
-}
+_FIELDS = {"edge": {"weight": "weight", "value": "value"}, "node": {"name": "label", "label": "label"}}
 
 
 def read(source: Source) -> Listing:
     """Read the one graph in the file. Nested graphs and hierarchies are flattened."""
     document = _Document(source)
     document.parse()
-    if not document.is_gexf and not all(
-        re.fullmatch(r"n?\d+", v.fields.get("id", "")) for v in document.vertices
-    ):
-        for (
-            vertex
-        ) in document.vertices:  # GraphML's ids are the user's names, unless a program numbered them.
+    numbered = all(re.fullmatch(r"n?\d+", vertex.fields.get("id", "")) for vertex in document.vertices)
+    for vertex in document.vertices:
+        vertex.attributes = document.defaults["node"] | vertex.attributes
+        if not document.is_gexf and not numbered:  # GraphML's ids are then the user's names.
             vertex.fields.pop("label", None)
+    fields = _FIELDS["edge"]
+    defaults = {
+        fields[key.lower()]: value
+        for key, value in document.defaults["edge"].items()
+        if key.lower() in fields
+    }
     for edge in document.edges:
-        edge.fields = document.edge_defaults | edge.fields
+        edge.fields = defaults | edge.fields
     return join_records(source, document.vertices, document.edges)
 
 
@@ -44,7 +42,9 @@ class _Document:
         self.parser = expat.ParserCreate("utf-8")
         self.vertices: list[Record] = []
         self.edges: list[Record] = []
-        self.edge_defaults: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self.declared: list[tuple[str, str]] = []  # The kinds and name of the latest attribute.
+        self.records: dict[int, Record] = {}  # The open vertices and edges, by their depth.
         self.is_gexf = False
         self.prefix = ""
         self.graphs = 0
@@ -73,14 +73,15 @@ class _Document:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if not self.open:
             self.start_root(tag)
-        if len(self.open) >= _limits.MAX_NESTING:
-            raise LimitError(
-                f"nesting exceeds the limit of {_limits.MAX_NESTING}", self.source.name, self.line
-            )
+        self.source.check_nesting(len(self.open) + 1, self.line)
         tag, parent = tag.removeprefix(self.prefix), self.open[-1][0] if self.open else ""
         self.characters.clear()
         if tag in ("node", "edge") and parent in ("graph", "nodes", "edges"):
-            (self.vertices if tag == "node" else self.edges).append(Record(self.line, attributes))
+            record = Record(
+                self.line, attributes, undirected=tag == "edge" and self.is_undirected(attributes)
+            )
+            (self.vertices if tag == "node" else self.edges).append(record)
+            self.records[len(self.open)] = record
         elif tag == "hyperedge":
             raise self.source.error("hyperedges are not supported", self.line)
         elif tag == "graph" and len(self.open) == 1:
@@ -92,9 +93,8 @@ class _Document:
         elif tag in ("key", "attribute"):
             self.declare(attributes, self.open[-1][1].get("class") or attributes.get("for", "all"))
         elif tag == "attvalue" and len(self.open) > 1:
-            self.assign(
-                self.open[-2], attributes.get("for", attributes.get("id", "")), attributes.get("value", "")
-            )
+            key = attributes.get("for", attributes.get("id", ""))
+            self.assign(len(self.open) - 2, key, attributes.get("value", ""))
         self.open.append((tag, attributes))
 
     def start_root(self, tag: str) -> None:
@@ -103,24 +103,40 @@ class _Document:
             raise self.source.error(f"the XML is {quoted(root)}, not GraphML or GEXF", self.line)
         self.is_gexf, self.prefix = root == "gexf", tag.removesuffix(root)
 
+    def is_undirected(self, edge: dict[str, str]) -> bool:
+        """Whether an edge, or else its graph, says so. GEXF's graphs are undirected by default."""
+        graph = next((attributes for tag, attributes in reversed(self.open) if tag == "graph"), {})
+        if self.is_gexf:
+            return edge.get("type", graph.get("defaultedgetype", "undirected")).lower() == "undirected"
+        return edge.get("directed", graph.get("edgedefault", "")).lower() in ("false", "0", "undirected")
+
     def end(self, _: str) -> None:
         tag, attributes = self.open.pop()
+        text = "".join(self.characters)
+        self.records.pop(len(self.open), None)
         if tag == "data":
-            self.assign(self.open[-1], attributes.get("key", ""), "".join(self.characters))
-        elif tag == "default" and (field := self.keys.get(("edge", self.open[-1][1].get("id", "")))):
-            self.edge_defaults[field] = "".join(self.characters)
+            self.assign(len(self.open) - 1, attributes.get("key", ""), text)
+        elif tag == "default" and self.open[-1][0] in ("key", "attribute"):
+            for kind, name in self.declared:
+                self.defaults[kind][name] = text
         self.characters.clear()
 
     def declare(self, attributes: dict[str, str], domain: str) -> None:
+        """Enter an attribute. In GEXF, a vertex's and an edge's may have the same id."""
         key = attributes.get("id", "")
-        name = attributes.get("attr.name", attributes.get("title", key)).lower()
-        for kind in ("node", "edge") if domain == "all" else (domain,):
-            self.keys[kind, key] = _ATTRIBUTES.get((kind, name), "")
+        name = attributes.get("attr.name", attributes.get("title", key))
+        self.declared = [(kind, name) for kind in _FIELDS if domain in (kind, "all")]
+        self.keys |= {(kind, key): name for kind, _ in self.declared}
 
-    def assign(self, owner: tuple[str, dict[str, str]], key: str, value: str) -> None:
-        kind, fields = owner
-        field = self.keys.get((kind, key), _ATTRIBUTES.get((kind, key.lower())))
-        if field == "weight" and fields.get(field, value) != value:
+    def assign(self, depth: int, key: str, value: str) -> None:
+        if depth not in self.records or not value.strip():
+            return
+        kind, record = self.open[depth][0], self.records[depth]
+        name = self.keys.get((kind, key), key)
+        if kind == "node":
+            record.attributes.setdefault(name, value)
+        field = _FIELDS[kind].get(name.lower())
+        if field == "weight" and record.fields.get(field, value) != value:
             self.source.note("some edges have several weights; the first counts")
-        if field and value.strip():
-            fields.setdefault(field, value)
+        if field:
+            record.fields.setdefault(field, value)

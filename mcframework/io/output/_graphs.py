@@ -64,12 +64,15 @@ def _dimacs(graph: Graph) -> Iterator[str]:
 
 def _metis(graph: Graph) -> Iterator[str]:
     matrix = graph.adjacency
-    yield f"{graph.n} {graph.edges}{' 1' * graph.weighted}\n"
-    for start, stop in pairwise(matrix.indptr.tolist()):
+    own = graph.vertex_weights
+    loads = None if own is None or (own != np.rint(own)).any() else [f"{weight:.0f}" for weight in own]
+    code = 10 * bool(loads) + graph.weighted
+    yield f"{graph.n} {graph.edges}{f' {code}' * bool(code)}\n"
+    for vertex, (start, stop) in enumerate(pairwise(matrix.indptr.tolist())):
         words = matrix.indices[start:stop] + 1
         if graph.weighted:
             words = np.column_stack([words, matrix.data[start:stop].astype(np.int64)]).ravel()
-        yield " ".join(map(str, words.tolist())) + "\n"
+        yield " ".join([*(loads or [])[vertex : vertex + 1], *map(str, words.tolist())]) + "\n"
 
 
 def _edge_list(graph: Graph, delimiter: str) -> Iterator[str]:

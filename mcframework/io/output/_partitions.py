@@ -11,13 +11,20 @@ from ..._errors import InputError
 from ..._graph import Graph
 from ..text._cells import cell_text
 from ._atomic import Writable, atomic_output
+from ._meshes import is_mesh_output, write_field
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
 def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
-    """Write a label a line, or the columns vertex and set if the name ends in .csv or .tsv."""
+    """Write a label a line, or the columns vertex and set if the name ends in .csv or .tsv.
+
+    If it ends in .vtu, .vtk or .msh, write the graph's mesh with the field "partition".
+    """
     sets = _integers(labels, graph, "labels")
+    if is_mesh_output(path, graph):
+        write_field(path, "partition", np.array(sets), graph.mesh)
+        return
     if delimiter := _delimiter(path):
         _write_columns(path, delimiter, "set", zip(graph.names, sets, strict=True))
         return
@@ -30,6 +37,9 @@ def write_permutation(path: Writable, permutation: ArrayLike, graph: Graph) -> N
     order = _integers(permutation, graph, "permutation")
     if sorted(order) != list(range(graph.n)):
         raise InputError("the permutation must list every vertex index once")
+    if is_mesh_output(path, graph):
+        write_field(path, "position", np.argsort(order), graph.mesh)
+        return
     if delimiter := _delimiter(path):
         rows = ((graph.names[vertex], position) for position, vertex in enumerate(order))
         _write_columns(path, delimiter, "position", rows)

@@ -4,9 +4,11 @@ import re
 
 import numpy as np
 
+from ..._graph.edges import Listing
+from ..._wording import quoted
 from .. import _limits
-from ..assembly._listing import Listing, count_edges
-from ..text._source import Line, Source, quoted, whole
+from ..assembly._listing import count_edges
+from ..text._source import Line, Source, whole
 from ._edge_rows import Edges
 from ._table import Row, Table
 

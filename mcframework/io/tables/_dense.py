@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..assembly._listing import Listing, matrix_listing
+from ..._graph.columns import named_ends
+from ..._graph.edges import Listing
+from ..._wording import quoted
+from ..assembly._listing import matrix_listing
 from ..text._cells import from_spreadsheet_text
-from ..text._source import Source, number, quoted, whole
-from ._columns import named_ends
+from ..text._source import Source, number, whole
 from ._table import SAMPLE_ROWS, Row, Table, is_number, usual_width
 
 _WIDEST_EDGE_LIST = 4
@@ -26,6 +28,8 @@ class _Shape(NamedTuple):
 
 def looks_dense(table: Table, sample: list[Row]) -> bool:
     """Whether the table is a matrix, possibly a rectangular one, rather than an edge list."""
+    if table.source.columns is not None or table.source.header is not None:
+        return False
     if any(named_ends(row.cells) for row in sample[:3] if len(row.cells) < 50):
         return False
     shape = _shape(sample)

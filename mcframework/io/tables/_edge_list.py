@@ -2,21 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
 from itertools import islice, takewhile
 
 import numpy as np
 
-from ..assembly._listing import Listing
-from ..text._source import Line, Source, quoted, whole
+from ..._graph.edges import Listing
+from ..._wording import quoted
+from ..text._source import Line, Source
 from ._counts import check_commented_counts, counted_listing, counts_in, starts_with_counts
 from ._edge_rows import Edges, read_edges
 from ._layout import Layout, find_layout
-from ._table import Table, words
+from ._table import SPACE, Row, Table
 
 _KONECT = re.compile(
     r"%\s*(?:sym|asym|(bip))\s+(?:(positive|(?:multi)?(?:posweighted|weighted|signed))|\w+)\b"
 )
+_FEWEST_MATCHED = 4  # Fewer edges often fail to meet by chance.
+_MATCHING_SAMPLE = 10_000
 
 
 def read(source: Source) -> Listing:
@@ -25,8 +27,10 @@ def read(source: Source) -> Listing:
     comments = list(takewhile(lambda line: line.text[0] in "%#", islice(source.lines(), 100)))
     konect = next(filter(None, (_KONECT.match(line.text) for line in comments)), None)
     bipartite, weighted = konect.groups() if konect else (None, None)
-    layout = find_layout(table, declared_weights=bool(weighted))
+    layout = find_layout(table, declared_weights=bool(weighted), fixed_columns=bool(konect))
     edges = read_edges(table, layout)
+    if not layout.named and not layout.counts:
+        _refuse_matching(source, edges)
     if edges.names is not None:
         return _named(source, layout, edges, edges.names)
     if layout.counts:
@@ -34,6 +38,9 @@ def read(source: Source) -> Listing:
     if layout.may_count and not konect and starts_with_counts(source, layout.rows[0], edges.rest()):
         return counted_listing(table, layout.rows[0], edges.rest())
     listing = _bipartite(source, edges) if bipartite else edges.by_id()
+    listing.undirected = bool(konect and weighted and "asym" not in konect[0])
+    if source.header is None and layout.header is None:
+        _doubt_numbered_header(table, layout.rows[0])
     if source.header is not False:
         check_commented_counts(source, comments, listing, konect=bool(konect))
     return listing
@@ -45,32 +52,10 @@ def read_counted(source: Source) -> Listing:
     return read(source)
 
 
-def read_adjacency_list(source: Source) -> Listing:
-    """Read lines that each give a vertex and then its neighbours."""
-    indices: dict[str, int] = {}
-    tails, heads = [], []
-    for line in source.content():
-        cells = [cell.rstrip(",:") for cell in words(line.text)]
-        vertices = [indices.setdefault(cell, len(indices)) for cell in cells if cell]
-        tails += vertices[:1] * (len(vertices) - 1)
-        heads += vertices[1:]
-    return _in_order(list(indices), Edges(np.array(tails, np.int64), np.array(heads, np.int64), None))
-
-
-def _in_order(names: list[str], edges: Edges) -> Listing:
-    """Keep names in the order first seen, unless all are integers."""
-    values = [whole(name) or 0 for name in takewhile(lambda name: whole(name) is not None, names)]
-    if len(set(values)) < len(names):
-        return Listing(tuple(names), edges.tails, edges.heads, edges.weights)
-    order = sorted(range(len(names)), key=values.__getitem__)
-    spelt: Sequence[Hashable] = values if list(map(str, values)) == names else names
-    index = np.argsort(order)
-    return Listing(tuple(spelt[i] for i in order), index[edges.tails], index[edges.heads], edges.weights)
-
-
 def _named(source: Source, layout: Layout, edges: Edges, names: list[str]) -> Listing:
     """Return the graph of edges between names, whose first row may be counts or a header."""
     counts = layout.counts
+    _refuse_split_names(source, names)
     if (
         counts is None
         and layout.may_count
@@ -90,7 +75,39 @@ def _named(source: Source, layout: Layout, edges: Edges, names: list[str]) -> Li
     elif layout.header is None and source.header is None and len(edges.tails) > 1:
         _doubt_first_row(source, layout.rows[0].line, edges)
     _note_lookalikes(source, names)
-    return _in_order(names, edges)
+    return edges._replace(names=names).by_name()
+
+
+def _refuse_matching(source: Source, edges: Edges) -> None:
+    """Refuse edges of which no two meet: that is what two unrelated columns give."""
+    sample = np.r_[edges.tails[:_MATCHING_SAMPLE], edges.heads[:_MATCHING_SAMPLE]]
+    if len(edges.tails) < _FEWEST_MATCHED or len(np.unique(sample)) < len(sample):
+        return
+    if len(edges.by_id().names) == 2 * len(edges.tails):
+        raise source.error(
+            "no two edges share a vertex, so the columns may not be the ends of edges; "
+            "say which are with --columns, as in --columns 1,2"
+        )
+
+
+def _refuse_split_names(source: Source, names: list[str]) -> None:
+    """Refuse names such as "(0," and "1)", which are the halves of one."""
+    balances = {name: sum(map(name.count, "([")) - sum(map(name.count, ")]")) for name in names}
+    halves = max(names, key=balances.__getitem__), min(names, key=balances.__getitem__)
+    if balances[halves[0]] > 0 > balances[halves[1]] and not source.columns:
+        raise source.error(
+            f"the names {quoted(halves[0])} and {quoted(halves[1])} have unbalanced brackets, as if one were "
+            "split; quote the names, or keep them as they are by naming the --columns"
+        )
+
+
+def _doubt_numbered_header(table: Table, first: Row) -> None:
+    numbers = list(map(str, range(len(first.cells))))
+    if table.delimiter != SPACE and first.line.number == 1 and first.cells == numbers:
+        table.source.note(
+            f"the first line, {quoted(first.line.text)}, may be the header that pandas gives to columns "
+            "without names; it was read as an edge, which --no-header confirms and --header denies"
+        )
 
 
 def _doubt_first_row(source: Source, first: Line, edges: Edges) -> None:

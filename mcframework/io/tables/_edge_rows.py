@@ -2,15 +2,18 @@
 
 import re
 from array import array
+from collections.abc import Hashable, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import _limits
-from ..assembly._listing import Listing
+from ..._graph.edges import Listing, by_id
+from ..._graph.vertex_weights import MAX_WEIGHT
+from ..._wording import quoted
 from ..text import _scan
 from ..text._cells import from_spreadsheet_text
-from ..text._source import Source, number, quoted, whole
+from ..text._source import Source, number, whole
 from ._layout import Layout, is_hashtag_row
 from ._table import SPACE, SPREADSHEET_ERROR, Row, Table, is_number, usual_width
 
@@ -37,19 +40,18 @@ class Edges(NamedTuple):
 
     def by_id(self) -> Listing:
         """Number the ids that occur, in ascending order."""
-        low, high = self.extent()
-        if high - low > 8 * len(self.tails):
-            ids, indices = np.unique(np.concatenate([self.tails, self.heads]), return_inverse=True)
-            tails, heads = indices.reshape(2, -1)
-            return Listing(tuple(ids.tolist()), tails, heads, self.weights)
-        tails, heads = (self.tails - low, self.heads - low) if low else (self.tails, self.heads)
-        present = np.zeros(high - low + 1, bool)
-        present[tails] = present[heads] = True
-        if present.all():
-            return Listing(range(low, high + 1), tails, heads, self.weights)
-        index = np.cumsum(present, dtype=np.int32) - 1
-        names = tuple((np.flatnonzero(present) + low).tolist())
-        return Listing(names, index[tails], index[heads], self.weights)
+        return by_id(self.tails, self.heads, self.weights)
+
+    def by_name(self) -> Listing:
+        """Keep the names in the order first seen, unless all are integers."""
+        names = self.names or []
+        values = [whole(name) or 0 for name in takewhile(lambda name: whole(name) is not None, names)]
+        if len(set(values)) < len(names):
+            return Listing(tuple(names), self.tails, self.heads, self.weights)
+        order = sorted(range(len(names)), key=values.__getitem__)
+        spelt: Sequence[Hashable] = values if list(map(str, values)) == names else names
+        index = np.argsort(order)
+        return Listing(tuple(spelt[i] for i in order), index[self.tails], index[self.heads], self.weights)
 
 
 class _Irregular(Exception):
@@ -87,7 +89,7 @@ def _read_blocks(table: Table, layout: Layout) -> Edges:
         weights = None
         if layout.weight is not None:
             weights = block.reals(np.arange(layout.weight, len(block.words), width))
-            if not ((weights >= 0) & (weights <= _limits.MAX_WEIGHT)).all():
+            if not ((weights >= 0) & (weights <= MAX_WEIGHT)).all():
                 raise _Irregular
         kind = np.int32 if max(tails.max(initial=0), heads.max(initial=0)) < 2**31 else np.int64
         return Edges(tails.astype(kind), heads.astype(kind), weights)
@@ -132,7 +134,7 @@ def _read_rows(table: Table, layout: Layout) -> Edges:
         tails, heads = np.array(list(map(whole, indices)), np.int64)[pairs].T
         return Edges(tails, heads, weights)
     if layout.numbered and not source.columns:
-        _check_names(source, list(indices), pairs, lines)
+        _check_names(source, list(indices), pairs, lines, layout.header is not None)
     names = list(indices) if table.delimiter == SPACE else list(map(from_spreadsheet_text, indices))
     return Edges(pairs[:, 0], pairs[:, 1], weights, names if len(set(names)) == len(names) else list(indices))
 
@@ -166,28 +168,39 @@ def _check_width(table: Table, layout: Layout, row: Row, width: int) -> None:
         raise source.error(cause, row.line.number)
 
 
+def attribute_weight(cell: str) -> str | None:
+    """Return the weight in a dictionary of attributes as NetworkX writes it, if it has one."""
+    return (match[1].strip() or "''") if (match := _ATTRIBUTE.search(cell)) else None
+
+
 def _weights(table: Table, cells: list[str], lines: "array[int]", pairs: np.ndarray) -> np.ndarray:
     for index, cell in enumerate(cells):
         if cell.startswith("{"):
-            cells[index] = match[1].strip() if (match := _ATTRIBUTE.search(cell)) else "1"
+            cells[index] = attribute_weight(cell) or "1"
     cells = table.numbers(cells, lines)
     weights = np.array([number(cell) for cell in cells], np.float64)
-    faulty = ~((weights >= 0) & (weights <= _limits.MAX_WEIGHT)) & (pairs[:, 0] != pairs[:, 1])
+    faulty = ~((weights >= 0) & (weights <= MAX_WEIGHT)) & (pairs[:, 0] != pairs[:, 1])
     for index in np.flatnonzero(faulty)[:1]:
         table.source.weight(cells[index], lines[index])
     return weights
 
 
-def _check_names(source: Source, names: list[str], pairs: np.ndarray, lines: "array[int]") -> None:
+def _check_names(
+    source: Source, names: list[str], pairs: np.ndarray, lines: "array[int]", headed: bool
+) -> None:
     """Refuse what looks like a slip among integer ids: a fraction, a missing value or a stray word."""
     strays = [index for index, name in enumerate(names) if whole(name) is None]
     if not strays:
         return
     uses = np.bincount(pairs.ravel())
     row = int(np.argmax(pairs.ravel() == strays[0])) // 2
-    lone = len(strays) <= 2 and len(pairs) > 2 and (uses[strays] == 1).all()
+    one_row = uses[strays].sum() == np.isin(pairs[row], strays).sum()
+    lone = len(strays) <= 2 and len(pairs) > 2 and (one_row or (uses[strays] == 1).all())
     if lone or all(is_number(names[index]) or names[index].lower() in _MISSING for index in strays):
-        advice = "--header skips the row, and " * (row == 0) + "--columns 1,2 reads all ids as names"
+        advice = (
+            "--header skips the row, and " * (row == 0 and not headed)
+            + "naming the --columns reads all ids as names"
+        )
         raise source.error(
             f"the vertex id {quoted(names[strays[0]])} is not an integer; {advice}", lines[row]
         )

@@ -1,13 +1,21 @@
 """Where an edge list's edges are: below which title, header or line of counts, and in which columns."""
 
 import re
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import attrs
 
-from ..text._source import Source, counted, quoted, whole
-from ._columns import WEIGHT, choose_columns, named_ends, shared_stem
-from ._table import SPACE, Row, Table, heading, is_number, usual_width, words
+from ..._graph.columns import EVIDENCE_ROWS, WEIGHT, heading, named_ends, shared_stem
+from ..._wording import counted, quoted
+from ..text._source import Source, whole
+from ._columns import choose_columns
+from ._table import SPACE, Row, Table, is_number, usual_width, words
+
+_TYPE = re.compile(
+    r"<?(u?int(eger)?|(big|small)int|long|short|float|double|dbl|real|num(ber|eric)?|decimal|str(ing)?|text"
+    r"|(var)?char(acter)?|chr|object|category|factor|bool(ean)?|date(time)?|time(stamp)?)\d*(\([\d,]+\))?>?",
+    re.IGNORECASE,
+)
 
 
 @attrs.frozen
@@ -22,6 +30,7 @@ class Layout:
         ends: The columns of the two vertices.
         weight: The column of the weights that are used.
         numbered: Whether the sample's ids are mostly integers.
+        named: Whether an option, the headings or the format said which columns hold the vertices.
     """
 
     rows: list[Row]
@@ -31,10 +40,14 @@ class Layout:
     ends: tuple[int, int]
     weight: int | None
     numbered: bool
+    named: bool
 
 
-def find_layout(table: Table, declared_weights: bool) -> Layout:
-    """Return the layout. ``declared_weights`` says that a third column holds weights."""
+def find_layout(table: Table, declared_weights: bool, fixed_columns: bool) -> Layout:
+    """Return the layout. ``declared_weights`` says that a third column holds weights.
+
+    ``fixed_columns`` says that the first two hold the vertices.
+    """
     source = table.source
     rows = _sample(table)
     if not rows:
@@ -51,8 +64,20 @@ def find_layout(table: Table, declared_weights: bool) -> Layout:
         header = _commented_header(table, body)
     if header and all(len(row.cells) == len(header) + 1 for row in body) and _row_names(body):
         header = ["", *header]  # R writes row names without a heading.
-    ends, weight = choose_columns(source, header, body, declared_weights)
-    return Layout(body, header, counts, may_count, ends, weight, _numbered(body, ends))
+    if header and len(body) > 1 and _names_types(body[0], body[1:]):
+        source.note(f"skipped line {body[0].line.number}, which names the columns' types")
+        body = body[1:]
+
+    def more_rows() -> list[Row]:
+        return (
+            list(islice((row for row in table.rows(body[0].line) if not row.remark), EVIDENCE_ROWS)) or body
+        )
+
+    fixed_columns = fixed_columns or (counts is not None and len(counts.cells) > 1)
+    ends, weight, named = choose_columns(
+        source, header, body, declared_weights, None if fixed_columns else more_rows
+    )
+    return Layout(body, header, counts, may_count, ends, weight, _numbered(body, ends), named)
 
 
 def is_hashtag_row(table: Table, row: Row, width: int) -> bool:
@@ -75,6 +100,11 @@ def _numbered(rows: list[Row], ends: tuple[int, int]) -> bool:
     return 2 * pairs >= len(rows)
 
 
+def _names_types(row: Row, below: list[Row]) -> bool:
+    others = {cell for other in below for cell in other.cells}
+    return all(_TYPE.fullmatch(cell) and cell not in others for cell in row.cells if cell)
+
+
 def _row_names(rows: list[Row]) -> bool:
     return len({whole(row.cells[0]) for row in rows} - {None}) == len(rows)
 
@@ -94,7 +124,7 @@ def _named_header(source: Source, rows: list[Row]) -> tuple[int, list[str] | Non
             and not _is_prose(row, rows[index + 1 :])
         ):
             above = [other for other in rows[:index] if len(other.cells) == len(row.cells)]
-            below = {cell for other in rows[index + 1 :] for cell in other.cells}
+            below = {cell for other in rows[index + 1 :] for cell in other.cells if cell}
             if index == 0 or not any(below.intersection(other.cells) for other in [*above, row]):
                 return index + 1, row.cells
     return None

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import attrs
 
-from ..text._source import Line, Source, number, quoted
+from ..._wording import quoted
+from ..text._source import Line, Source, number
 
 SPACE = " "
 SAMPLE_ROWS = 200
@@ -19,8 +20,9 @@ _MOST_TITLE_LINES = 20
 _MOST_LINES_IN_A_CELL = 1000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _QUOTED = r'"((?:[^"]++|"")*+)"'
-_WORD = re.compile(rf"""{_QUOTED}(?!\S)|'([^']*+)'(?!\S)|(\{{.*)|([%#].*)|(\S+)""")
-_NOT_PLAIN_WORDS = re.compile(r"""["'{%#]""")
+_TUPLE = r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)"  # NetworkX writes such a node as it prints.
+_WORD = re.compile(rf"""{_QUOTED}(?!\S)|'([^']*+)'(?!\S)|(\{{.*|{_TUPLE}(?!\S))|([%#].*)|(\S+)""")
+_NOT_PLAIN_WORDS = re.compile(r"""["'{%#(]""")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[%#]\s.*")
 _TWO_IDS = re.compile(r"\d+ +\d+(\s|$)")
 _GROUPED = {
@@ -49,11 +51,16 @@ class Table:
     def of(source: Source) -> "Table":
         """Return the table with the delimiter that fits the first lines best."""
         lines = list(islice(source.content(), SAMPLE_ROWS))
-        if lines and (hint := _EXCEL_HINT.fullmatch(lines[0].text)):
+        if source.delimiter:
+            table = Table(source, source.delimiter)
+        elif lines and (hint := _EXCEL_HINT.fullmatch(lines[0].text)):
             table = Table(source, hint[1])
         else:
             lines = lines or list(islice(source.lines(), SAMPLE_ROWS))
-            texts = [re.sub(rf"{_QUOTED}|\s\{{.*", "_", line.text) for line in lines]
+            texts = [
+                re.sub(rf"{_QUOTED}|\s\{{.*|(?<![^\s,;|]){_TUPLE}|(?<=[,;|])\{{.*", "_", line.text)
+                for line in lines
+            ]
             table = Table(source, _delimiter(texts, source.suffix))
         margins = (next(i for i, cell in enumerate(row.cells) if cell) for row in table.sample())
         return attrs.evolve(table, margin=min(margins, default=0))
@@ -98,11 +105,13 @@ class Table:
 
     def _cells(self, line: Line, following: Iterator[Line]) -> list[str]:
         text = self._raw(line)
-        if '"' not in text:
-            text = _TRAILING_COMMENT.sub("", text) if "#" in text or "%" in text else text
+        if '"' not in text and ("#" in text or "%" in text):
+            text = _TRAILING_COMMENT.sub("", text)
+        if '"' not in text and "(" not in text and "{" not in text:
             return [cell.strip() for cell in text.split(self.delimiter)]
         delimiter = re.escape(self.delimiter)
-        field = re.compile(rf' *+(?:{_QUOTED} *+(?:{delimiter}|\Z)|("(?:[^"]++|"")*+\Z)|([^{delimiter}]*).?)')
+        unquoted = rf"{_TUPLE} *+(?={delimiter}|\Z)|\{{.*\}}\Z|[^{delimiter}]*"
+        field = re.compile(rf' *+(?:{_QUOTED} *+(?:{delimiter}|\Z)|("(?:[^"]++|"")*+\Z)|({unquoted}).?)')
         for _ in range(_MOST_LINES_IN_A_CELL):
             matches = field.findall(text)
             if not any(unclosed for _, unclosed, _ in matches):
@@ -119,7 +128,7 @@ class Table:
 
 
 def words(text: str) -> list[str]:
-    """Split at white space. Quotes and NetworkX's {...} hold a word together; a later % or # ends it all."""
+    """Split at white space. Quotes, (...) and {...} hold a word together; a later % or # ends it all."""
     if not _NOT_PLAIN_WORDS.search(text) or text[0] in "%#":
         return text.split()
     return [
@@ -140,11 +149,6 @@ def usual_width(rows: Iterable[Row]) -> int:
     """Return the commonest number of cells; of two equally common, the later."""
     widths = Counter(reversed([len(row.cells) for row in rows]))
     return widths.most_common(1)[0][0] if widths else 0
-
-
-def heading(cell: str) -> str:
-    """Return a column's name without case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", cell.casefold())
 
 
 def _delimiter(texts: list[str], suffix: str) -> str:

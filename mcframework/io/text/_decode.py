@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from ..._errors import FormatError, InputError
+from ..._errors import FormatError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,7 +50,7 @@ def _decode(data: bytes, name: str, encoding: str) -> str:
     try:
         return data.decode(encoding)
     except LookupError as error:
-        raise InputError(f"{name}: unknown text encoding {encoding!r}; name one with --encoding") from error
+        raise FormatError(f"unknown text encoding {encoding!r}; name one with --encoding", name) from error
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise FormatError(f"is not valid {encoding} text; name its --encoding", name, line) from error

@@ -11,10 +11,11 @@ import attrs
 import numpy as np
 
 from ..._errors import FormatError
+from ..._graph.vertex_weights import MAX_WEIGHT
+from ..._wording import quoted
 from ...numerics import run_threads
-from .. import _limits
 from . import _kernels
-from ._source import Source, number, quoted, whole
+from ._source import Source, number, whole
 
 _Value = TypeVar("_Value")
 
@@ -96,7 +97,7 @@ class Block:
     def weights(self, places: np.ndarray, loops: np.ndarray | None = None) -> np.ndarray:
         """Return the edge weights at ``places``. Those of ``loops`` may be anything, as they are dropped."""
         values = self.reals(places)
-        faulty = ~((values >= 0) & (values <= _limits.MAX_WEIGHT))
+        faulty = ~((values >= 0) & (values <= MAX_WEIGHT))
         for place in places[faulty if loops is None else faulty & ~loops][:1]:
             self.source.weight(self.word(place), self.line(self.row_of(place)))
         return values

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import attrs
 
 from ..._errors import FormatError, LimitError
+from ..._graph.vertex_weights import MAX_WEIGHT
+from ..._wording import quoted
 from .. import _limits
 from ._decode import normalise
 
@@ -40,6 +42,8 @@ class Source:
     columns: tuple[str, ...] | None = None
     encoding: str | None = None
     threads: int = 1
+    vertex_weights: str | int | None = None
+    delimiter: str | None = None  # Of a table that we wrote out ourselves.
     notes: list[str] = attrs.Factory(list)
     tentative: bool = False  # Whether another format would fit too, so that oddities rule this one out.
 
@@ -103,6 +107,16 @@ class Source:
         if vertices <= 0:
             raise self.error("the graph has no vertices", line)
 
+    def check_nesting(self, depth: int, line: int | None = None) -> None:
+        """Refuse nesting beyond the limit."""
+        if depth > _limits.MAX_NESTING:
+            raise LimitError(f"nesting exceeds the limit of {_limits.MAX_NESTING}", self.name, line)
+
+    def check_expansion(self, size: int) -> None:
+        """Refuse a file whose content unpacks to more bytes than its own size allows."""
+        if size > (limit := _limits.unpacked_limit(len(self.data))):
+            raise LimitError(f"expands beyond the limit of {limit:,} bytes", self.name)
+
     def check_square(self, rows: int, columns: int, entries: int = 0, line: int | None = None) -> None:
         """Refuse a matrix that is rectangular, empty or beyond the limits."""
         if rows != columns:
@@ -142,7 +156,7 @@ def weight_fault(value: float | None) -> str | None:
         fault = "is not a number"
     elif value < 0:
         fault = "is negative"
-    elif value > _limits.MAX_WEIGHT:
+    elif value > MAX_WEIGHT:
         fault = "is infinite or too large"
     else:
         return None
@@ -166,14 +180,3 @@ def whole(word: str) -> int | None:
         return None
     exact = Decimal(word.replace("−", "-").lower().replace("d", "e"))
     return int(exact) if exact == int(exact) else None
-
-
-def quoted(text: object) -> str:
-    """Return a short, printable quotation from a file."""
-    text = str(text)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def counted(count: int, noun: str) -> str:
-    """Return "1 loop" or "2 loops"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -98,8 +98,14 @@ def _open_layer(data: bytes, name: str) -> tuple[IO[bytes], str | None] | None:
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         members = archive.namelist()
+        if "xl/workbook.xml" in members:
+            return None
+        if any(member.endswith("data.pkl") for member in members):
+            raise FormatError(
+                "this is a PyTorch pickle, which is never loaded; save edge_index as .npz", name
+            )
         if "[Content_Types].xml" in members or "mimetype" in members:
-            raise FormatError("this is a spreadsheet or office document; save it as CSV", name)
+            raise FormatError("this is an OpenDocument or office file; save it as .xlsx or CSV", name)
         if all(member.endswith(".npy") for member in members):
             return None
         member = _only_file(members, name)

@@ -1,0 +1,94 @@
+"""Which of the vertices' attributes are their weights."""
+
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._wording import listed, quoted
+
+# For each name, a value for every vertex, with None where it has none.
+Attributes = Mapping[str, Any]
+
+MAX_WEIGHT = 1e140  # The total of a thousand million such weights can still be squared.
+
+_DECLARED = re.compile(r"weight( \d+)?", re.IGNORECASE)
+
+
+def declared(columns: Sequence[Any]) -> Attributes:
+    """Return the attributes for a format whose vertices have these weights, each without a name."""
+    if len(columns) == 1:
+        return {"weight": columns[0]}
+    return {f"weight {number}": column for number, column in enumerate(columns, 1)}
+
+
+def by_name(rows: Sequence[Mapping[Any, Any]], chosen: str | int | None) -> Attributes:
+    """Return the attributes from a dictionary for each vertex. Those that are not needed stay empty."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    needed = {key for key in keys if _DECLARED.fullmatch(str(key)) or str(key).lower() == str(chosen).lower()}
+    return {str(key): [row.get(key) for row in rows] if key in needed else () for key in keys}
+
+
+def choose(
+    attributes: Attributes, chosen: str | int | None, names: Sequence[Hashable], notes: list[str]
+) -> np.ndarray | None:
+    """Return the weights that are chosen by name or by number from 1, or else the only declared ones.
+
+    Faulty weights are an error only if they were chosen: a graph is of use without them.
+    """
+    own = [key for key in attributes if _DECLARED.fullmatch(key)]
+    if chosen is not None:
+        return checked(attributes[_key(attributes, own, str(chosen))], names)
+    if len(own) > 1:
+        notes.append(
+            f"ignored the vertex weights, of which each vertex has {len(own)}; "
+            f"vertex_weights= chooses one, by its number from 1"
+        )
+    elif own:
+        try:
+            weights = checked(attributes[own[0]], names)
+        except InputError as error:
+            notes.append(f"ignored the vertex weights, since {error}")
+        else:
+            notes.append("ignored the vertex weights: sizes count vertices")
+            return weights
+    return None
+
+
+def checked(values: Any, names: Sequence[Hashable]) -> np.ndarray:
+    """Return a finite, non-negative number for each vertex."""
+    if not hasattr(values, "__len__") or len(values) != len(names) or getattr(values, "ndim", 1) != 1:
+        raise InputError(f"there must be one vertex weight for each of the {len(names):,} vertices")
+    values = values if isinstance(values, np.ndarray) else list(values)
+    numeric = isinstance(values, np.ndarray) and values.dtype.kind in "biuf"
+    weights = np.array(values if numeric else list(map(real, values)), np.float64)
+    for index in np.flatnonzero(~((weights >= 0) & (weights <= MAX_WEIGHT)))[:1]:
+        vertex, weight = f"vertex {quoted(names[index])}", weights[index]
+        if values[index] is None:
+            raise InputError(f"the weight of {vertex} is missing")
+        fault = "negative" if weight < 0 else "infinite or too large" if weight > 0 else "not a number"
+        raise InputError(f"the weight {quoted(values[index])} of {vertex} is {fault}")
+    return weights
+
+
+def real(value: Any) -> float:
+    """Return a value as a number, or NaN if it is none."""
+    try:
+        return np.nan if np.iscomplexobj(value) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _key(attributes: Attributes, own: list[str], chosen: str) -> str:
+    numbered = {str(number): key for number, key in enumerate(own, 1)}
+    for keys in ({key: key for key in attributes}, numbered):
+        if chosen in keys:
+            return keys[chosen]
+    for key in attributes:
+        if key.lower() == chosen.lower():
+            return key
+    raise InputError(
+        f"the vertices have no weight or attribute {quoted(chosen)}; they have: {listed(attributes)}"
+    )

@@ -1,0 +1,68 @@
+"""METIS's meshes: a header "elements [weights]", then a line of nodes for each element."""
+
+from itertools import islice
+
+import numpy as np
+
+from ..._graph.mesh import SHAPE_CODES, Mesh
+from ..._graph.mesh_graphs import Elements
+from ..._graph.vertex_weights import declared
+from ..text._scan import Block, scan
+from ..text._source import Source, whole
+
+# METIS 4 has the elements' type where METIS 5 has the number of their weights.
+_VERSION4_TYPES = {(1, 3): "triangle", (2, 4): "tetra", (3, 8): "hexahedron", (4, 4): "quad"}
+_SAMPLE_LINES = 200
+
+
+def looks_like_mesh(source: Source, named: bool) -> bool:
+    """Whether a count stands above as many rows of nodes. Unless ``named``, rows of three may be edges."""
+    lines = [line.text.split() for line in islice(source.content(), _SAMPLE_LINES)]
+    rows = [[whole(word) for word in line] for line in lines]
+    if len(rows) < 2 or any(None in row for row in rows) or not 1 <= len(rows[0]) <= 1 + named:
+        return False
+    if named:
+        return len(rows[0]) == 1 or (min(map(len, rows[1:])) > 2 and (rows[0][1] or 0) < len(rows[1]))
+    distinct = all(len(set(row)) == len(row) >= 3 and 0 not in row for row in rows[1:])
+    if not distinct or max(map(len, rows)) == 3:
+        return False
+    # The last of four columns may still be a time or a weight, unless it holds what the others do.
+    last, others = {row[-1] for row in rows[1:]}, {node for row in rows[1:] for node in row[:2]}
+    shared = 3 * len(last & others) >= len(last) or min(map(len, rows[1:])) > 4
+    return shared and sum(1 for _ in source.content()) - 1 == rows[0][0]
+
+
+def read(source: Source) -> Elements:
+    """Read the elements. Nodes count from 1, or from 0 if that occurs."""
+    header = next(source.content(), None)
+    if header is None:
+        raise source.ends_early("there is no header line")
+    count, leading = [*source.counts(header, "the header 'elements [weights]'", 1, 2), 0][:2]
+    source.check_size(count, line=header.number)
+    widths = {len(line.text.split()) for line in islice(source.content(header), _SAMPLE_LINES)}
+    shape = _VERSION4_TYPES.get((leading, widths.pop())) if len(widths) == 1 else None
+    if shape:
+        source.note(f"read the header's {leading} as METIS 4's element type, {shape}")
+        leading = 0
+    leading = min(leading, len(source.text))
+
+    def convert(block: Block) -> tuple[np.ndarray, ...]:
+        rows = np.flatnonzero(block.widths > 0)
+        block.reject(rows[block.widths[rows] <= leading], f"{leading} weights and then nodes")
+        weights = block.firsts[rows, None] + np.arange(leading)
+        places = np.delete(np.arange(len(block.words)), weights.ravel())
+        nodes = block.integers(places, "node", 10**18)
+        source.check_size(int(nodes.max(initial=1)) or 1)
+        sizes = block.widths[rows] - leading
+        return sizes, nodes.astype(np.int32), block.reals(weights.ravel()).reshape(weights.shape)
+
+    sizes, nodes, weights = map(np.concatenate, zip(*scan(source, header.end, convert), strict=True))
+    source.check_count(len(sizes), count, "elements", header.number)
+    if len(sizes) > 2 and sizes[-1] < sizes[:-1].min() and not source.text.endswith(b"\n"):
+        raise source.ends_early(f"the last element has only {sizes[-1]} nodes")
+    base = int(nodes.min() > 0)
+    if not base:
+        source.note("node ids start at 0")
+    shapes = None if shape is None else np.full(count, SHAPE_CODES[shape], np.int8)
+    mesh = Mesh(int(nodes.max()) + 1 - base, sizes, nodes - base, shapes)
+    return Elements(mesh, base, element_attributes=declared(list(weights.T)))

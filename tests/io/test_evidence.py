@@ -1,0 +1,138 @@
+"""Tables whose vertices are not in the first two columns are read rightly or refused, never misread."""
+
+import io
+import random
+
+import networkx as nx
+import pytest
+
+import mcframework as mc
+from graph_files import PAIRS, each, edges_of, saved
+
+KITE = dict.fromkeys(PAIRS, 1)
+NUMBERED = [(row, *pair) for row, pair in enumerate(PAIRS)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("line,from_bus,to_bus", "9{0},{1},{2}"),
+        ("kv,fbus,tbus,r", "220,{1},{2},0.{0}1"),
+        ("name,bus0,bus1", "L{0},{1},{2}"),
+        ("Pipe,NodeA_ID,NodeB_ID", "{0},{1},{2}"),
+        ("link,init_node,term_node", "{0},{1},{2}"),
+        ("start_time,end_time,start_station,end_station", "8:0{0},9:0{0},{1},{2}"),
+        ("from_lat,to_lat,from_stop,to_stop", "{1}.5,{2}.5,{1},{2}"),
+        ("from_stop_id,from_stop_name,to_stop_id,to_stop_name", "{1},s{1},{2},s{2}"),
+        ("u,v,start,end", "{1},{2},10{0},20{0}"),
+        ("road_id,here,there", "{0},{1},{2}"),
+        ("code,here,there", "R{0},{1},{2}"),
+        ("link,from,to\nint64,int64,int64", "{0},{1},{2}"),
+    ],
+)
+def test_headings_and_values_pick_the_columns(read, header, row):
+    assert edges_of(read(f"{header}\n" + each(f"{row}\n", NUMBERED))) == KITE
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "columns"),
+    [
+        (each("{} {} {}\n", NUMBERED), "second and third", "2,3"),
+        (each("10{} {} {} 2.5\n", NUMBERED), "second and third", "2,3"),
+        (each("e{} {} {}\n", NUMBERED), "second and third", "2,3"),
+        ("year,buyer,seller\n" + each("1990,{1},{2}\n", NUMBERED), "second and third", "buyer,seller"),
+        ("bus1,bus2,area1,area2\n" + each("{1},{2},{0},1\n", NUMBERED), "or in the third and fourth", "1,2"),
+        (each("a{0},b{0},{1}.0,x,{2}.0\n", NUMBERED), "5 columns", "3,5"),
+        ("lat,lon,here,there\n" + each("a{0},b{0},{1},{2}\n", NUMBERED), "third and fourth", "3,4"),
+    ],
+)
+def test_weak_evidence_is_refused_with_the_option_that_settles_it(read, text, cause, columns):
+    with pytest.raises(mc.FormatError, match=f"{cause}.*--columns"):
+        read(text)
+    assert edges_of(read(text, columns=columns)) == KITE
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1 11\n2 12\n3 13\n4 14\n", "no two edges share a vertex"),
+        ("a(1 2)\nb(2 3)\na(1 3)\n", "unbalanced brackets"),
+        ("1 2 5\n2 6 5\n2 3 6\n3 7 6\n5 6 9\n", "elements of a mesh"),
+        ("n1,n2,n3\n1,2,5\n2,6,5\n", "elements of a mesh"),
+    ],
+)
+def test_an_implausible_result_is_refused_unless_confirmed(read, text, cause):
+    with pytest.raises(mc.FormatError, match=f"{cause}.*--columns"):
+        read(text)
+    assert read(text, columns="1,2").edges == text.count("\n") - text.startswith("n1")
+
+
+def test_a_row_of_units_is_no_edge(read):
+    with pytest.raises(mc.FormatError, match="line 2: the vertex id 'nr' is not an integer"):
+        read("from,to\nnr,nr\n" + each("{},{}\n"))
+
+
+def test_the_header_of_pandas_is_a_doubt(read):
+    text = "0,1\n" + each("{},{}\n")
+    assert "pandas" in read(text).notes[0]
+    assert edges_of(read(text, header=True)) == KITE
+    assert read(text, header=False).notes == ()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_row_numbers_are_never_vertices_and_weights_seldom_raise_a_doubt(seed):
+    rng = random.Random(seed)
+    for graph in (nx.gnm_random_graph(40, 90, seed), nx.path_graph(30), nx.complete_graph(25 + seed)):
+        rows = [(row + seed, *edge, rng.randint(1, 20)) for row, edge in enumerate(graph.edges)]
+        assert mc.read_graph(io.StringIO(each("{1} {2} {3}\n", rows))).edges == len(rows)
+        for template in ("{0} {1} {2}\n", "{0} {1} {2} {3}\n"):
+            try:
+                found = mc.read_graph(io.StringIO(each(template, rows)))
+            except mc.FormatError as error:
+                assert "--columns" in error.cause
+            else:
+                assert nx.is_isomorphic(nx.Graph(list(edges_of(found))), graph)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        nx.write_edgelist,
+        nx.write_adjlist,
+        nx.write_multiline_adjlist,
+        lambda graph, file: nx.write_edgelist(graph, file, data=False),
+        lambda graph, file: nx.write_edgelist(graph, file, delimiter=","),
+        lambda graph, file: file.write("\n".join(nx.generate_adjlist(graph)).encode()),
+    ],
+)
+@pytest.mark.parametrize("graph", [nx.petersen_graph(), nx.grid_2d_graph(2, 3), nx.grid_graph([2, 2, 2])])
+def test_text_files_of_networkx(read, write, graph):
+    found = read(saved(lambda stream: write(graph, stream)), "g.txt")
+    assert {frozenset(map(str, edge)) for edge in edges_of(found)} == {
+        frozenset(map(str, edge)) for edge in graph.edges
+    }
+
+
+def test_a_list_over_several_lines_has_weights_and_counts(read):
+    text = "a 2\nb {'weight': 2.5}\nc {}\nb 0\nc 0\nd 0\n"
+    assert (read(text).n, edges_of(read(text))) == (4, {("a", "b"): 2.5, ("a", "c"): 1})
+    with pytest.raises(mc.FormatError, match="3 neighbours, but only 2"):
+        read(text.replace("a 2", "a 3"))
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("<NUMBER OF ZONES> 2\n<END OF METADATA>\n1 2\n", "TNTP"),
+        ("solid part\n facet normal 0 0 1\n", "STL"),
+        ("NDIME= 2\nNELEM= 1\n5 0 1 2\n", "SU2"),
+        ("LEDA.GRAPH\nstring\nint\n", "LEDA"),
+        ("DL n=2\ndata:\n0 1\n1 0\n", "UCINET"),
+        ('{"type": "FeatureCollection", "features": []}', "JSON is no graph"),
+        (b"ARROW1\0\0", "Feather"),
+        (b"CDF\x02\0\0", "Exodus"),
+    ],
+)
+def test_a_known_format_is_refused_by_its_name(read, content, name):
+    with pytest.raises(mc.FormatError, match=name):
+        read(content)
