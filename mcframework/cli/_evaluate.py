@@ -28,6 +28,7 @@ _MOST_EMPTY_SETS = 1000
 )
 @_options.fixed_option
 @_options.json_option
+@_reading.threads_option
 @_reading.reading_options
 def evaluate(
     path: str,

@@ -18,6 +18,7 @@ from ._terminal import is_terminal, json_text, show, table
 @click.command(short_help="Show what was read from a graph file, and how.")
 @_options.graph_argument
 @_options.json_option
+@_reading.threads_option
 @_reading.reading_options
 def info(path: str, as_json: bool, reading: dict[str, Any]) -> None:
     """Show what was read from GRAPH, and what was merged, dropped or ignored on the way."""

@@ -25,7 +25,13 @@ def draw_parts(axes: Axes, mesh: Mesh, points: np.ndarray, labels: np.ndarray, k
         shown = np.unique(mesh.nodes[np.repeat(sets == k, mesh.sizes)])
         size = np.clip(20_000 / mesh.n, 0.3, 40)
         axes.scatter(
-            *points[shown].T, size, colours[labels[shown]], linewidths=0, zorder=2, rasterized=not is_small
+            points[shown, 0],
+            points[shown, 1],
+            size,
+            colours[labels[shown]],
+            linewidths=0,
+            zorder=2,
+            rasterized=not is_small,
         )
     corners = mesh.linear()
     for count in np.unique(corners.sizes):

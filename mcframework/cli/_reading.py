@@ -4,6 +4,10 @@ import click
 
 from ._options import grouped, together
 
+# For commands that solve nothing. The others read within their own --threads.
+threads_option = grouped(
+    "reading", "--threads", type=click.IntRange(min=1), metavar="N", help="The most threads to read on."
+)
 reading_options = together(
     grouped("reading", "--format", metavar="NAME", help="The graph's format, if it is not told by itself."),
     grouped(

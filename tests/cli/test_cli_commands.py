@@ -97,7 +97,7 @@ def test_info_says_what_was_read_and_what_was_dropped(cli):
 @pytest.mark.parametrize("command", ["run", "solve", "separator", "bandwidth", "sweep", "evaluate", "info"])
 def test_every_keyword_of_the_reader_is_a_flag(command):
     flags = {flag for parameter in main.commands[command].params for flag in parameter.opts}
-    keywords = list(inspect.signature(mc.read_graph).parameters)[1:]
+    keywords = set(inspect.signature(mc.read_graph).parameters) - {"source", "vertex_weights"}
     assert {f"--{keyword.replace('_', '-')}" for keyword in keywords} <= flags
 
 
