@@ -9,26 +9,30 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import generators, io, numerics, testing
-    from ._declaration import Declaration, Estimate, Option
+    from ._bracket import Bracket
     from ._errors import Error, FormatError, InfeasibleError, InputError, LimitError, PluginError
     from ._graph import Graph
+    from ._kinds import BandwidthProblem, SeparatorProblem
+    from ._plugins.declaration import Declaration, Estimate, Option
     from ._progress import Progress, Update
-    from .applications._bandwidth import BandwidthResult, bandwidth
-    from .applications._separator import SeparatorResult, separator
+    from .applications._bandwidth import bandwidth
+    from .applications._separator import separator
     from .applications._solve import solve
     from .applications._sweep import SweepResult, sweep
     from .hookspecs import hookimpl
     from .io import read_graph
     from .problem import Problem
     from .registry import PluginInfo, list_plugins
-    from .result import Bound, Guarantee, PluginReport, Result, Status
+    from .result import BandwidthResult, Bound, Guarantee, PluginReport, Result, SeparatorResult, Status
     from .runner import run
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BandwidthProblem",
     "BandwidthResult",
     "Bound",
+    "Bracket",
     "Declaration",
     "Error",
     "Estimate",
@@ -45,6 +49,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "SeparatorProblem",
     "SeparatorResult",
     "Status",
     "SweepResult",
@@ -65,19 +70,29 @@ __all__ = [
 
 _SUBMODULES = ("generators", "io", "numerics", "testing")
 _NAMES_BY_MODULE = {
-    "._declaration": ("Declaration", "Estimate", "Option"),
+    "._bracket": ("Bracket",),
+    "._kinds": ("BandwidthProblem", "SeparatorProblem"),
+    "._plugins.declaration": ("Declaration", "Estimate", "Option"),
     "._errors": ("Error", "FormatError", "InfeasibleError", "InputError", "LimitError", "PluginError"),
     "._graph": ("Graph",),
     "._progress": ("Progress", "Update"),
-    ".applications._bandwidth": ("BandwidthResult", "bandwidth"),
-    ".applications._separator": ("SeparatorResult", "separator"),
+    ".applications._bandwidth": ("bandwidth",),
+    ".applications._separator": ("separator",),
     ".applications._solve": ("solve",),
     ".applications._sweep": ("SweepResult", "sweep"),
     ".hookspecs": ("hookimpl",),
     ".io": ("read_graph",),
     ".problem": ("Problem",),
     ".registry": ("PluginInfo", "list_plugins"),
-    ".result": ("Bound", "Guarantee", "PluginReport", "Result", "Status"),
+    ".result": (
+        "BandwidthResult",
+        "Bound",
+        "Guarantee",
+        "PluginReport",
+        "Result",
+        "SeparatorResult",
+        "Status",
+    ),
     ".runner": ("run",),
 }
 

@@ -33,3 +33,12 @@ class LimitError(FormatError):
 
 class PluginError(Error):
     """A plugin cannot be loaded, or broke the contract of a hook."""
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Whether Ctrl-C lies behind an error. Compiled code can hand it on as the cause of a ``SystemError``."""
+    for _ in range(8):  # Causes can form a cycle.
+        if error is None or isinstance(error, KeyboardInterrupt):
+            break
+        error = error.__cause__ or error.__context__
+    return isinstance(error, KeyboardInterrupt)

@@ -1,6 +1,7 @@
 """How a plugin's raw bound becomes ``lower``, and when it meets a cut."""
 
 import math
+import sys
 
 _RELATIVE_TOLERANCE = 1e-9
 _INTEGER_SLACK = 1e-4  # A solver's 1e-5 must not become 1 where the optimum is 0.
@@ -10,6 +11,8 @@ def round_lower(value: float, integral: bool) -> float:
     """Return ``value`` raised to 0, and to the next integer if every cut is one."""
     if not integral:
         return max(value, 0.0)
+    if isinstance(value, int):  # Subtracting would round it to a double, perhaps upwards.
+        return max(value, 0)
     return max(math.ceil(value - _INTEGER_SLACK), 0) if value > 0 else 0
 
 
@@ -18,6 +21,14 @@ def pruning_threshold(cutoff: float, integral: bool) -> float:
     if not integral or math.isinf(cutoff):
         return cutoff
     return math.nextafter(math.ceil(cutoff) - 1 + 2 * _INTEGER_SLACK, math.inf)
+
+
+def safe_cut(cut: float, edges: int) -> float:
+    """Return a value that is at most the exact sum of which ``cut`` is the floating-point count.
+
+    A sum of N non-negative terms errs by less than a relative N·ε, and not at all if it is subnormal.
+    """
+    return cut if isinstance(cut, int) else cut * (1 - (edges + 2) * sys.float_info.epsilon)
 
 
 def closing_value(upper: float) -> float:

@@ -1,13 +1,13 @@
 """The channel between a running hook, the core and the caller's callback."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
 import attrs
 from numpy.typing import ArrayLike
 
+from ._machine import clock
 from .result import Guarantee, Status
 
 
@@ -31,21 +31,28 @@ class Update:
     open_nodes: int | None = None
 
 
-Listener = Callable[[float | None, Guarantee, Any, int | None], bool]
+Listener = Callable[[float | None, Guarantee, Any, int | None], Status | bool | None]
 
 
 @attrs.define
 class Progress:
-    """The ``progress`` argument of a hook. ``Progress()`` never asks to stop, which suits direct tests."""
+    """The ``progress`` argument of a hook. ``Progress()`` never asks to stop, which suits direct tests.
+
+    Attributes:
+        forecast: Set this to the seconds in which you expect to close the gap, if your bound does not move
+            until then. It is infinite otherwise.
+    """
 
     deadline: float = math.inf
     cutoff: float = math.inf
     _listener: Listener | None = attrs.field(default=None, repr=False)
+    forecast: float = attrs.field(default=math.inf, init=False)
+    _compiled: float = attrs.field(factory=clock.compile_seconds, init=False, repr=False, eq=False)
 
     @property
     def remaining(self) -> float:
-        """Seconds until the deadline."""
-        return self.deadline - time.monotonic()
+        """Seconds until the deadline. Time spent compiling kernels does not count."""
+        return self.deadline - self._compiled - clock.now()
 
     def __call__(
         self,
@@ -63,10 +70,8 @@ class Progress:
             value: A valid lower bound, never a mere estimate.
             labels: A partition at the exact sizes. The core recounts it, so report only improvements.
         """
-        if self._listener is not None and self._listener(value, guarantee, labels, iteration):
-            return Status.INTERRUPTED
+        if self._listener is not None and (stop := self._listener(value, guarantee, labels, iteration)):
+            return stop if isinstance(stop, Status) else Status.INTERRUPTED
         if value is not None and value >= self.cutoff:
             return Status.CUTOFF
-        if time.monotonic() >= self.deadline:
-            return Status.TIME_LIMIT
-        return None
+        return Status.TIME_LIMIT if self.remaining <= 0 else None

@@ -2,16 +2,25 @@
 
 A plugin is a module or object with one or more of these functions, each marked ``@mcframework.hookimpl``,
 and optionally a ``declaration`` (see ``Declaration``). A hook names only the arguments that it wants.
-Plugins keep no state between calls, and may be called from several threads at once.
+Plugins keep no state between calls, and may be called from any thread, and from several at once.
+
+Each plugin has a pluggy manager of its own, so that its failure costs no other plugin's answer. ``specname``
+and ``optionalhook`` work as in pluggy. Wrappers are refused, as there is nothing to wrap, and ``tryfirst``
+and ``trylast`` have no effect, as the schedule orders the plugins.
+
+The text below speaks of cuts. For the other kinds of problem, read the size of a separator or the bandwidth
+for the cut, and for the labels of a partition read what that problem's ``check`` accepts.
 
 Every hook may take:
 
 problem
-    The ``Problem``. It always has all n vertices; ``numerics.reduce_problem`` folds the fixed ones away.
+    The ``Problem``, or another kind that you have declared. It always has all n vertices;
+    ``numerics.reduce_problem`` folds the fixed ones away.
 progress
     A ``Progress``. Call it often: it keeps your best bound or partition, and says when to stop.
 deadline
-    The ``time.monotonic()`` by which to return; infinite without a time limit.
+    The ``time.monotonic()`` by which to return; infinite without a time limit. Prefer ``progress.remaining``,
+    which stands still while a kernel compiles.
 options
     Your settings by name, with declared defaults filled in.
 rng
@@ -44,7 +53,7 @@ PROJECT = "mcframework"
 HOOKS = ("lower_bound", "approximate_X", "upper_bound")
 
 hookimpl = pluggy.HookimplMarker(PROJECT)
-_hookspec = pluggy.HookspecMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)(firstresult=True)
 
 
 @_hookspec
@@ -58,6 +67,8 @@ def lower_bound(
     incumbent: NDArray[np.int64] | None,
     cutoff: float,
     warm_start: Any,
+    effort: float,
+    lower: float,
 ) -> Bound | float | None:
     """Return a value that no partition's cut is below: a ``Bound``, a number, or None for "does not apply".
 
@@ -69,6 +80,13 @@ def lower_bound(
     warm_start
         The ``Bound.state`` of your earlier call, or None. It always comes from an equal graph, but sizes,
         fixings and options may have differed. Other runs share it, so never change it.
+    effort
+        For a bound that declares ``searches``. At 0, make a quick attempt, and return the status
+        ``iteration_limit`` if there is more to do. 1 is your standard amount of work, for some 30 seconds.
+    lower
+        The best bound so far that is more than a plugin's word. There is no need to prove it again.
+
+    ``effort`` and ``lower`` reach only parameters without a default, as in pluggy.
     """
 
 
@@ -85,8 +103,8 @@ def approximate_X(
 ) -> ArrayLike | Sequence[ArrayLike] | None:
     """Return an n × k array whose entry (v, i) says how much vertex v belongs in set i, several, or None.
 
-    Called after your ``lower_bound``, even once the deadline has passed, so be quick. Each array is rounded;
-    the first may become ``Result.X``, on which callers branch.
+    Called for cuts alone, after your ``lower_bound`` and even once the deadline has passed, so be quick.
+    Each array is rounded; the first may become ``Result.X``, on which callers branch.
 
     state
         The ``Bound.state`` that your ``lower_bound`` has just returned, or None.
@@ -108,12 +126,13 @@ def upper_bound(
 ) -> ArrayLike | None:
     """Return n labels in 0..k-1 that meet the sizes and fixings, or None. The core counts the cut.
 
-    Called once for each X on offer.
+    Called for each X on offer, and if you search, again with growing effort.
 
     X
         A read-only n × k array from some ``approximate_X``. If there is none, every free row is the same.
+        For a separator it is None, or a partition that may still cut edges. For a bandwidth it is None.
     effort
-        Take this argument if you search as well as round. At 0, only round X and polish the result. Above 0,
+        For a plugin that declares ``searches``. At 0, only round X and polish the result. Above 0,
         also improve ``incumbent`` and try starts of your own: 1 is your standard amount of work, and 4 is
         four times that. Count work in steps, not seconds, so that runs repeat.
     lower

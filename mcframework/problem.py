@@ -1,10 +1,12 @@
 """The problem: a graph, the sizes of its k sets, and any vertices already placed."""
 
 import copy
-from collections.abc import Iterable, Mapping
+import math
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
 from types import MappingProxyType
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -17,6 +19,12 @@ from ._sizes import resolve_sizes
 
 __all__ = ["Problem"]
 
+_LARGEST_INTEGER = 2.0**63  # Every double beyond it is whole, so being whole says nothing of such a weight.
+
+
+class Position(int):
+    """A vertex index that cannot have been meant as a name."""
+
 
 @attrs.frozen(init=False, eq=False, repr=False)
 class Problem:
@@ -26,27 +34,47 @@ class Problem:
         graph: A ``Graph``, a symmetric SciPy or NumPy matrix of weights, or a NetworkX graph. Never changed.
         sizes: Three or more counts, percentages (``"48%"``) or ``"rest"``. Zero is allowed.
         fixed: Vertex index → set, as for ``fix``.
+        fixed_by_name: Vertex name → set, as for ``fix_by_name``.
 
     Attributes:
         fixed_labels: Read-only array with each fixed vertex's set, and -1 for a free vertex.
+        integer_valued: Whether all weights are integers. Cuts are then counted exactly, however large.
+        features: What a plugin must declare to be shown this problem.
+        ceiling: A value that no solution reaches.
     """
+
+    kind: ClassVar[str] = "cut"
+    features: ClassVar[tuple[str, ...]] = ()
+    ceiling: ClassVar[float] = math.inf
 
     graph: Graph
     sizes: tuple[int, ...]
     fixed_labels: NDArray[np.int64]
+    integer_valued: bool
 
     def __init__(
-        self, graph: Any, sizes: str | Iterable[Any], fixed: Mapping[int, int] | None = None
+        self,
+        graph: Any,
+        sizes: str | Iterable[Any],
+        fixed: Mapping[int, int] | None = None,
+        *,
+        fixed_by_name: Mapping[Hashable, int] | None = None,
     ) -> None:
         graph = Graph.of(graph)
         counts = resolve_sizes(sizes, graph.n)
-        self._assign(
-            graph, counts, _with_fixings(np.full(graph.n, -1), counts, {} if fixed is None else fixed)
+        labels = _with_fixings(np.full(graph.n, -1), counts, {} if fixed is None else fixed)
+        _warn_of_names(graph, fixed or {})
+        if fixed_by_name is not None:
+            labels = _with_fixings(labels, counts, _by_position(graph, fixed_by_name))
+        weights = graph.adjacency.data
+        whole = graph.integral or bool(
+            (weights == np.rint(weights)).all() and weights.max() <= _LARGEST_INTEGER
         )
+        self._assign(graph=graph, sizes=counts, fixed_labels=labels, integer_valued=whole)
 
-    def _assign(self, graph: Graph, sizes: tuple[int, ...], fixed_labels: NDArray[np.int64]) -> "Problem":
-        fixed_labels.flags.writeable = False
-        for name, value in (("graph", graph), ("sizes", sizes), ("fixed_labels", fixed_labels)):
+    def _assign(self, **values: Any) -> "Problem":
+        values["fixed_labels"].flags.writeable = False
+        for name, value in values.items():
             object.__setattr__(self, name, value)
         return self
 
@@ -70,7 +98,7 @@ class Problem:
         """Vertex index → set, for every fixed vertex."""
         vertices = np.flatnonzero(self.fixed_labels >= 0)
         return MappingProxyType(
-            dict(zip(vertices.tolist(), self.fixed_labels[vertices].tolist(), strict=True))
+            dict(zip(map(Position, vertices), self.fixed_labels[vertices].tolist(), strict=True))
         )
 
     @property
@@ -82,29 +110,41 @@ class Problem:
     def fix(self, fixings: Mapping[int, int]) -> "Problem":
         """Return a new problem in which each given vertex index also lies in the given set.
 
+        An index is a position, 0 to n − 1. If that vertex has another integer for a name there is a
+        warning, unless the index is a NumPy integer, as are the positions that come out of an array.
+
         Raises:
             InfeasibleError: A vertex is already fixed elsewhere, or a set would be overfull.
         """
         labels = _with_fixings(self.fixed_labels, self.sizes, fixings)
-        return object.__new__(Problem)._assign(self.graph, self.sizes, labels)
+        _warn_of_names(self.graph, fixings)
+        return object.__new__(Problem)._assign(**attrs.asdict(self, recurse=False) | {"fixed_labels": labels})
+
+    def fix_by_name(self, fixings: Mapping[Hashable, int]) -> "Problem":
+        """Return ``fix`` of the vertices with these names in ``graph.names``."""
+        return self.fix(_by_position(self.graph, fixings))
 
     def cut(self, labels: ArrayLike) -> float:
         """Return the weight of the edges that join two different sets, neither of them the last.
 
         Any labels in 0..k-1 will do; ``check`` tests sizes and fixings. An ``int`` for integer weights.
         """
-        sets = self._as_labels(labels).astype(np.min_scalar_type(self.k))
+        sets = as_labels(labels, self.n, self.k).astype(np.min_scalar_type(self.k))
         matrix = self.adjacency
         tails, heads = np.repeat(sets, np.diff(matrix.indptr)), sets[matrix.indices]
         crossing = (tails < heads) & (heads != self.k - 1)
         if not self.graph.weighted:
             return int(np.count_nonzero(crossing))
-        total = matrix.data[crossing].sum()
-        return int(total) if self.graph.integral else float(total)
+        weights = matrix.data[crossing]
+        if self.graph.integral:
+            return int(weights.sum())
+        return sum(weights.astype(np.uint64).tolist()) if self.integer_valued else float(weights.sum())
+
+    objective = cut
 
     def check(self, labels: ArrayLike) -> NDArray[np.int64]:
         """Return a read-only copy of ``labels``, or raise ``InputError`` if they break a size or a fixing."""
-        sets = self._as_labels(labels)
+        sets = as_labels(labels, self.n, self.k)
         sizes = tuple(np.bincount(sets, minlength=self.k).tolist())
         if sizes != self.sizes:
             raise InputError(f"the partition has sizes {sizes}, but the problem asks for {self.sizes}")
@@ -116,21 +156,6 @@ class Problem:
             )
         sets.flags.writeable = False
         return sets
-
-    def _as_labels(self, labels: ArrayLike) -> NDArray[np.int64]:
-        try:
-            array = np.asarray(labels)
-        except ValueError as error:
-            raise InputError(f"a partition is one label per vertex: {error}") from None
-        if array.shape != (self.n,):
-            raise InputError(
-                f"a partition needs {self.n} labels, one per vertex, but has shape {array.shape}"
-            )
-        if array.dtype.kind not in "biuf" or (array.dtype.kind == "f" and (array != np.rint(array)).any()):
-            raise InputError("the labels of a partition must be whole numbers")
-        if array.min() < 0 or array.max() >= self.k:
-            raise InputError(f"labels must lie in 0..{self.k - 1}, but span {array.min()}..{array.max()}")
-        return array.astype(np.int64)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self._identity() == other._identity()
@@ -146,6 +171,45 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem(n={self.n}, edges={self.graph.edges}, sizes={self.sizes}, fixed={len(self.fixed)})"
+
+
+def as_labels(labels: ArrayLike, n: int, k: int) -> NDArray[np.int64]:
+    """Return a copy of ``labels``, which must be n whole numbers from 0 to k − 1."""
+    try:
+        array = np.asarray(labels)
+    except ValueError as error:
+        raise InputError(f"a partition is one label per vertex: {error}") from None
+    if array.shape != (n,):
+        raise InputError(f"a partition needs {n} labels, one per vertex, but has shape {array.shape}")
+    if array.dtype.kind not in "biuf" or (array.dtype.kind == "f" and (array != np.rint(array)).any()):
+        raise InputError("the labels of a partition must be whole numbers")
+    if array.min() < 0 or array.max() >= k:
+        raise InputError(f"labels must lie in 0..{k - 1}, but span {array.min()}..{array.max()}")
+    return array.astype(np.int64)
+
+
+def _by_position(graph: Graph, fixings: Mapping[Hashable, int]) -> dict[Any, int]:
+    if not isinstance(fixings, Mapping):
+        raise InputError(f"fixings are a mapping of vertex name to set, not a {type(fixings).__name__}")
+    positions = {name: position for position, name in enumerate(graph.names) if name in fixings}
+    for name in fixings:
+        if name not in positions:
+            raise InputError(
+                f"cannot fix vertex {name!r}: no vertex has that name; one is {graph.names[0]!r}"
+            )
+    return {Position(positions[name]): label for name, label in fixings.items()}
+
+
+def _warn_of_names(graph: Graph, fixings: Mapping[int, int]) -> None:
+    """Warn if the caller may have meant a name where a position is taken."""
+    for vertex in fixings:
+        if type(vertex) is int and isinstance(name := graph.names[vertex], Integral) and name != vertex:
+            warnings.warn(
+                f"fixing {vertex} means the vertex at position {vertex}, whose name is {name}; "
+                "to go by names, use fixed_by_name or fix_by_name",
+                stacklevel=3,
+            )
+            return
 
 
 def _with_fixings(

@@ -8,9 +8,9 @@ from typing import Any
 
 import attrs
 
-from ._declaration import Option
 from ._errors import InputError
-from ._plugin import Plugin, load, name_of, suggestion
+from ._plugins.declaration import Option
+from ._plugins.loading import Plugin, load, name_of, suggestion
 from .hookspecs import PROJECT
 
 __all__ = ["PluginInfo", "list_plugins"]
@@ -20,7 +20,10 @@ _OWN_DISTRIBUTION = "mincut-framework"
 
 @attrs.frozen(kw_only=True)
 class PluginInfo:
-    """An installed plugin. If it cannot be loaded, it has no hooks and ``error`` says why."""
+    """An installed plugin. If it cannot be loaded, it has no hooks and ``error`` says why.
+
+    ``kinds`` and ``features`` are those of its ``Declaration``.
+    """
 
     name: str
     hooks: tuple[str, ...]
@@ -29,6 +32,8 @@ class PluginInfo:
     summary: str
     options: Mapping[str, Option]
     error: str | None
+    kinds: tuple[str, ...] = ("cut",)
+    features: tuple[str, ...] = ()
 
 
 def list_plugins() -> list[PluginInfo]:
@@ -42,6 +47,8 @@ def list_plugins() -> list[PluginInfo]:
             summary=plugin.declaration.summary,
             options=dict(plugin.declaration.options),
             error=plugin.error,
+            kinds=plugin.declaration.kinds,
+            features=plugin.declaration.features,
         )
         for name, entry in _entry_points().items()
     ]
@@ -60,22 +67,38 @@ def installed(name: str) -> Plugin:
     return load(name, entries[name].load)
 
 
-def resolve(wanted: Any) -> list[Plugin]:
-    """Return the plugins for names and objects, in order, each once and each under a name of its own."""
+def as_list(wanted: Any) -> list[Any]:
+    """Return the names and objects that a ``plugins`` argument stands for, each once."""
     if isinstance(wanted, str):
         wanted = [name.strip() for name in wanted.split(",") if name.strip()]
     elif not isinstance(wanted, Iterable):
         wanted = [wanted]
-    unique = {item if isinstance(item, str) else id(item): item for item in wanted}
+    return list({item if isinstance(item, str) else id(item): item for item in wanted}.values())
+
+
+def resolve(wanted: Any) -> list[Plugin]:
+    """Return the plugins for names and objects, in order, each once and each under a name of its own."""
+    return with_unique_names(
+        installed(item) if isinstance(item, str) else _from_object(item) for item in as_list(wanted)
+    )
+
+
+def with_unique_names(found: Iterable[Plugin]) -> list[Plugin]:
     plugins: dict[str, Plugin] = {}
-    for item in unique.values():
-        plugin = installed(item) if isinstance(item, str) else _from_object(item)
+    for plugin in found:
         name, copies = plugin.name, 1
         while name in plugins:
             copies += 1
             name = f"{plugin.name}#{copies}"
         plugins[name] = plugin if copies == 1 else attrs.evolve(plugin, name=name)
     return list(plugins.values())
+
+
+@cache
+def fallback_name(kind: str) -> str | None:
+    """Return the plugin that finds a solution when no chosen one does. An entry point of ours says which."""
+    targets = [entry.value for entry in metadata.entry_points(group=f"{PROJECT}.fallback", name=kind)]
+    return next((name for name, entry in _entry_points().items() if entry.value in targets), None)
 
 
 def _from_object(source: Any) -> Plugin:
@@ -88,7 +111,12 @@ def _entry_points() -> dict[str, metadata.EntryPoint]:
     found = [(_distribution(entry), entry) for entry in metadata.entry_points(group=PROJECT)]
     for distribution, entry in sorted(found, key=lambda pair: pair[0] != _OWN_DISTRIBUTION):
         kept = entries.setdefault(entry.name, entry)
-        if kept is not entry:
+        if kept is entry:
+            continue
+        if _distribution(kept) == _OWN_DISTRIBUTION and not (ours := load(kept.name, kept.load)).takes("cut"):
+            # Plugins could take such a name before our separator and bandwidth methods were plugins.
+            entries[f"{ours.declaration.kinds[0]}-{kept.name}"], entries[entry.name] = kept, entry
+        else:
             warnings.warn(
                 f"two distributions offer a plugin named {entry.name!r}: the one from {_distribution(kept)} "
                 f"is used, and the one from {distribution} is not",

@@ -1,8 +1,10 @@
 """What a plugin returns (``Bound``) and what a run returns (``Result``)."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from enum import StrEnum
-from typing import Any, Self
+from numbers import Integral
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 from ._errors import InputError
 from ._gap import gap_is_closed, relative_gap
 
-__all__ = ["Bound", "Guarantee", "PluginReport", "Result", "Status"]
+__all__ = ["BandwidthResult", "Bound", "Guarantee", "PluginReport", "Result", "SeparatorResult", "Status"]
 
 SCHEMA = 1
 
@@ -44,6 +46,13 @@ def _as_tuple(items: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(items)
 
 
+def float_below(value: Any) -> float:
+    """Return ``value`` as a float. An integer or fraction that no float equals is rounded down."""
+    exact = int(value) if isinstance(value, Integral) else value
+    number = float(exact)
+    return math.nextafter(number, -math.inf) if not isinstance(exact, str) and number > exact else number
+
+
 def _optional_guarantee(value: str | None) -> Guarantee | None:
     return None if value is None else Guarantee(value)
 
@@ -58,7 +67,7 @@ class Bound:
             its ``lower_bound`` in a later run as ``warm_start``.
     """
 
-    value: float | None = attrs.field(converter=attrs.converters.optional(float))
+    value: float | None = attrs.field(converter=attrs.converters.optional(float_below))
     guarantee: Guarantee = attrs.field(default=Guarantee.CLAIMED, converter=Guarantee)
     status: Status = attrs.field(default=Status.CONVERGED, converter=Status)
     message: str | None = attrs.field(default=None, kw_only=True, converter=attrs.converters.optional(str))
@@ -107,7 +116,11 @@ class Result:
         status: ``converged`` if the run ended by itself, or else what cut it short.
         history: (seconds, lower, upper) at each improvement.
         nodes: How many nodes ``solve`` bounded.
+        compile_seconds: The time spent compiling kernels, which ``seconds`` and the time limit leave out.
+        kind: ``cut``, ``separator`` or ``bandwidth``: what ``lower`` and ``upper`` measure.
     """
+
+    kind: ClassVar[str] = "cut"
 
     n: int
     edges: int
@@ -124,7 +137,19 @@ class Result:
     seconds: float = 0.0
     history: tuple[tuple[float, float, float | None], ...] = attrs.field(default=(), repr=False)
     nodes: int | None = None
+    compile_seconds: float = attrs.field(default=0.0, repr=False)
     _warm_start: tuple[str, Mapping[str, Any]] | None = attrs.field(default=None, repr=False)
+    _names: Sequence[Hashable] | None = attrs.field(default=None, repr=False)
+
+    @property
+    def names(self) -> Sequence[Hashable]:
+        """What the user calls each vertex. By default its index."""
+        return range(self.n) if self._names is None else self._names
+
+    @property
+    def labels_by_name(self) -> dict[Hashable, int] | None:
+        """Vertex name → set, or None without a partition."""
+        return None if self.labels is None else dict(zip(self.names, self.labels.tolist(), strict=True))
 
     @property
     def rel_gap(self) -> float | None:
@@ -138,27 +163,41 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints: plain values, none of them NaN or infinite."""
-        data: dict[str, Any] = {"schema": SCHEMA}
+        data: dict[str, Any] = {"schema": SCHEMA, "kind": self.kind}
         for field in attrs.fields(type(self)):
-            if field.name not in ("X", "_warm_start"):
+            if field.name != "X" and not field.name.startswith("_"):
                 data[field.name] = _plain(getattr(self, field.name))
         if self.nodes is None:
             del data["nodes"]
+        if not (isinstance(self.names, range) and self.names == range(self.n)):
+            data["names"] = [int(name) if isinstance(name, Integral) else str(name) for name in self.names]
         return data | {"rel_gap": self.rel_gap, "optimal": self.optimal}
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Rebuild a result from ``to_dict`` or parsed ``--json`` output, which hold no X or warm start."""
+        """Rebuild a result from ``to_dict`` or parsed ``--json`` output, which hold no X or warm start.
+
+        A stored separator or bandwidth comes back as a ``SeparatorResult`` or a ``BandwidthResult``.
+        """
         if not isinstance(data, Mapping) or data.get("schema") != SCHEMA:
             raise InputError(f"not a stored result that this release can read: it needs schema {SCHEMA}")
+        # Release 0.1.0 wrote no kind, but only its separators have a largest side.
+        kind = data.get(
+            "kind", "separator" if "max_side" in data else "bandwidth" if "permutation" in data else "cut"
+        )
+        classes: list[Any] = [each for each in (cls, SeparatorResult, BandwidthResult) if each.kind == kind]
+        if not classes or not issubclass(classes[0], cls):
+            raise InputError(f"a stored result of the kind {kind!r} cannot be read as a {cls.__name__}")
         try:
-            values = _known_fields(cls, data)
+            values = _known_fields(classes[0], data)
+            if data.get("names") is not None:
+                values["names"] = tuple(data["names"])
             for name in ("labels", "permutation"):
                 if values.get(name) is not None:
                     values[name] = np.array(values[name], dtype=np.int64)
             values["bounds"] = [PluginReport(**_known_fields(PluginReport, row)) for row in data["bounds"]]
             values["history"] = tuple(map(tuple, data.get("history", ())))
-            return cls(**values)
+            return classes[0](**values)
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"the stored result is damaged: {error}") from error
 
@@ -166,6 +205,40 @@ class Result:
         from ._report.html import result_html
 
         return result_html(self)
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class SeparatorResult(Result):
+    """A ``Result`` whose ``lower`` and ``upper`` count separator vertices. The separator has the last label.
+
+    Attributes:
+        max_side: The most vertices that a part may have.
+        parts: The number of parts.
+        exists: True with a separator, False if it is proved that there is none, and None if none was found.
+            Without a separator ``upper``, ``labels`` and ``permutation`` are None, and ``sizes`` is empty.
+            If there is none, ``lower`` is n − parts + 1 (at least 0), which leaves too few for the parts.
+        permutation: The 0-based vertex indices part by part, the separator last: the block-arrow ordering.
+    """
+
+    kind: ClassVar[str] = "separator"
+
+    max_side: int
+    parts: int
+    exists: bool | None
+    permutation: NDArray[np.int64] | None = attrs.field(default=None, repr=False)
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class BandwidthResult(Result):
+    """A ``Result`` whose ``lower`` and ``upper`` bound the bandwidth. It has no ``sizes`` or ``labels``.
+
+    Attributes:
+        permutation: The 0-based vertex indices in their new order; its bandwidth is ``upper``.
+    """
+
+    kind: ClassVar[str] = "bandwidth"
+
+    permutation: NDArray[np.int64] = attrs.field(repr=False)
 
 
 def _known_fields(cls: type, data: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Separators by enumeration."""
 
+from functools import cache
+
 import networkx as nx
 import numpy as np
 import scipy.sparse as sp
@@ -24,6 +26,18 @@ def least_separators(graph, parts):
     sizes = sizes[:, sizes.all(axis=0)]
     removed, largest = graph.n - sizes.sum(axis=0), sizes.max(axis=0)
     return {limit: min(removed[largest <= limit].tolist(), default=None) for limit in range(1, graph.n + 1)}
+
+
+@cache
+def solved_separators():
+    """Return (graph, parts, limit, least separator) for many small cases that have a separator."""
+    return [
+        (graph, parts, limit, optimum)
+        for parts, count, largest in ((2, 60, 9), (3, 30, 8), (4, 10, 7))
+        for graph in small_graphs(count, largest=largest, seed=7)
+        for limit, optimum in least_separators(graph, parts).items()
+        if optimum is not None
+    ]
 
 
 def check_separator(graph, labels, parts, limit):

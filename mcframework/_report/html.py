@@ -2,8 +2,7 @@
 
 from html import escape
 
-from ..result import Result
-from .text import FIGURE_COLUMNS, objective, plugin_table, summary_rows
+from .text import FIGURE_COLUMNS, Result, objective, plugin_table, summary_rows
 
 
 def result_html(result: Result) -> str:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import decimal
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
-if TYPE_CHECKING:
-    from ..result import Result
+Result: TypeAlias = Any  # A result shows itself through this package, which therefore cannot import it.
 
 FIGURE_COLUMNS = (1, 3, 4)  # Of ``plugin_table``.
 _DIGITS = 10
@@ -35,15 +34,17 @@ def figure(value: float | None, *, down: bool = False, digits: int = _DIGITS) ->
 
 def objective(result: Result) -> str:
     """Return what ``lower`` and ``upper`` measure."""
-    if hasattr(result, "max_side"):
-        return "Separator"
-    return "Bandwidth" if hasattr(result, "permutation") else "Cut"
+    return str(result.kind).capitalize()
 
 
 def summary_rows(result: Result) -> list[tuple[str, str, str]]:
     """Return (what, figure, remark) for each headline of ``result``."""
     ending = _ENDINGS.get(result.status, "")
     effort = [("Seconds", f"{result.seconds:.2f}", ending)]
+    if result.compile_seconds:
+        effort.append(
+            ("Compiling", f"{result.compile_seconds:.2f}", "seconds more, not counted in the time limit")
+        )
     if result.nodes is not None:
         effort.insert(0, ("Nodes", str(result.nodes), ""))
     if error := getattr(result, "error", None):

@@ -46,6 +46,10 @@ def _plugin_names(values: tuple[str, ...]) -> list[str]:
             installed = mc.list_plugins()
         show("\n".join(printable(plugin.name) for plugin in installed))
         raise click.exceptions.Exit(0)
+    return _names(values)
+
+
+def _names(values: tuple[str, ...]) -> list[str]:
     names = [name.strip() for value in values for name in value.split(",") if name.strip()]
     if not names:
         raise click.BadParameter("it names no plugin; --plugins with no value lists the names")
@@ -110,7 +114,15 @@ def solver_options(time_limit_help: str) -> Decorator:
             is_eager=True,
             parse=_plugin_names,
             metavar="[A,B]",
-            help="Use exactly these plugins. With no value, list the names.",
+            help="Use these plugins. With no value, list the names.",
+        ),
+        grouped(
+            "settings",
+            "--exclude",
+            multiple=True,
+            parse=_names,
+            metavar="A,B",
+            help="Leave these plugins out.",
         ),
         option_option,
         grouped(

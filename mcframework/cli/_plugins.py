@@ -19,7 +19,7 @@ from ._terminal import json_text, plugins_kept_off_stdout, show, status_line, ta
 @_options.json_option
 @click.pass_context
 def plugins(ctx: click.Context, as_json: bool) -> None:
-    """List the installed plugins, with their hooks and options."""
+    """List the installed plugins, with the problems that they take, their hooks and options."""
     if ctx.invoked_subcommand is not None:
         ctx.default_map = {"check": {"as_json": as_json}}
         return
@@ -31,6 +31,7 @@ def plugins(ctx: click.Context, as_json: bool) -> None:
     overview = [
         (
             plugin.name,
+            " ".join(plugin.kinds),
             " ".join(plugin.hooks) or "-",
             f"{plugin.distribution or '-'} {plugin.version or ''}",
             plugin.summary if plugin.error is None else f"failed: {plugin.error}",
@@ -43,13 +44,13 @@ def plugins(ctx: click.Context, as_json: bool) -> None:
         for name, option in plugin.options.items()
     ]
     show(
-        table(overview, ("Plugin", "Hooks", "Distribution", "Summary")),
+        table(overview, ("Plugin", "Problems", "Hooks", "Distribution", "Summary")),
         table(options, ("Option", "Default", "Meaning")),
     )
 
 
 def _description(plugin: mc.PluginInfo) -> dict[str, Any]:
-    fields = ("name", "hooks", "distribution", "version", "summary", "error")
+    fields = ("name", "kinds", "features", "hooks", "distribution", "version", "summary", "error")
     options = {
         name: {"default": _strict(option.default), "help": option.help}
         for name, option in plugin.options.items()

@@ -3,18 +3,25 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
+
+free_cores: ContextVar[Callable[[], int] | None] = ContextVar("free_cores", default=None)
+"""How many cores this thread may fill just now. The engine sets it while two plugins work at once."""
 
 
 def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], threads: int) -> list[_Value]:
     """Return ``[function(item) for item in items]``, computed on up to ``threads`` threads.
 
     Use this with kernels in place of Numba's ``parallel=True``, whose default thread pool aborts the process
-    when two callers enter it at once. Keep each call short: Ctrl-C waits for those under way.
+    when two callers enter it at once. Keep each call short: Ctrl-C waits for those under way. While
+    another plugin of the same run is at work there may be fewer threads, so no item may wait for another.
     """
+    if (cores := free_cores.get()) is not None:
+        threads = min(threads, cores())
     if threads <= 1 or len(items) <= 1:
         return [function(item) for item in items]
     values: dict[int, _Value] = {}

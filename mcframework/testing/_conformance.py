@@ -7,16 +7,22 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import generators, registry
+from .._engine.control import Control
+from .._engine.run import Run
+from .._engine.sequence import run_in_order
 from .._errors import InputError, PluginError
 from .._gap import refutes
-from .._plugin import Plugin, describe
+from .._kinds import AnyProblem, BandwidthProblem, SeparatorProblem
+from .._plugins.loading import Plugin, describe
+from .._plugins.options import resolve_options
 from ..problem import Problem
 from ..result import PluginReport, Result, Status
 from ..runner import run
 from ._enumeration import enumerate_optimum
-from ._problems import small_problems
+from ._problems import problems_of_kind
 from ._shrinking import shrink, source_of
 
 _GRACE_SECONDS = 2.0
@@ -26,6 +32,8 @@ def check_plugin(
     plugin: Any, *, problems: int = 60, seed: int = 0, options: Mapping[str, Any] | None = None
 ) -> tuple[str, ...]:
     """Check a plugin, given by name or as an object, and return the names of the checks that it passed.
+
+    It is checked on each kind of problem that it declares.
 
     Args:
         problems: How many small problems to compare with enumeration. A fifth of them serve the rest.
@@ -39,30 +47,43 @@ def check_plugin(
     (loaded,) = registry.resolve([plugin])
     if loaded.error is not None:
         raise PluginError(f"plugin {loaded.name} {loaded.error}")
-    subject = _Subject(plugin, loaded, seed, _qualified(loaded.name, options or {}))
-    free = list(small_problems(problems, seed=seed, fixings=False))
-    fixed = [_with_fixings(problem, index) for index, problem in enumerate(free)]
-    mixed = [(fixed if index % 2 else free)[index] for index in range(0, problems, 5)]
-    checks: dict[str, tuple[Callable[[Problem], str | None], list[Problem]]] = {
+    passed: list[str] = []
+    for kind in loaded.declaration.kinds:
+        subject = _Subject(plugin, loaded, seed, _qualified(loaded.name, options or {}))
+        passed += _check_kind(subject, kind, problems)
+    return tuple(dict.fromkeys(passed))
+
+
+def _check_kind(subject: "_Subject", kind: str, count: int) -> list[str]:
+    free, name = problems_of_kind(kind, count, subject.seed), subject.plugin.name
+    varied = [
+        _with_fixings(each, index) if isinstance(each, Problem) else each for index, each in enumerate(free)
+    ]
+    mixed = [(varied if index % 2 else free)[index] for index in range(0, count, 5)]
+    checks: dict[str, tuple[Callable[[Any], str | None], list[AnyProblem]]] = {
         "validity and shapes": (subject.validity, free),
-        "fixed vertices": (subject.validity, fixed),
+        **(
+            {"fixed vertices": (subject.validity, varied)}
+            if kind == "cut"
+            else {"incumbents": (subject.incumbents, free)}
+        ),
         "early stops": (subject.early_stops, mixed),
         "warm starts": (subject.warm_starts, mixed),
         "repeatability": (subject.repeatability, mixed),
     }
-    for name, (fault_in, cases) in checks.items():
+    for check, (fault_in, cases) in checks.items():
         for problem in cases:
             if fault := fault_in(problem):
                 problem, fault = shrink(problem, fault, fault_in)
                 raise PluginError(
-                    f"plugin {loaded.name} fails the check of {name}: {fault}\n"
+                    f"plugin {name} fails the check of {check}: {fault}\n"
                     f"Smallest counter-example:\n\n{source_of(problem)}"
                 )
     if not subject.answered:
-        raise PluginError(f"plugin {loaded.name} answered none of the problems, so nothing was checked")
-    if fault := subject.deadlines():
-        raise PluginError(f"plugin {loaded.name} fails the check of deadlines: {fault}")
-    return (*checks, "deadlines")
+        raise PluginError(f"plugin {name} answered none of the {kind} problems, so nothing was checked")
+    if fault := subject.deadlines(kind):
+        raise PluginError(f"plugin {name} fails the check of deadlines: {fault}")
+    return [*checks, "deadlines"]
 
 
 @attrs.define
@@ -75,14 +96,24 @@ class _Subject:
     options: Mapping[str, Any]
     answered: bool = False
 
-    def validity(self, problem: Problem) -> str | None:
+    def validity(self, problem: AnyProblem) -> str | None:
         result = self._run(problem)
         row = result.bounds[0]
         self.answered |= row.value is not None or row.upper is not None or result.X is not None
         return _fault(problem, result)
 
-    def early_stops(self, problem: Problem) -> str | None:
-        optimum = enumerate_optimum(problem)[0]
+    def incumbents(self, problem: SeparatorProblem | BandwidthProblem) -> str | None:
+        """Start from a poor solution and from a best one, with a quick attempt and with the usual effort."""
+        for incumbent in _incumbents(problem):
+            for effort in (0.0, 1.0):
+                result = self._run(problem, incumbent=incumbent, effort=effort)
+                self.answered |= result.bounds[0].value is not None or result.bounds[0].upper is not None
+                if fault := _fault(problem, result):
+                    return f"with the incumbent {incumbent.tolist()} and effort {effort:g}, {fault}"
+        return None
+
+    def early_stops(self, problem: AnyProblem) -> str | None:
+        optimum = min(enumerate_optimum(problem)[0], problem.ceiling)
         stops: dict[str, dict[str, Any]] = {
             "with no time": {"time_limit": 0},
             "at a low cutoff": {"cutoff": optimum / 2},
@@ -94,13 +125,19 @@ class _Subject:
                 return f"{when}, {fault}"
         return None
 
-    def warm_starts(self, problem: Problem) -> str | None:
-        """Start from the state of other sizes, then of fewer fixings, then of more."""
-        others = {
-            "other sizes": Problem(problem.graph, problem.sizes[::-1]),
-            "fewer fixings": Problem(problem.graph, problem.sizes),
-            "more fixings": _with_fixings(problem, 1),
-        }
+    def warm_starts(self, problem: AnyProblem) -> str | None:
+        """Start from the state of other sizes or limits, then of fewer fixings, then of more."""
+        others: dict[str, AnyProblem] = {"the same problem": problem}
+        if isinstance(problem, SeparatorProblem):
+            others["a lower limit"] = SeparatorProblem(
+                problem.graph, -(-problem.max_side // 2), problem.parts
+            )
+        elif isinstance(problem, Problem):
+            others = {
+                "other sizes": Problem(problem.graph, problem.sizes[::-1]),
+                "fewer fixings": Problem(problem.graph, problem.sizes),
+                "more fixings": _with_fixings(problem, 1),
+            }
         for origin, other in others.items():
             earlier = self._run(other)
             try:
@@ -111,7 +148,7 @@ class _Subject:
                 return f"after a warm start from {origin} ({other}), {fault}"
         return None
 
-    def repeatability(self, problem: Problem) -> str | None:
+    def repeatability(self, problem: AnyProblem) -> str | None:
         first, second = self._run(problem), self._run(problem)
         if first.bounds[0].value != second.bounds[0].value:
             return f"the same seed gave the bounds {first.bounds[0].value} and {second.bounds[0].value}"
@@ -120,9 +157,13 @@ class _Subject:
                 return f"the same seed gave two different {name}"
         return None
 
-    def deadlines(self) -> str | None:
+    def deadlines(self, kind: str) -> str | None:
         """Given no time on a larger problem, it must return soon. A second try rules out noise."""
-        problem = Problem(generators.sparse_random(24, 0.4, seed=self.seed), [9, 8, 4, 3])
+        graph = generators.sparse_random(
+            24 if kind == "cut" else 200, 0.4 if kind == "cut" else 0.05, seed=self.seed
+        )
+        makers: dict[str, Any] = {"separator": SeparatorProblem, "bandwidth": BandwidthProblem}
+        problem = makers[kind](graph) if kind in makers else Problem(graph, [9, 8, 4, 3])
         spent = math.inf
         for _ in range(2):
             row = self._run(problem, time_limit=0).bounds[0]
@@ -132,22 +173,65 @@ class _Subject:
                 return None
         return f"it ran {spent:.1f} s past its deadline on {problem}; call progress, and stop when it says so"
 
-    def _run(self, problem: Problem, **arguments: Any) -> Result:
-        plugins = [self.source]
-        result = run(
-            problem, plugins, seed=self.seed, options=self.options, rounding=self.plugin.rounds, **arguments
-        )
+    def _run(self, problem: AnyProblem, **arguments: Any) -> Result:
+        if isinstance(problem, Problem):
+            settings: dict[str, Any] = {
+                "seed": self.seed,
+                "options": self.options,
+                "rounding": self.plugin.rounds,
+            }
+            result = run(problem, [self.source], **settings, **arguments)
+        else:
+            result = self._run_alone(problem, **arguments)
         if result.status is Status.INTERRUPTED and "progress" not in arguments:
             raise KeyboardInterrupt
         return result
 
+    def _run_alone(
+        self,
+        problem: AnyProblem,
+        *,
+        time_limit: float | None = None,
+        cutoff: float = math.inf,
+        progress: Callable[..., Any] | None = None,
+        warm_start: Result | None = None,
+        incumbent: NDArray[np.int64] | None = None,
+        effort: float = 1.0,
+    ) -> Result:
+        """Run it with no other plugin, whose solutions could stop it before its bound overshoots."""
+        control, plugins = Control(time_limit, math.inf, self.seed, None, progress), [self.plugin]
+        alone = Run.of(
+            control, problem, plugins, options=resolve_options(plugins, self.options), cutoff=cutoff
+        )
+        alone.states.update(warm_start._warm_start[1] if warm_start and warm_start._warm_start else {})
+        if incumbent is not None:
+            alone.record.add_solution(incumbent)
+        with control.running():
+            run_in_order(alone, effort)
+        labels = alone.record.best and alone.record.best.labels
+        return Result(sizes=(), labels=labels, warm_start=("", alone.states), **alone.fields())
 
-def _fault(problem: Problem, result: Result) -> str | None:
+
+def _incumbents(problem: SeparatorProblem | BandwidthProblem) -> list[NDArray[np.int64]]:
+    """Return a poor solution and a best one, if there are any."""
+    best = enumerate_optimum(problem)[1]
+    if isinstance(problem, BandwidthProblem):
+        return [np.arange(problem.n), best]
+    poor = np.full(len(best), problem.parts)
+    labels, firsts = np.unique(best, return_index=True)
+    poor[firsts] = labels
+    return [poor, best] if len(best) else []
+
+
+def _fault(problem: AnyProblem, result: Result) -> str | None:
     row = result.bounds[0]
     if row.value is not None:
         optimum, labels = enumerate_optimum(problem)
-        if refutes(optimum, row.value, problem.graph.integral) or row.value > optimum + 1e-9 * (1 + optimum):
-            return f"its bound is {row.value!r}, but the partition {labels.tolist()} cuts {optimum!r}"
+        attains = f"the partition {labels.tolist()} cuts {optimum!r}"
+        if problem.kind != "cut":
+            attains = f"the solution {labels.tolist()} attains {optimum!r}"
+        if refutes(optimum, row.value, problem.integer_valued) or row.value > optimum + 1e-9 * (1 + optimum):
+            return f"its bound is {row.value!r}, but {attains}"
     return _failure(row)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kinds import AnyProblem, BandwidthProblem, SeparatorProblem
 from ..problem import Problem
 
 _SHAPES = ("random", "dense", "cycle", "disconnected", "tree", "complete", "isolated", "star", "edgeless")
@@ -32,6 +33,23 @@ def small_problems(count: int, *, seed: int = 0, fixings: bool = True, largest: 
             fixed = rng.integers(1, n + 1) if rng.random() < 0.3 else rng.integers(1, 4)
             problem = problem.fix({int(v): int(labels[v]) for v in rng.permutation(n)[:fixed]})
         yield problem
+
+
+def problems_of_kind(kind: str, count: int, seed: int) -> list[AnyProblem]:
+    """Return problems without fixings. Separators have two or three parts, and limits from tight to none."""
+    if kind == "cut":
+        return list(small_problems(count, seed=seed, fixings=False))
+    graphs = [
+        problem.graph
+        for problem in small_problems(count, seed=seed, fixings=False, largest=7 + (kind == "separator"))
+    ]
+    if kind == "bandwidth":
+        return list(map(BandwidthProblem, graphs))
+    rng = np.random.default_rng(seed)
+    return [
+        SeparatorProblem(graph, int(rng.integers(1, graph.n + 1)), 3 if rng.random() < 0.3 else 2)
+        for graph in graphs
+    ]
 
 
 def _pattern(shape: str, n: int, rng: np.random.Generator) -> NDArray[np.bool_]:

@@ -1,17 +1,19 @@
 """Making a counter-example small enough to read."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kinds import AnyProblem, BandwidthProblem, SeparatorProblem
 from ..problem import Problem
 
 
-def shrink(problem: Problem, fault: str, fault_in: Callable[[Problem], str | None]) -> tuple[Problem, str]:
+def shrink(problem: AnyProblem, fault: str, fault_in: Callable[[Any], str | None]) -> tuple[AnyProblem, str]:
     """Return a problem with a fault, and that fault, from which no one vertex, edge, set or fixing can go."""
     while True:
-        for candidate in _simpler(problem):
+        for candidate in _simpler(problem) if isinstance(problem, Problem) else _simpler_pattern(problem):
             if found := fault_in(candidate):
                 problem, fault = candidate, found
                 break
@@ -19,13 +21,36 @@ def shrink(problem: Problem, fault: str, fault_in: Callable[[Problem], str | Non
             return problem, fault
 
 
-def source_of(problem: Problem) -> str:
+def source_of(problem: AnyProblem) -> str:
     """Return Python source that builds the problem."""
     weights = problem.adjacency.toarray()
     rows = (weights.astype(np.int64) if problem.graph.integral else weights).tolist()
     matrix = ",\n              ".join(map(str, rows))
-    fixed = f", fixed={dict(problem.fixed)}" if problem.fixed else ""
-    return f"    matrix = [{matrix}]\n    problem = mc.Problem(matrix, sizes={list(problem.sizes)}{fixed})"
+    if isinstance(problem, Problem):
+        arguments = f", sizes={list(problem.sizes)}" + (
+            f", fixed={dict(problem.fixed)}" if problem.fixed else ""
+        )
+    else:
+        arguments = "".join(f", {name}={value}" for name, value in _limits(problem).items())
+    return f"    matrix = [{matrix}]\n    problem = mc.{type(problem).__name__}(matrix{arguments})"
+
+
+def _limits(problem: SeparatorProblem | BandwidthProblem) -> dict[str, int]:
+    return (
+        {"max_side": problem.max_side, "parts": problem.parts}
+        if isinstance(problem, SeparatorProblem)
+        else {}
+    )
+
+
+def _simpler_pattern(problem: SeparatorProblem | BandwidthProblem) -> Iterator[AnyProblem]:
+    matrix = np.triu(problem.adjacency.toarray())
+    for vertex in range(problem.n) if problem.n > 1 else ():
+        yield type(problem)(np.delete(np.delete(matrix, vertex, 0), vertex, 1), **_limits(problem))
+    for edge in np.flatnonzero(matrix):
+        yield type(problem)(
+            matrix * (np.arange(matrix.size) != edge).reshape(matrix.shape), **_limits(problem)
+        )
 
 
 def _simpler(problem: Problem) -> Iterator[Problem]:

@@ -9,10 +9,10 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 import mcframework as mc
-from mcframework.applications._bandwidth._bounds import bound_by_balls, bound_by_peeling, search_exactly
-from mcframework.applications._bandwidth._cuts import bound_by_cuts, implied_bandwidth
-from mcframework.applications._bandwidth._layout import Layout
-from mcframework.applications._tracker import Tracker
+from mcframework._engine.control import Control
+from mcframework.applications._bandwidth import BandwidthCuts, implied_bandwidth
+from mcframework_bandwidth import _bounds
+from mcframework_bandwidth._layout import Layout
 
 
 def width_of(graph, permutation):
@@ -39,16 +39,25 @@ def solved():
     return [(graph, least_width(graph)) for graph in graphs]
 
 
+def bound_by_balls(bracket):
+    _bounds.bound_by_balls(Layout(bracket), np.random.default_rng(0), np.inf)
+
+
+def bound_by_peeling(bracket):
+    _bounds.bound_by_peeling(Layout(bracket))
+
+
+def bound_by_cuts(bracket, *plugins):
+    cuts = BandwidthCuts(Control(np.inf, 0, 0, 1, None), bracket.problem, plugins, None, None)
+    cuts.raise_bound(cuts.run, bracket)
+
+
 def bound_alone(method, graph, plugins=()):
     """Run one method with no ordering to stop it, so that it can overshoot."""
-    settings = (plugins, None, 0, 1, None, None)
-    tracker, other = Tracker(*settings), Tracker(*settings)
-    tracker.upper = other.upper = graph.n
-    layout = Layout(graph.adjacency, other)
-    with tracker.stage("method"):
-        tracker.prove(1)
-        method(tracker, layout)
-    return tracker.lower
+    bracket = mc.Bracket(mc.BandwidthProblem(graph), mc.Progress(), lower=1)
+    bracket.offer = lambda ordering: False
+    method(bracket, *plugins)
+    return bracket.lower
 
 
 class ExactCut:
@@ -76,12 +85,9 @@ def test_each_bound_is_valid_and_often_tight(solved, method, plugins):
 
 def test_the_search_alone_finds_the_optimum(solved):
     for graph, optimum in solved:
-        tracker = Tracker([], None, 0, 1, None, None)
-        tracker.upper = graph.n
-        layout = Layout(graph.adjacency, tracker)
-        tracker.prove(min(graph.edges, 1))
-        search_exactly(tracker, layout, np.inf)
-        assert tracker.lower == tracker.upper == optimum
+        bracket = mc.Bracket(mc.BandwidthProblem(graph), mc.Progress())
+        _bounds.search_exactly(Layout(bracket), np.inf, graph.n)
+        assert bracket.lower == bracket.upper == width_of(graph, bracket.solution) == optimum
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -85,8 +85,7 @@ def test_a_limit_is_a_count_or_a_percentage(max_side, expected):
 
 @pytest.mark.parametrize("keyboard", [False, True])
 @pytest.mark.parametrize(("parts", "optimum"), [(2, 4), (3, 8)])
-def test_the_bounds_hold_wherever_the_search_is_stopped(parts, optimum, keyboard, monkeypatch):
-    monkeypatch.setattr("mcframework.applications._tracker._NOTICE_SECONDS", -1)
+def test_the_bounds_hold_wherever_the_search_is_stopped(parts, optimum, keyboard):
     graph, updates = mc.generators.grid(4, 11), []
     limit = (graph.n - optimum) // parts
     mc.separator(graph, limit, parts=parts, plugins=[], progress=updates.append)

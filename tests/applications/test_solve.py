@@ -3,8 +3,8 @@ import pytest
 
 import mcframework as mc
 from fakes import plugin, proved, raising, rows
+from mcframework import registry
 from mcframework.applications._solve import _search
-from mcframework.applications._solve._roster import Roster
 from mcframework.testing import enumerate_optimum, small_problems
 
 HARD = mc.Problem(mc.generators.dense_random(11, seed=3), [4, 4, 2, 1])
@@ -128,17 +128,24 @@ def test_a_liar_does_not_get_its_namesake_blamed():
     assert [row.status for row in result.bounds[:2]] == ["converged", "refuted"]
 
 
-def test_by_default_the_next_strongest_bound_replaces_a_refuted_one():
-    reports = [mc.PluginReport(plugin=name, value=value) for name, value in (("eig", 1.0), ("qp", 2.0))]
-    roster = Roster(None, None)
-    roster.learn(mc.Result(n=3, edges=3, sizes=(1, 1, 1), lower=2, upper=3, bounds=reports))
-    assert roster.pick(with_roundings=False)[0] == ["qp"]
-    roster.mark("qp", mc.Status.REFUTED, "false")
-    assert roster.pick(with_roundings=False)[0] == ["eig"]
+def test_by_default_the_next_strongest_bound_replaces_a_refuted_one(monkeypatch):
+    nodes = []
+
+    def bound(name, at_root, at_nodes):
+        def lower_bound(problem):
+            nodes.extend([name] * bool(problem.fixed))
+            return proved(at_nodes if problem.fixed else at_root)
+
+        return plugin(name, lower_bound=lower_bound)
+
+    plugins = [bound("weak", 1, 0), bound("strong", 2, 1000), "mincostflow"]
+    monkeypatch.setattr(registry, "installed_names", lambda: plugins)
+    result = mc.solve(HARD, node_limit=5)
+    assert (nodes, rows(result)["strong"].status) == (["strong", "weak", "weak"], "refuted")
 
 
 def test_ctrl_c_between_the_root_and_the_search_keeps_the_root(monkeypatch):
-    monkeypatch.setattr(mc, "list_plugins", raising(KeyboardInterrupt()))
+    monkeypatch.setattr(_search, "_capacity", lambda run: raising(KeyboardInterrupt())())
     try:
         result = mc.solve(HARD, ["projeig-A"])
     except KeyboardInterrupt:

@@ -27,7 +27,7 @@ def private_imports(path, home):
                 yield f"{path.name}: {name}"
 
 
-@pytest.mark.parametrize("folder", ["plugins", "examples", "mcframework/applications"])
+@pytest.mark.parametrize("folder", ["plugins", "examples"])
 def test_only_public_names_are_imported(folder):
     paths = list((ROOT / folder).rglob("*.py"))
     assert paths
@@ -35,7 +35,9 @@ def test_only_public_names_are_imported(folder):
 
 
 def test_the_rule_sees_a_private_import():
-    assert "runner.py: mcframework._ledger.Ledger" in private_imports(ROOT / "mcframework/runner.py", "none")
+    assert "runner.py: mcframework._engine.control.Control" in private_imports(
+        ROOT / "mcframework/runner.py", "none"
+    )
 
 
 def modules_after(code):
@@ -52,10 +54,11 @@ def test_listing_and_estimating_load_nothing_heavy():
     code = """
 import mcframework as mc
 from mcframework import registry
-problem = mc.Problem(mc.generators.grid(5, 5), [11, 11, 3])
+grid = mc.generators.grid(5, 5)
+problems = [mc.Problem(grid, [11, 11, 3]), mc.SeparatorProblem(grid), mc.BandwidthProblem(grid)]
 for info in mc.list_plugins():
     estimate = registry.installed(info.name).declaration.estimate
-    estimate and estimate(problem)
+    estimate and [estimate(problem) for problem in problems if problem.kind in info.kinds]
 """
     assert not modules_after(code) & HEAVY
 

@@ -82,7 +82,7 @@ def test_a_bound_that_ran_out_of_its_slice_is_resumed(run_with):
         return proved(value, state=value, status="time_limit" if value < 4 else "converged")
 
     result = run_with(plugin(lower_bound=lower_bound), PERFECT)
-    assert (result.lower, result.status) == (4, "time_limit")
+    assert (result.lower, result.status) == (4, "converged")
 
 
 def test_the_real_portfolio_is_valid_and_finds_small_optima():

@@ -5,6 +5,7 @@ import pytest
 import mcframework as mc
 from fakes import plugin, rows
 from mcframework import registry
+from mcframework._plugins.declaration import KINDS
 
 PROBLEM = mc.Problem(mc.generators.dense_random(8), [4, 3, 1])
 GOOD = "import mcframework\n@mcframework.hookimpl\ndef lower_bound(problem): return 1.0\n"
@@ -34,9 +35,12 @@ def install(tmp_path, monkeypatch):
 
 def test_the_built_in_plugins_are_entry_points():
     infos = [info for info in mc.list_plugins() if info.distribution == "mincut-framework"]
-    assert " ".join(info.name for info in infos) == (
-        "dnn dnn-ipm eig flow mincostflow projeig-A projeig-L qp refine sdp sdp-ipm"
-    )
+    names = {kind: " ".join(info.name for info in infos if kind in info.kinds) for kind in KINDS}
+    assert names == {
+        "cut": "dnn dnn-ipm eig flow mincostflow projeig-A projeig-L qp refine sdp sdp-ipm",
+        "separator": "annealing branching counting enumeration levels",
+        "bandwidth": "ball cuthill-mckee degree peeling search swaps",
+    }
     assert all(info.hooks and info.summary and info.error is None for info in infos)
 
 

@@ -1,25 +1,28 @@
-"""Branch and bound, written on the public interface alone."""
+"""Branch and bound with any plugin's bounds."""
 
 import math
-import time
 from collections.abc import Callable, Mapping
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-import mcframework as mc
-
-from ._roster import Roster
+from ..._engine.control import DEFAULT_SECONDS, Control
+from ..._engine.cuts import cut_result, cut_run, schedule
+from ..._errors import InputError
+from ..._plugins.options import resolve_options
+from ..._progress import Update
+from ...problem import Problem
+from ...result import Result
 from ._search import Search
 
 __all__ = ["solve"]
 
-_ROOT_SHARE = 1 / 3
+_ROOT_SHARE = 1 / 3  # Of the time limit. A good incumbent and a strong bound there save most nodes.
 
 
 def solve(
-    problem: mc.Problem,
+    problem: Problem,
     plugins: Any = None,
     *,
     time_limit: float | None = None,
@@ -28,11 +31,13 @@ def solve(
     options: Mapping[str, Any] | None = None,
     incumbent: ArrayLike | None = None,
     node_limit: int | None = None,
-    progress: Callable[[mc.Update], Any] | None = None,
-) -> mc.Result:
+    progress: Callable[[Update], Any] | None = None,
+    exclude: Any = None,
+) -> Result:
     """Return a partition that is proved optimal, or if stopped sooner the best one and a global bound.
 
     The arguments are those of ``run``. There is no time limit by default. Ctrl-C returns the result so far.
+    With integer weights the proof is exact, and with others it holds to a relative 1e-9.
     In ``Result.bounds`` each value is the plugin's bound at the root; times cover the whole search.
 
     Args:
@@ -40,22 +45,17 @@ def solve(
             default portfolio at the root, and its strongest bound at the other nodes.
         node_limit: Stop, with the status ``iteration_limit``, after bounding this many nodes.
     """
-    start = time.monotonic()
+    control = Control(time_limit, math.inf, seed, threads, progress)
     if node_limit is not None and (not isinstance(node_limit, Integral) or node_limit < 1):
-        raise mc.InputError(f"the node limit is a whole number, 1 or more, not {node_limit!r}")
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
-        raise mc.InputError(f"the time limit is a number of seconds, 0 or more, not {time_limit!r}")
-    limit = math.inf if time_limit is None else float(time_limit)
-    roster = Roster(plugins, options)
-    root = mc.run(
-        problem,
-        roster.requested,
-        time_limit=None if math.isinf(limit) else _ROOT_SHARE * limit,
-        seed=seed,
-        threads=threads,
-        options=options,
-        incumbent=incumbent,
-        progress=progress,
-    )
-    search = Search(problem, root, roster, start, start + limit, seed, threads, progress)
-    return search.run(node_limit or math.inf)
+        raise InputError(f"the node limit is a whole number, 1 or more, not {node_limit!r}")
+    run = cut_run(control, problem, plugins, exclude, options, incumbent)
+    search = Search(run, problem, named=plugins is not None)
+    with control.running():
+        unlimited = plugins is None and math.isinf(control.time_limit)
+        control.time_limit = DEFAULT_SECONDS if unlimited else _ROOT_SHARE * control.time_limit
+        run.deadline = control.start + control.time_limit
+        schedule(run, named=plugins is not None)
+        # A bound that cannot prune is not worth finishing: the children continue from its state.
+        run.deadline, run.options = control.deadline, resolve_options(run.plugins, options, give_up=True)
+        search.execute(node_limit or math.inf)
+    return cut_result(run, **search.fields())

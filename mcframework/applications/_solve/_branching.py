@@ -3,27 +3,27 @@
 import numpy as np
 from numpy.typing import NDArray
 
-import mcframework as mc
+from ...problem import Position, Problem
 
 
-def branch(problem: mc.Problem, X: NDArray[np.float64] | None) -> list[mc.Problem]:
+def branch(problem: Problem, X: NDArray[np.float64] | None) -> list[Problem]:
     """Return subproblems of which one holds an optimal partition of ``problem``, the likeliest first."""
     room = np.array(problem.free_sizes)
     shares = np.tile(room, (problem.n, 1)) if X is None else X.clip(0, 1) * (room > 0)
     shares = shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-12)
     vertex = _most_telling_vertex(problem, shares)
     sets = sorted(_distinct_sets(problem), key=lambda label: -shares[vertex, label])
-    return [problem.fix({vertex: label}) for label in sets]
+    return [problem.fix({Position(vertex): label}) for label in sets]
 
 
-def _most_telling_vertex(problem: mc.Problem, shares: NDArray[np.float64]) -> int:
+def _most_telling_vertex(problem: Problem, shares: NDArray[np.float64]) -> int:
     """Return the free vertex that X places least surely, weighed by its edges."""
     doubt = 1.01 - (shares**2).sum(axis=1)
     degree = problem.adjacency @ (problem.fixed_labels != problem.k - 1).astype(np.float64)
     return int(np.argmax(np.where(problem.fixed_labels < 0, doubt * degree, -1)))
 
 
-def _distinct_sets(problem: mc.Problem) -> list[int]:
+def _distinct_sets(problem: Problem) -> list[int]:
     """Return the sets with room, but only one of any kept sets that are equal in size and still empty.
 
     Exchanging two such sets maps the partitions of one child onto those of the other, cut for cut.

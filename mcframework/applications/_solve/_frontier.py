@@ -3,21 +3,22 @@
 import heapq
 import itertools
 import math
+from typing import Any
 
 import attrs
 
-import mcframework as mc
+from ...problem import Problem
 
 
 @attrs.frozen
 class Node:
-    """A subproblem, with the bound that it inherits, the plugin that gave it and the parent's result."""
+    """A subproblem, with the bound that it inherits, the plugin that gave it and the parent's warm starts."""
 
-    problem: mc.Problem
+    problem: Problem
     depth: int
     lower: float
     plugin: str | None
-    parent: mc.Result | None
+    states: dict[str, Any]
 
 
 class Frontier:

@@ -1,0 +1,248 @@
+"""What a run has established so far. Nothing enters it unchecked."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError, PluginError
+from .._gap import gap_is_closed, refutes, round_lower
+from .._kinds import AnyProblem, any_solution
+from .._machine import clock
+from ..result import Guarantee, PluginReport, Status
+
+BARRED = (Status.FAILED, Status.REFUTED)
+RANK = {Guarantee.RIGOROUS: 2, Guarantee.PROBABILISTIC: 1, Guarantee.CLAIMED: 0}
+_HISTORY_RESOLUTION = 1.02  # Steps within this ratio of each other in time merge into one.
+
+
+@attrs.define(eq=False)
+class Row:
+    """One plugin's part. ``status`` is None until it is called or passed over."""
+
+    status: Status | None = None
+    message: str | None = None
+    upper: float | None = None
+    seconds: float = 0.0
+    iterations: int | None = None
+
+    def lower_upper(self, value: float | None) -> None:
+        if value is not None and (self.upper is None or value < self.upper):
+            self.upper = value
+
+    def add_cost(self, seconds: float, iterations: int | None) -> None:
+        self.seconds += seconds
+        if iterations is not None:
+            self.iterations = (self.iterations or 0) + iterations
+
+
+class Proof(NamedTuple):
+    """A bound, rounded and raw, that holds if the plugins in ``premises`` are sound. It is ``plugin``'s."""
+
+    value: float
+    raw: float
+    guarantee: Guarantee
+    plugin: str | None
+    premises: frozenset[str]
+
+    def strength(self) -> tuple[float, int, float]:
+        return self.value, RANK[self.guarantee], self.raw
+
+
+class Solution(NamedTuple):
+    value: float
+    labels: NDArray[np.int64]
+    plugin: str | None
+
+
+class Record:
+    """The best solution, the standing bounds, and a row for each plugin.
+
+    Attributes:
+        leader: The proof behind ``lower``, or None while that is 0.
+        proved: The best bound that is more than a plugin's word. Only this calls off a search.
+        witness: The least value counted so far, which may be that of a solution not kept.
+    """
+
+    def __init__(self, problem: AnyProblem, start: float, names: Iterable[str] = ()) -> None:
+        self.problem, self.start = problem, start
+        self.rows = {name: Row() for name in names}
+        self.best: Solution | None = None
+        self.leader: Proof | None = None
+        self.lower = self.proved = self._zero = round_lower(0.0, problem.integer_valued)
+        self.witness = math.inf
+        self._proofs: dict[tuple[Any, ...], Proof] = {}
+        self._events: list[tuple[float, Proof | None, float]] = []
+
+    @property
+    def upper(self) -> float | None:
+        return None if self.best is None else self.best.value
+
+    @property
+    def closed(self) -> bool:
+        return self.best is not None and gap_is_closed(self.lower, self.best.value)
+
+    def row(self, name: str) -> Row:
+        return self.rows.get(name) or self.rows.setdefault(name, Row())
+
+    def barred(self, name: str) -> bool:
+        """Whether the plugin's bounds are left out, and its hooks are called no more."""
+        return name in self.rows and self.rows[name].status in BARRED
+
+    def proof_of(self, name: str) -> Proof | None:
+        """Return the plugin's best standing bound or, if it is refuted, the best that it gave."""
+        refuted = self.row(name).status is Status.REFUTED
+        own = [
+            each for each in self._proofs.values() if each.plugin == name and (refuted or self._stands(each))
+        ]
+        return max(own, key=lambda proof: proof.raw, default=None)
+
+    def add_bound(
+        self, raw: float, guarantee: Guarantee, plugin: str | None, premises: Iterable[str]
+    ) -> bool:
+        """Enter a bound, and return whether it stands."""
+        if math.isnan(raw):
+            raise PluginError("its bound is NaN")
+        value = min(
+            raw if raw == math.inf else round_lower(raw, self.problem.integer_valued), self.problem.ceiling
+        )
+        proof = Proof(value, raw, guarantee, plugin, frozenset(premises))
+        if self._stands(proof) and self._keep(proof):
+            doubtful = math.isinf(self.witness) and (guarantee is Guarantee.CLAIMED or raw == math.inf)
+            if doubtful and (labels := any_solution(self.problem)) is not None:
+                self.witness = self.problem.objective(labels)
+            self.review()
+            self._log(proof, value)
+        return self._stands(proof)
+
+    def add_solution(self, labels: ArrayLike, *credited: str) -> None:
+        """Check and count a solution. The first of ``credited`` made it; any other offered the X."""
+        try:
+            checked = self.problem.check(labels)
+        except InputError as error:
+            raise PluginError(f"its solution is invalid: {error}") from None
+        value = self.problem.objective(checked)
+        for name in credited:
+            self.row(name).lower_upper(value)
+        self.adopt(Solution(value, checked, credited[0] if credited else None))
+
+    def adopt(self, solution: Solution | None) -> None:
+        """Keep a solution that has been checked and counted, if it is the best so far."""
+        if solution is not None and (self.best is None or solution.value < self.best.value):
+            self.best, self.witness = solution, min(self.witness, solution.value)
+            self.review()
+            self._log(None, solution.value)
+
+    def mark(self, name: str, status: Status | None, message: str | None = None) -> None:
+        """Set a row's status. A refutation is final, and only that follows a failure."""
+        row = self.row(name)
+        if row.status not in BARRED or (status is Status.REFUTED and row.status is Status.FAILED):
+            row.status, row.message = status, message
+            if status in BARRED:
+                self.review()
+
+    def pass_over(self, name: str, reason: str | None, status: Status = Status.SKIPPED) -> None:
+        """Give the reason for not calling a plugin, unless it has had a turn."""
+        if self.row(name).status is None:
+            self.mark(name, status, reason)
+
+    def fork(self) -> "Record":
+        """Return a record for another thread, which knows what this one does but has blank rows."""
+        fork = Record(self.problem, self.start)
+        fork.rows = {name: Row(row.status) for name, row in self.rows.items() if row.status in BARRED}
+        fork._proofs, fork.best, fork.witness = dict(self._proofs), self.best, self.witness
+        fork.review()
+        return fork
+
+    def merge(self, fork: "Record") -> None:
+        """Take in all that a fork has found."""
+        self.merge_rows(fork)
+        for name, row in list(fork.rows.items()):
+            self.row(name).lower_upper(row.upper)
+        for proof in list(fork._proofs.values()):
+            self._keep(proof)
+        self._events = sorted(self._events + fork._events, key=lambda event: event[0])
+        self.adopt(fork.best)
+        self.review()
+
+    def merge_rows(self, other: "Record", *, statuses: bool = True) -> None:
+        """Add the costs and statuses of a record on any problem. A skip hides no earlier turn."""
+        for name, row in list(other.rows.items()):
+            self.row(name).add_cost(row.seconds, row.iterations)
+            if statuses and row.status is Status.SKIPPED:
+                self.pass_over(name, row.message)
+            elif statuses and row.status is not None:
+                self.mark(name, row.status, row.message)
+
+    def review(self) -> None:
+        """Bar the premises of every bound that a counted solution refutes, and find the best of the rest.
+
+        Nothing tells which premise of a joint bound is false, so all fall, unless one has fallen on its own.
+        """
+        proofs, integral = list(self._proofs.values()), self.problem.integer_valued
+        false = [each for each in proofs if each.value > self.witness]
+        for proof in sorted(false, key=lambda proof: (len(proof.premises), -proof.value)):
+            if self._stands(proof) and (proof.raw == math.inf or refutes(self.witness, proof.raw, integral)):
+                jointly = f" together, {' and '.join(sorted(proof.premises))}" * (len(proof.premises) > 1)
+                message = f"{jointly} claimed {proof.raw:.16g}, but {self.witness:.16g} is attained".strip()
+                for name in proof.premises:
+                    self.row(name).status, self.row(name).message = Status.REFUTED, message
+        standing = [proof for proof in proofs if proof.value > 0 and self._stands(proof)]
+        self.leader = max(standing, key=Proof.strength, default=None)
+        self.lower = min(self.leader.value, self.witness) if self.leader else self._zero
+        self.proved = max((each.value for each in standing if RANK[each.guarantee]), default=self._zero)
+
+    def fields(self) -> dict[str, Any]:
+        """Return the fields of a ``Result`` that tell the outcome."""
+        self.review()  # Ctrl-C may have cut the last one short.
+        return {
+            "lower": self.lower,
+            "upper": self.upper,
+            "bounds": [self._report(name, row) for name, row in self.rows.items()],
+            "guarantee": self.leader.guarantee if self.leader else Guarantee.RIGOROUS,
+            "lower_plugin": self.leader and self.leader.plugin,
+            "upper_plugin": self.best and self.best.plugin,
+            "history": self._history(),
+            "seconds": clock.now() - self.start,
+        }
+
+    def _stands(self, proof: Proof) -> bool:
+        return not any(map(self.barred, proof.premises))
+
+    def _keep(self, proof: Proof) -> bool:
+        """Keep the best of the proofs that stand or fall together; return whether that is this one."""
+        known = self._proofs.get(proof[2:])
+        if better := known is None or proof.raw > known.raw:
+            self._proofs[proof[2:]] = proof
+        return better
+
+    def _report(self, name: str, row: Row) -> PluginReport:
+        proof = self.proof_of(name)
+        cells: dict[str, Any] = attrs.asdict(row, recurse=False) | {"status": row.status or Status.SKIPPED}
+        value = proof.raw if proof and math.isfinite(proof.raw) else None
+        return PluginReport(plugin=name, value=value, guarantee=proof.guarantee if proof else None, **cells)
+
+    def _log(self, proof: Proof | None, value: float) -> None:
+        events, now = self._events, clock.now() - self.start
+        same_source = len(events) > 1 and (events[-1][1] or ())[2:] == (proof or ())[2:]
+        if same_source and events[-1][2] == value:
+            return
+        if same_source and now < _HISTORY_RESOLUTION * events[-2][0]:
+            events.pop()
+        events.append((now, proof, value))
+
+    def _history(self) -> tuple[tuple[float, float, float | None], ...]:
+        history: list[tuple[float, float, float | None]] = []
+        lower, upper = self._zero, None
+        for seconds, proof, value in self._events:
+            if proof is None and (upper is None or value < upper):
+                upper = value
+            elif proof is not None and self._stands(proof) and min(value, self.lower) > lower:
+                lower = min(value, self.lower)
+            else:
+                continue
+            history.append((seconds, lower, upper))
+        return tuple(history)

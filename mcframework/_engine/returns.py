@@ -1,0 +1,48 @@
+"""What hooks return, checked against their specifications."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import PluginError
+from .._plugins.declaration import Estimate
+from ..result import Bound
+
+DOES_NOT_APPLY = Bound.skipped("does not apply")
+
+
+def as_bound(value: Any) -> Bound:
+    if value is None:
+        return DOES_NOT_APPLY
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, Real) and not isinstance(value, bool):
+        value = Bound(value)
+    if not isinstance(value, Bound):
+        raise PluginError(f"it must return a number, a Bound or None, not a {type(value).__name__}")
+    if value.value is not None and math.isnan(value.value):
+        raise PluginError("its bound is NaN")
+    return value
+
+
+def as_offers(value: Any, shape: tuple[int, int]) -> list[NDArray[np.float64]]:
+    if value is None:
+        return []
+    arrays = np.array(value if hasattr(value, "__len__") else list(value), dtype=np.float64)
+    if arrays.size and (arrays.ndim > 3 or arrays.shape[-2:] != shape):
+        raise PluginError(f"X must have shape {shape}, but has {arrays.shape}")
+    if not np.isfinite(arrays).all():
+        raise PluginError("X must be finite")
+    arrays.flags.writeable = False
+    return list(arrays.reshape(-1, *shape))
+
+
+def as_estimate(value: Any) -> Estimate:
+    if not isinstance(value, Estimate):
+        raise PluginError(f"it returned a {type(value).__name__}, not an Estimate")
+    if any(map(math.isnan, (value.seconds, value.memory, value.strength))):
+        raise PluginError(f"it returned {value}")
+    return value

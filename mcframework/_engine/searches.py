@@ -1,0 +1,139 @@
+"""The upper side of the default schedule: searches of doubling effort, in turn or in the background."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import attrs
+
+from .._gap import gap_is_closed
+from .._machine import clock
+from .._machine.blas import blas_threads
+from .._plugins.loading import Plugin
+from ..numerics._threads import free_cores
+from ..result import Status
+from .run import Run
+
+_PATIENCE = 3  # Turns in a row, each with twice the effort, that may fail to improve the solution.
+_MOST_EFFORT = 2.0**12
+_NEGLIGIBLE = 0.005  # Of the time limit: a turn this short is repeated even after failures.
+_SMALL_GAIN = 0.003  # Of the solution's value: less than a bound gains, as a rule, in the same time.
+_LONG_TURN = 0.2  # Of the time limit: after a small gain, a turn this long waits until the bounds are done.
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 2.0  # After Ctrl-C, for a search on another thread to notice.
+
+
+class Searches:
+    """For each search that is still worth a turn, ``failures`` says how many in a row gained nothing."""
+
+    def __init__(self, run: Run, plugins: list[Plugin]) -> None:
+        self.plugins = sorted(plugins, key=lambda plugin: run.estimate(plugin).seconds)
+        self.failures = dict.fromkeys(self.plugins, 0)
+        self.effort = dict.fromkeys(self.plugins, 1.0)
+
+    def turn(self, run: Run, plugin: Plugin, share: float) -> None:
+        """Search with twice the effort of the last turn that ran to its end."""
+        before, deadline = run.record.best, run.slice(plugin, share)
+        run.improve(plugin, run.best_X(), deadline, self.effort[plugin])
+        if clock.now() < deadline:
+            self.effort[plugin] *= 2
+        self.failures[plugin] = self.failures[plugin] + 1 if run.record.best is before else 0
+        negligible = 0 < self.seconds(run, plugin) <= _NEGLIGIBLE * run.control.scale
+        if (self.failures[plugin] >= _PATIENCE and not negligible) or not self._able(run, plugin):
+            del self.failures[plugin]
+
+    def renew(self, run: Run) -> bool:
+        """Give each search one more turn. Return whether any can take it."""
+        self.failures = {plugin: _PATIENCE for plugin in self.plugins if self._able(run, plugin)}
+        return bool(self.failures)
+
+    def seconds(self, run: Run, plugin: Plugin) -> float:
+        """Return the time to expect of its next turn."""
+        return self.effort[plugin] * run.estimate(plugin).seconds
+
+    def _able(self, run: Run, plugin: Plugin) -> bool:
+        return self.effort[plugin] <= _MOST_EFFORT and not run.record.barred(plugin.name)
+
+
+class Background:
+    """The searches at work on half of the threads, while the bounds have the caller's thread and the rest.
+
+    Neither side sees what the other finds until ``join``, so each does the same whatever the other's pace.
+    Once the clock has decided something, that no longer matters, and they exchange solutions.
+    """
+
+    def __init__(self, run: Run, searches: Searches) -> None:
+        self._main, self._searches = run, searches
+        self._run = attrs.evolve(
+            run,
+            record=run.record.fork(),
+            threads=run.threads // 2,
+            seed=run.seed + 2**32,  # The bounds' X is rounded by the same plugins, with the run's own seed.
+            halt=self._halt,
+            offers=dict(run.offers),
+            calls=Counter(),
+        )
+        self._thread = threading.Thread(target=self._work, name="mcframework search", daemon=True)
+        self._called_off = self._awaited = False
+        self._error: BaseException | None = None
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        main, threads = self._main, self._main.threads
+        main.threads -= self._run.threads
+        main.control.records.append(self._run.record)
+        token = free_cores.set(lambda: main.threads if self._thread.is_alive() else threads)
+        try:
+            with blas_threads(main.threads):
+                self._thread.start()
+                yield
+                self._awaited = True
+                while self._thread.is_alive() and not (main.record.closed or main.control.interrupted):
+                    self._thread.join(_POLL_SECONDS)
+                    main.control.deliver()
+        finally:
+            self._called_off, main.threads = True, threads
+            free_cores.reset(token)
+            self._join()
+
+    def exchange(self) -> None:
+        if self._main.control.timed:
+            self._main.record.adopt(self._run.record.best)
+
+    def _join(self) -> None:
+        record, found = self._main.record, self._run.record
+        try:
+            if self._thread.is_alive():
+                self._thread.join(_GRACE_SECONDS)
+        finally:
+            # How far a search had come when the bounds closed the gap is chance, so that leaves no trace.
+            if record.closed and found.upper == record.upper and not self._main.control.timed:
+                record.merge_rows(found, statuses=False)
+            else:
+                record.merge(found)
+            self._main.control.records.remove(found)
+        if self._error is not None:
+            raise self._error
+
+    def _halt(self) -> Status | None:
+        upper = self._run.record.upper
+        closed = upper is not None and gap_is_closed(self._main.record.proved, upper)
+        return Status.CUTOFF if self._called_off or closed else None
+
+    def _work(self) -> None:
+        run, searches, control = self._run, self._searches, self._run.control
+        free_cores.set(lambda: control.threads if self._awaited else run.threads)
+        waiting = list(searches.failures)
+        try:
+            while waiting and run.remaining > 0 and not (self._halt() or control.interrupted):
+                if control.timed:
+                    run.record.adopt(self._main.record.best)
+                plugin, before = waiting.pop(0), run.record.upper or 0
+                searches.turn(run, plugin, 1.0)
+                gains = (run.record.upper or 0) < (1 - _SMALL_GAIN) * before
+                short = searches.seconds(run, plugin) <= _LONG_TURN * control.scale
+                if plugin in searches.failures and (gains or short):
+                    waiting.append(plugin)
+        except BaseException as error:
+            self._error = error

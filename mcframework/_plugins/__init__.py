@@ -1,0 +1,1 @@
+"""Plugins as the engine sees them: declarations, loading, options and selection."""

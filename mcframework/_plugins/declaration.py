@@ -1,0 +1,79 @@
+"""What a plugin says about itself, in an attribute named ``declaration``. All of it is optional."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import attrs
+
+KINDS = ("cut", "separator", "bandwidth")
+FEATURES = ("ranges", "vertex_weights")
+
+
+def _names(value: str | Iterable[str]) -> tuple[str, ...]:
+    return (value,) if isinstance(value, str) else tuple(value)
+
+
+@attrs.frozen
+class Option:
+    """A setting, given as ``--option plugin.name=value``.
+
+    Attributes:
+        convert: Turns the user's value (text, on the command line) into the one that hooks receive, and
+            raises ``ValueError`` for a bad one. By default a value takes the type of ``default``.
+        minimum: The least number allowed.
+    """
+
+    default: Any
+    help: str = ""
+    convert: Callable[[Any], Any] | None = attrs.field(default=None, kw_only=True)
+    minimum: float | None = attrs.field(default=None, kw_only=True)
+
+
+@attrs.frozen(kw_only=True)
+class Estimate:
+    """What a plugin expects of one problem, judged from its size and density alone.
+
+    Attributes:
+        seconds: Time to a useful answer, which for an anytime method comes long before convergence.
+        memory: Peak bytes. A plugin that needs more than is available is skipped, even if asked for by name.
+        strength: The share of the optimum, 0 to 1, that its bound reaches on such a graph when things go
+            well. The default portfolio runs costly bounds strongest first, and never one of strength 0.
+        reason: Why the strength is 0, for the user.
+    """
+
+    seconds: float = 0.0
+    memory: float = 0.0
+    strength: float = 1.0
+    reason: str | None = None
+
+
+@attrs.frozen(kw_only=True)
+class Declaration:
+    """A plugin's description of itself.
+
+    Attributes:
+        summary: One line for ``mcframework plugins``.
+        options: Its settings by name. Any other name is refused.
+        estimate: A fast function of the problem. Without one the plugin is taken to be cheap and strong.
+        instead: The plugin to suggest when this one needs too much memory.
+        kinds: The problems that it takes: ``cut`` (a ``Problem``), ``separator`` (a ``SeparatorProblem``) and
+            ``bandwidth`` (a ``BandwidthProblem``). It is shown no other.
+        features: Those of ``ranges`` and ``vertex_weights`` that it handles. It is shown no problem whose
+            ``features`` hold another.
+        searches: It does more with more ``effort``. If this is left out, an ``upper_bound`` that takes
+            ``effort`` counts as a search.
+        anytime: Its ``lower_bound`` stops whenever ``progress`` says so, and loses nothing when it resumes
+            from its state. Such a bound is never skipped as too slow, and runs while it gains most.
+        elastic: It starts threads through ``numerics.run_threads`` alone. Its ``threads`` is then the whole
+            run's number, and it gets the cores of other plugins as they finish.
+    """
+
+    summary: str = ""
+    options: Mapping[str, Option] = attrs.Factory(dict)
+    estimate: Callable[[Any], Estimate] | None = None
+    instead: str | None = None
+    kinds: tuple[str, ...] = attrs.field(default=("cut",), converter=_names)
+    features: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    searches: bool | None = None
+    anytime: bool = False
+    elastic: bool = False

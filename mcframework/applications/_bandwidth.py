@@ -1,0 +1,89 @@
+"""Bounds on the bandwidth of a graph, and an ordering that attains the upper one.
+
+Cut bounds take part as follows. Take an ordering of bandwidth b, and remove the g vertices in its middle. An
+edge from the i-th last vertex before them to the j-th after them has length g + i + j − 1, so if b = g + d,
+at most d(d + 1)/2 edges join the two ends. Hence a bound c > 0 on the cut at these sizes gives b ≥ g + d for
+the least d with d(d + 1)/2 ≥ c. A component's bandwidth is at most the graph's.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from .._bracket import Bracket
+from .._engine.control import DEFAULT_SECONDS, Control
+from .._engine.run import Run
+from .._graph import Graph
+from .._kinds import BandwidthProblem
+from .._progress import Update
+from ..problem import Problem
+from ..result import BandwidthResult
+from ._cut_problems import CutProblems
+
+_PROBE_SHARE = 0.6  # Of the time: a first step that takes longer leaves none for a second.
+
+
+def bandwidth(
+    graph: Any,
+    *,
+    plugins: Any = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Callable[[Update], Any] | None = None,
+    exclude: Any = None,
+) -> BandwidthResult:
+    """Order the vertices so that the longest edge is short, and prove how short it can be.
+
+    By default the ordering is never wider than SciPy's reverse Cuthill–McKee. Ctrl-C ends the search
+    with the best answer so far and the status ``interrupted``.
+
+    Args:
+        graph: A ``Graph``, a square matrix or a NetworkX graph. Only its symmetrised pattern counts.
+        plugins: Names and plugin objects. If none of them is for bandwidths, they supply cut bounds, beside
+            all installed plugins for bandwidths. Otherwise they are all that runs. ``exclude``, ``threads``
+            and ``options`` are as for ``run``.
+        time_limit: Seconds, 30 by default. The search ends sooner if the bounds meet or stop improving.
+        seed: With ``threads``, it fixes the result of any search in which no plugin runs out of time.
+        progress: Called with an ``Update`` of the bounds on the bandwidth. A true value stops the search.
+    """
+    control = Control(time_limit, DEFAULT_SECONDS, seed, threads, progress)
+    cuts = BandwidthCuts(control, BandwidthProblem(graph), plugins, exclude, options)
+    fields = cuts.execute()
+    return BandwidthResult(sizes=(), permutation=cuts.solution(cuts.run), **fields)
+
+
+def implied_bandwidth(gap: int, cut: int) -> int:
+    return gap + (math.isqrt(8 * cut - 7) + 1) // 2
+
+
+class BandwidthCuts(CutProblems):
+    _component: Graph | None = None
+
+    def raise_bound(self, run: Run, bracket: Bracket) -> None:
+        bracket.climb(lambda gap: self.rules_out(run, bracket, gap), _PROBE_SHARE)
+
+    def try_bound(self, run: Run, bracket: Bracket) -> None:
+        self.rules_out(run, bracket, max(bracket.upper - 1, 0))
+
+    def rules_out(self, run: Run, bracket: Bracket, gap: int) -> bool:
+        graph = self._component = self._component or self._widest_component(bracket.solution)
+        if gap > graph.n:
+            return False
+        sub = self.bound(run, bracket, Problem(graph, [(graph.n - gap) // 2, "rest", gap]))
+        cut = int(sub.record.lower)
+        return cut > 0 and self.credit(run, bracket, [sub], implied_bandwidth(gap, cut))
+
+    def _widest_component(self, permutation: Any) -> Graph:
+        """Return the component with the longest edge."""
+        adjacency = self.problem.adjacency
+        position = np.arange(self.problem.n) if permutation is None else np.argsort(permutation)
+        tails, heads = adjacency.nonzero()
+        vertex = tails[(position[tails] - position[heads]).argmax()] if len(tails) else 0
+        component = connected_components(adjacency, connection="strong")[1]
+        members = np.flatnonzero(component == component[vertex])
+        return Graph(adjacency[members][:, members])

@@ -1,0 +1,56 @@
+"""The smallest balanced vertex separator, with a lower bound on its size."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._engine.control import DEFAULT_SECONDS, Control
+from .._kinds import SeparatorProblem
+from .._progress import Update
+from ..result import SeparatorResult
+from ._separator_cuts import SeparatorCuts
+
+
+def separator(
+    graph: Any,
+    max_side: int | str | None = None,
+    *,
+    parts: int = 2,
+    plugins: Any = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Callable[[Update], Any] | None = None,
+    exclude: Any = None,
+) -> SeparatorResult:
+    """Find few vertices whose removal leaves non-empty parts with no edges between them, and a lower bound.
+
+    Ctrl-C ends the search with the best answer so far and the status ``interrupted``.
+
+    Args:
+        graph: A ``Graph``, a square matrix or a NetworkX graph. Only its symmetrised pattern counts.
+        max_side: The most vertices in a part: a count, or a percentage such as ``"60%"``. By default 4/3 of
+            an equal share, which for two parts is ⌊2n/3⌋.
+        parts: The number of parts, 2 or more.
+        plugins: Names and plugin objects. If none of them is for separators, they supply partitions and cut
+            bounds, beside all installed plugins for separators. Otherwise they are all that runs.
+            ``exclude``, ``threads`` and ``options`` are as for ``run``.
+        time_limit: Seconds, 30 by default. The search ends sooner if the bounds meet or stop improving.
+        seed: With ``threads``, it fixes the result of any search in which no plugin runs out of time.
+        progress: Called with an ``Update`` of the bounds on the separator. A true value stops the search.
+    """
+    control = Control(time_limit, DEFAULT_SECONDS, seed, threads, progress)
+    problem = SeparatorProblem(graph, max_side, parts)
+    cuts = SeparatorCuts(control, problem, plugins, exclude, options)
+    fields, labels = cuts.execute(), cuts.solution(cuts.run)
+    return SeparatorResult(
+        sizes=() if labels is None else problem.sizes_of(labels).tolist(),
+        labels=labels,
+        permutation=None if labels is None else np.argsort(labels, kind="stable"),
+        max_side=problem.max_side,
+        parts=problem.parts,
+        exists=True if labels is not None else False if cuts.run.record.proved >= problem.ceiling else None,
+        **fields,
+    )
