@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 import mcframework as mc
-from mcframework.applications._sweep import expand_sizes
+from mcframework.applications._sweep import _schedule, expand_sizes
 
 GRID = mc.generators.grid(3, 4)
 
@@ -143,10 +143,26 @@ def test_an_answer_that_the_executor_mislays_is_asked_for_once_more(losses, stat
 
 def test_the_reader_keeps_to_the_threads(monkeypatch):
     seen = []
-    monkeypatch.setattr(mc, "read_graph", lambda source, threads: seen.append(threads) or GRID)
+    monkeypatch.setattr(_schedule, "read_graph", lambda source, threads: seen.append(threads) or GRID)
     for arguments in {"threads": 3}, {"threads": 3, "reading": {"threads": 2}}, {}:
         mc.sweep("graph.mtx", "4,4,4", [Recorder()], **arguments)
     assert seen == [3, 2, None]
+
+
+@pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
+def test_excluded_plugins_are_left_out_and_must_agree_to_resume(tmp_path, name):
+    def sweep(exclude):
+        return mc.sweep(GRID, "5,5,2", "eig,projeig-A,projeig-L", exclude=exclude, output=tmp_path / name)[0]
+
+    row = sweep("projeig-L, eig")
+    assert {report.plugin for report in row.bounds} & {"eig", "projeig-A", "projeig-L"} == {"projeig-A"}
+    assert sweep(["eig", "projeig-L"]).seconds == row.seconds
+    for other in None, "eig":
+        with pytest.raises(mc.InputError, match="exclude"):
+            sweep(other)
+    (tmp_path / name).unlink()
+    assert sweep(None).seconds == sweep([]).seconds
+    assert "exclude" not in (tmp_path / name).read_text()
 
 
 def test_a_bad_setting_is_raised_and_writes_nothing(tmp_path):

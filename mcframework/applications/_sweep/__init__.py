@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from mcframework import InputError
-
+from ..._errors import InputError
 from ._requests import expand_sizes, name_graphs
 from ._row import SweepResult
 from ._schedule import Schedule
@@ -30,6 +29,7 @@ def sweep(
     options: Mapping[str, Any] | None = None,
     reading: Mapping[str, Any] | None = None,
     progress: Callable[[SweepResult], bool | None] | None = None,
+    exclude: Any = None,
 ) -> list[SweepResult]:
     """Call ``run`` for every graph and size vector; return a row for each, graph by graph.
 
@@ -47,23 +47,30 @@ def sweep(
         threads: Threads for reading, and for each row. With an executor a row's default is 1.
         reading: Keyword arguments for ``read_graph``.
         progress: Called with each row as it finishes or is found in ``output``. Return True to stop.
+        exclude: The names of plugins to leave out.
     """
     sources, requests = name_graphs(graphs), expand_sizes(sizes)
-    if isinstance(plugins, str):
-        plugins = [name.strip() for name in plugins.split(",") if name.strip()]
-    elif plugins is not None:
-        plugins = list(plugins) if isinstance(plugins, Iterable) else [plugins]
+    plugins, exclude = _listed(plugins), _listed(exclude)
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures executor, not this {type(executor).__name__}")
     reading = {"threads": threads, **(reading or {})}
     if executor is not None and threads is None:
         threads = 1
     arguments = {"plugins": plugins, "time_limit": time_limit, "seed": seed, "options": options}
-    store = Store(output, _stored_settings(**arguments))
-    schedule = Schedule(requests, arguments | {"threads": threads}, store, executor, progress)
+    excluded = {"exclude": sorted(set(map(_plugin_name, exclude)))} if exclude else {}
+    store = Store(output, _stored_settings(**arguments) | excluded)
+    schedule = Schedule(
+        requests, arguments | {"threads": threads, "exclude": exclude}, store, executor, progress
+    )
     rows = schedule.complete(sources, reading)
     store.tidy()
     return rows
+
+
+def _listed(plugins: Any) -> list[Any] | None:
+    if isinstance(plugins, str):
+        return [name.strip() for name in plugins.split(",") if name.strip()]
+    return None if plugins is None else list(plugins) if isinstance(plugins, Iterable) else [plugins]
 
 
 def _stored_settings(

@@ -9,9 +9,8 @@ from decimal import Decimal
 from numbers import Number, Real
 from typing import Any
 
-from mcframework import InputError
-
-from ._row import one_line
+from ..._errors import InputError
+from ..._report.text import printable
 
 _MOST_VECTORS = 1_000_000
 _AMOUNT = re.compile(r"\d{1,18}|(?:\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})%", re.ASCII)
@@ -31,7 +30,7 @@ def name_graphs(graphs: Any) -> dict[str, Any]:
         ]
     if not named:
         raise InputError("a sweep needs at least one graph")
-    return {one_line(name): source for name, source in named}
+    return {printable(name): source for name, source in named}
 
 
 def _is_collection(value: Any) -> bool:

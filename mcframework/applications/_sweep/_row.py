@@ -5,12 +5,8 @@ from typing import Any, Self
 
 import attrs
 
-from mcframework import Result, Status
-
-
-def one_line(text: str) -> str:
-    """Return ``text`` with line breaks and other control characters spelt out, so that a row is one line."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+from ..._report.text import printable
+from ...result import Result, Status
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -69,6 +65,6 @@ class Cell:
             lower=0,
             upper=None,
             status=status,
-            error=one_line(error),
+            error=printable(error),  # A row is one line.
             **attrs.asdict(self),
         )

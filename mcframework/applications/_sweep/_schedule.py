@@ -16,8 +16,12 @@ from typing import Any
 
 import attrs
 
-import mcframework as mc
-
+from ..._errors import Error, InputError
+from ..._graph import Graph
+from ...io import read_graph
+from ...problem import Problem
+from ...result import Result, Status
+from ...runner import run
 from ._row import Cell, SweepResult
 from ._store import Store
 
@@ -34,8 +38,8 @@ class _Task:
     """A row to compute, and the rows that wait for its warm start."""
 
     cell: Cell
-    graph: mc.Graph
-    warm_start: mc.Result | None = None
+    graph: Graph
+    warm_start: Result | None = None
     followers: tuple[Cell, ...] = ()
     is_second_try: bool = False
 
@@ -46,7 +50,7 @@ class _Task:
             pickle.dumps((self.graph, self.warm_start), protocol=5, buffer_callback=arrays.append)
         return sum(array.raw().nbytes for array in arrays)
 
-    def successors(self, result: mc.Result | None) -> list["_Task"]:
+    def successors(self, result: Result | None) -> list["_Task"]:
         if not self.followers:
             return []
         if result is None or (result.optimal and all(report.value is None for report in result.bounds)):
@@ -55,8 +59,8 @@ class _Task:
         return [_Task(cell, self.graph, result) for cell in self.followers]
 
 
-def _compute(task: _Task, arguments: Mapping[str, Any]) -> mc.Result:
-    result = mc.run(mc.Problem(task.graph, task.cell.request), warm_start=task.warm_start, **arguments)
+def _compute(task: _Task, arguments: Mapping[str, Any]) -> Result:
+    result = run(Problem(task.graph, task.cell.request), warm_start=task.warm_start, **arguments)
     return result if task.followers else task.cell.answered(result)
 
 
@@ -65,7 +69,7 @@ def _describe(error: BaseException) -> str:
         return "out of memory"
     if isinstance(error, CancelledError):
         return "the executor cancelled the row, as it does when it shuts down or loses its scheduler"
-    return str(error) if isinstance(error, mc.Error) else f"{type(error).__name__}: {error}"
+    return str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
 
 
 class _Stop(Exception):
@@ -84,8 +88,8 @@ class Schedule:
     _rows: dict[tuple[str, str], SweepResult] = attrs.Factory(dict)
     _ready: deque[_Task] = attrs.Factory(deque)
     _second_tries: deque[_Task] = attrs.Factory(deque)
-    _running: dict[Future[mc.Result], _Task] = attrs.Factory(dict)
-    _finished: queue.SimpleQueue[Future[mc.Result]] = attrs.Factory(queue.SimpleQueue)
+    _running: dict[Future[Result], _Task] = attrs.Factory(dict)
+    _finished: queue.SimpleQueue[Future[Result]] = attrs.Factory(queue.SimpleQueue)
     _bytes_in_flight: int = 0
 
     def complete(self, sources: Mapping[str, Any], reading: Mapping[str, Any]) -> list[SweepResult]:
@@ -114,7 +118,7 @@ class Schedule:
                     future.cancel()
         return [
             self._rows.get((name, request))
-            or Cell(name, request).unanswered(mc.Status.INTERRUPTED, "the sweep stopped before this row")
+            or Cell(name, request).unanswered(Status.INTERRUPTED, "the sweep stopped before this row")
             for name in sources
             for request in self._requests
         ]
@@ -122,7 +126,7 @@ class Schedule:
     def _has_room(self) -> bool:
         return len(self._running) < _MOST_TASKS_IN_FLIGHT and self._bytes_in_flight < _MOST_BYTES_IN_FLIGHT
 
-    def _wait(self) -> Future[mc.Result]:
+    def _wait(self) -> Future[Result]:
         """Return the next task to finish. Dask waits for workers in silence, so say if it has none."""
         client, warned = getattr(self._executor, "_client", None), False
         while True:
@@ -136,16 +140,16 @@ class Schedule:
         requests = dict.fromkeys(self._requests)
         is_file = isinstance(source, str | os.PathLike) or hasattr(source, "read")
         try:
-            graph = mc.read_graph(source, **reading) if is_file else mc.Graph.of(source)
-        except (mc.InputError, OSError, MemoryError) as error:
+            graph = read_graph(source, **reading) if is_file else Graph.of(source)
+        except (InputError, OSError, MemoryError) as error:
             for request in requests:
-                self._record(Cell(name, request).unanswered(mc.Status.FAILED, _describe(error)))
+                self._record(Cell(name, request).unanswered(Status.FAILED, _describe(error)))
             return
         for note in graph.notes:
             _log.info("%s: %s", name, note)
         self._store.note_change(name, graph.fingerprint)
 
-        graph = mc.Graph(graph.adjacency)  # Workers have no use for names.
+        graph = Graph(graph.adjacency)  # Workers have no use for names.
         families: dict[tuple[bool, ...], list[Cell]] = {}
         for request in requests:
             cell = Cell(name, request, graph.fingerprint)
@@ -153,9 +157,9 @@ class Schedule:
                 self._announce(stored)
                 continue
             try:
-                families.setdefault(tuple(map(bool, mc.Problem(graph, request).sizes)), []).append(cell)
-            except mc.InputError as error:
-                self._record(cell.unanswered(mc.Status.SKIPPED, str(error)))
+                families.setdefault(tuple(map(bool, Problem(graph, request).sizes)), []).append(cell)
+            except InputError as error:
+                self._record(cell.unanswered(Status.SKIPPED, str(error)))
         self._ready += [_Task(cells[0], graph, followers=tuple(cells[1:])) for cells in families.values()]
 
     def _start(self, task: _Task) -> None:
@@ -171,10 +175,10 @@ class Schedule:
         self._bytes_in_flight += task.footprint()
         future.add_done_callback(self._finished.put)
 
-    def _collect(self, task: _Task, outcome: Callable[[], mc.Result]) -> None:
+    def _collect(self, task: _Task, outcome: Callable[[], Result]) -> None:
         try:
             result = outcome()
-        except mc.InputError:
+        except InputError:
             raise  # The problem was checked, so the fault lies in settings that every row shares.
         except Exception as error:
             # Dask blames a worker's death on every task that it had been given, begun or not. And its
@@ -182,7 +186,7 @@ class Schedule:
             if type(error).__name__ in ("KilledWorker", "TypeError") and not task.is_second_try:
                 self._second_tries.append(attrs.evolve(task, is_second_try=True))
                 return
-            self._record(task.cell.unanswered(mc.Status.FAILED, _describe(error)))
+            self._record(task.cell.unanswered(Status.FAILED, _describe(error)))
             successors = task.successors(None)
         else:
             self._record(task.cell.answered(result))
@@ -195,5 +199,5 @@ class Schedule:
 
     def _announce(self, row: SweepResult) -> None:
         self._rows[row.graph, row.request] = row
-        if (self._progress is not None and self._progress(row)) or row.status == mc.Status.INTERRUPTED:
+        if (self._progress is not None and self._progress(row)) or row.status == Status.INTERRUPTED:
             raise _Stop

@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from mcframework import FormatError, InputError, Status
-from mcframework.io import atomic_output, check_writable
-
+from ..._errors import FormatError, InputError
+from ...io import atomic_output, check_writable
+from ...result import Status
 from ._formats import NewerFormatError, format_for
 from ._row import Cell, SweepResult
 
@@ -118,8 +118,8 @@ class Store:
 
 
 def _check_settings(path: Path, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
-    for name, value in settings.items():
-        if stored.get(name) != value:
+    for name in (*settings, "exclude"):  # That one is stored only if it is given.
+        if stored.get(name) != (value := settings.get(name)):
             before, now = ("the default" if item is None else item for item in (stored.get(name), value))
             raise InputError(
                 f"{path} holds a sweep with other settings ({name}: {before} there, {now} now); "
