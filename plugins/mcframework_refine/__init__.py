@@ -31,6 +31,8 @@ declaration = mc.Declaration(
     },
     estimate=_estimate,
     instead="mincostflow",
+    searches=True,
+    elastic=True,
 )
 
 

@@ -55,7 +55,7 @@ def search(
             unfinished = run_threads(partial(_advance, scaled.enough), running, threads)
             running = [pair for pair, more in zip(running, unfinished, strict=True) if more]
             leader = min(tasks, key=lambda task: task.cut)
-            found = cut if leader.cut == known else problem.cut(leader.labels)
+            found = leader.cut if scaled.problem is problem else problem.cut(leader.labels)
             known, improved = leader.cut, found < cut
             if improved:
                 labels, cut = leader.labels, found

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 import tracemalloc
 
 import networkx as nx
@@ -12,7 +13,6 @@ import scipy.sparse as sp
 import mcframework as mc
 import mcframework_refine
 from mcframework import generators
-from mcframework._machine import clock
 from mcframework.testing import enumerate_optimum, small_problems
 from mcframework_refine._strategy import suits_multilevel
 
@@ -119,7 +119,9 @@ def test_works_at_any_scale_of_weights(method, unit):
 @pytest.mark.parametrize("method", ["anneal", "multilevel"])
 def test_ends_on_tiny_weights_with_a_removed_set(method):
     problem = mc.Problem(1e-170 * shuffled_grid(12, 30).adjacency, [175, 175, 10])
-    labels = refine(problem, method=method, lower=2e-170, progress=mc.Progress(deadline=clock.now() + 60))
+    labels = refine(
+        problem, method=method, lower=2e-170, progress=mc.Progress(deadline=time.monotonic() + 60)
+    )
     assert problem.cut(labels) == 2e-170
 
 
@@ -200,7 +202,7 @@ def test_repeats_on_threads(method):
 @pytest.mark.parametrize("method", ["anneal", "multilevel"])
 def test_endless_effort_ends_at_the_deadline_the_bound_or_on_request(method):
     problem = mc.Problem(shuffled_grid(12, 30), [180, 180, 0])
-    refine(problem, method=method, effort=1e9, progress=mc.Progress(deadline=clock.now() + 0.1))
+    refine(problem, method=method, effort=1e9, progress=mc.Progress(deadline=time.monotonic() + 0.1))
     assert problem.cut(refine(problem, method=method, effort=1e9, lower=200)) <= 200
     cuts = []
 
