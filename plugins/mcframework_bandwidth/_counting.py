@@ -28,6 +28,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import breadth_first_search
 
 Indices = NDArray[np.int32]
 
@@ -49,19 +50,20 @@ def workspace(n: int) -> Indices:
 def ball_bound(starts: Indices, neighbours: Indices, centres: Indices, bound: int) -> int:
     """Return the best of ``bound`` and the bounds from all balls around the centres."""
     n = len(starts) - 1
-    queue, seen = np.empty(n, np.int32), np.zeros(n, np.int32)
-    for index in range(len(centres)):
-        queue[0], seen[centres[index]] = centres[index], index + 1
-        head, tail, radius = 0, 1, 1
-        while head < tail and 2 * radius * bound < n - 1:
-            end = tail
-            for vertex in queue[head:end]:
-                for edge in range(starts[vertex], starts[vertex + 1]):
-                    if seen[neighbours[edge]] <= index:
-                        queue[tail], seen[neighbours[edge]] = neighbours[edge], index + 1
-                        tail += 1
-            bound = max(bound, (tail - 2) // (2 * radius) + 1)
-            head, radius = end, radius + 1
+    order, distances = np.empty(n, np.int32), np.empty(n, np.int32)
+    distances.fill(n)
+    for centre in centres:
+        order[0] = centre
+        useful = (n - 2) // (2 * bound) if bound else n  # No ball of a greater radius can raise the bound.
+        count = breadth_first_search(starts, neighbours, order, np.int64(1), distances, useful, None)
+        radius = n
+        for position in range(count - 1, 0, -1):
+            vertex = np.uint32(order[position])
+            if distances[vertex] < radius:  # The ball of this radius ends here, with position + 1 vertices.
+                radius = distances[vertex]
+                bound = max(bound, (position - 1) // (2 * radius) + 1)
+            distances[vertex] = n
+        distances[centre] = n
     return bound
 
 

@@ -4,34 +4,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import next_random_state, random_below
 
 Indices = NDArray[np.int32]
 
 _TRIES = 8  # Places tried for a vertex with an edge that is too long; any other vertex tries one.
-_MEMORY = np.float32(0.99)
-_GREED = 0.012  # On wide orderings, aiming this far below the record moves many edges at once.
+_DECAY = np.float32(0.99)  # What a sweep leaves of an edge's added weight, so that old trouble is forgotten.
+_KEYS_PER_PLACE = 4  # The counting sort tells fractional places apart to this precision.
+_NEUTRAL = np.float32(1e-6)  # A change below this counts as none, so that swaps on a plateau are made.
+_AIM = 0.012  # On wide orderings, aiming this far below the record moves many edges at once.
 
 
 @kernel
-def breadth_first(starts: Indices, neighbours: Indices, order: Indices, front: int, level: Indices) -> None:
-    """Extend ``order[:front]``, which meets every component, to a breadth-first order, and set the levels."""
-    for vertex in range(len(level)):
-        level[vertex] = -1
-    for head in range(front):
-        level[order[head]] = 0
-    tail = front
-    for head in range(len(level)):
-        vertex = order[head]
-        for edge in range(starts[vertex], starts[vertex + 1]):
-            other = neighbours[edge]
-            if level[other] < 0:
-                level[other] = level[vertex] + 1
-                order[tail] = other
-                tail += 1
-
-
-@kernel
-def centre(starts: Indices, neighbours: Indices, position: Indices, sweeps: int, order: Indices) -> int:
+def smooth(starts: Indices, neighbours: Indices, position: Indices, sweeps: int, order: Indices) -> int:
     """Move each vertex midway between its first and last neighbour ``sweeps`` times, then sort again.
 
     Return the new bandwidth. Ties keep their order.
@@ -47,14 +32,15 @@ def centre(starts: Indices, neighbours: Indices, position: Indices, sweeps: int,
                 first = min(first, place[neighbours[edge]])
                 last = max(last, place[neighbours[edge]])
             place[vertex] = (first + last) * np.float32(0.5)
-    counts = np.zeros(4 * n + 5, np.int32)
+    keys = _KEYS_PER_PLACE * n
+    counts = np.zeros(keys + 2, np.int32)
     for vertex in range(n):
         order[position[vertex]] = vertex
-        counts[min(int(4 * place[vertex]), 4 * n) + 1] += 1
-    for key in range(4 * n):
+        counts[min(int(_KEYS_PER_PLACE * place[vertex]), keys) + 1] += 1
+    for key in range(keys):
         counts[key + 1] += counts[key]
     for vertex in order:
-        key = min(int(4 * place[vertex]), 4 * n)
+        key = min(int(_KEYS_PER_PLACE * place[vertex]), keys)
         position[vertex] = counts[key]
         counts[key] += 1
     width = 0
@@ -65,7 +51,7 @@ def centre(starts: Indices, neighbours: Indices, position: Indices, sweeps: int,
 
 
 @kernel
-def squeeze(
+def shorten_by_swaps(
     starts: Indices,
     neighbours: Indices,
     position: Indices,
@@ -86,19 +72,21 @@ def squeeze(
         order[position[vertex]] = vertex
     state = np.uint64(seed)
     while work > 0 and record > 1:
-        target = record - 1 - int(_GREED * record)
+        target = record - 1 - int(_AIM * record)
         for vertex in range(n):
             first = last = here = int(position[vertex])
             for edge in range(starts[vertex], starts[vertex + 1]):
                 first = min(first, position[neighbours[edge]])
                 last = max(last, position[neighbours[edge]])
             low, high = max(min(last - target, here), 0), min(max(first + target, here), n - 1)
-            least, choice = np.float32(1e-6), here
+            least, choice = _NEUTRAL, here
             for _ in range(_TRIES if max(last - here, here - first) > target else 1):
-                state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-                there = low + int((np.int64(state >> np.uint64(33)) * (high - low + 1)) >> 31)
-                change = _strain(starts, neighbours, position, weights, target, vertex, there)
-                change += _strain(starts, neighbours, position, weights, target, np.int64(order[there]), here)
+                state = next_random_state(state)
+                there = low + random_below(state, high - low + 1)
+                change = _excess_change(starts, neighbours, position, weights, target, vertex, there)
+                change += _excess_change(
+                    starts, neighbours, position, weights, target, np.int64(order[there]), here
+                )
                 work -= 8 + 2 * (starts[vertex + 1] - starts[vertex])
                 if change < least and there != here:
                     least, choice = change, there
@@ -109,7 +97,7 @@ def squeeze(
         for vertex in range(n):
             for edge in range(starts[vertex], starts[vertex + 1]):
                 length = abs(position[neighbours[edge]] - position[vertex])
-                weights[edge] = 1 + _MEMORY * (weights[edge] - 1) + (length > target)
+                weights[edge] = 1 + _DECAY * (weights[edge] - 1) + (length > target)
                 width = max(width, length)
         if width < record:
             record = width
@@ -119,7 +107,7 @@ def squeeze(
 
 
 @kernel(inline="always")
-def _strain(
+def _excess_change(
     starts: Indices,
     neighbours: Indices,
     position: Indices,

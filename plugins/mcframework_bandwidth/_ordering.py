@@ -1,27 +1,29 @@
-"""The search for a narrow ordering: level structures, smoothed, then squeezed by swaps."""
+"""The search for a narrow ordering: level structures, smoothed, then narrowed by swaps."""
 
 import numpy as np
 
+from mcframework.numerics.graph import breadth_first_search
+
 from ._layout import Indices, Layout, inverse
-from ._moves import breadth_first, centre, squeeze
+from ._moves import shorten_by_swaps, smooth
 
 _SLICE = 2 * 10**7  # Steps between looks at the clock.
-_SWEEPS = 1000  # Passes over the graph without a record, after which a first squeeze gives up.
+_SWEEPS = 1000  # Passes over the graph without a record, after which a first search by swaps gives up.
 _STARTS = 6  # In each round, so that most of the four kinds are among them.
 _START_STEPS = 10**7  # Starts times graph size: fewer on a large graph, so that the swaps get their turn.
-_STALE_CENTRINGS = 8  # The width does not fall at every step, so a start ends only after this many.
+_STALE_SMOOTHINGS = 8  # The width does not fall at every step, so a start ends only after this many.
 
 
 def improve_ordering(layout: Layout, rng: np.random.Generator, patience: int) -> None:
-    """Squeeze fresh starts and the best ordering, until ``patience`` rounds in a row gain nothing."""
+    """Narrow fresh starts and the best ordering, until ``patience`` rounds in a row gain nothing."""
     bracket, failures = layout.bracket, 0
     while bracket.going():
         before, sweeps = bracket.upper, _SWEEPS * (1 + failures)
         count = min(max(_START_STEPS // layout.size, 1), _STARTS)
         starts = [_smoothed_start(layout, rng) for _ in range(count) if bracket.going()]
         if patience and starts:
-            _squeeze(layout, rng, *min(starts, key=lambda start: start[0]), sweeps)
-        _squeeze(layout, rng, bracket.upper, layout.position.copy(), sweeps)
+            _search_by_swaps(layout, rng, *min(starts, key=lambda start: start[0]), sweeps)
+        _search_by_swaps(layout, rng, bracket.upper, layout.position.copy(), sweeps)
         failures = 0 if bracket.upper < before else failures + 1
         if failures >= patience:
             return
@@ -31,8 +33,8 @@ def _smoothed_start(layout: Layout, rng: np.random.Generator) -> tuple[int, Indi
     bracket = layout.bracket
     position, scratch = _start(rng, layout), np.empty(layout.n, np.int32)
     record, best, stale = layout.n, position, 0
-    while stale < _STALE_CENTRINGS and bracket.going():
-        width = centre(layout.starts, layout.neighbours, position, 2, scratch)
+    while stale < _STALE_SMOOTHINGS and bracket.going():
+        width = smooth(layout.starts, layout.neighbours, position, 2, scratch)
         stale += 1
         if width < record:
             record, best, stale = width, position.copy(), 0
@@ -59,19 +61,23 @@ def _start(rng: np.random.Generator, layout: Layout) -> Indices:
 
 
 def _levels(layout: Layout, front: np.ndarray) -> tuple[Indices, Indices]:
-    order, level = np.empty(layout.n, np.int32), np.empty(layout.n, np.int32)
+    order, level = np.empty(layout.n, np.int32), np.full(layout.n, layout.n, np.int32)
     order[: len(front)] = front
-    breadth_first(layout.starts, layout.neighbours, order, len(front), level)
+    breadth_first_search(layout.starts, layout.neighbours, order, len(front), level, layout.n, None)
     return order[np.argsort(layout.component[order], kind="stable")], level
 
 
-def _squeeze(layout: Layout, rng: np.random.Generator, record: int, position: Indices, sweeps: int) -> None:
+def _search_by_swaps(
+    layout: Layout, rng: np.random.Generator, record: int, position: Indices, sweeps: int
+) -> None:
     weights, best = np.ones(len(layout.neighbours), np.float32), position.copy()
     allowance = 4 * sweeps * layout.size
     work, idle = min(_SLICE, allowance // 4), 0
     while idle < allowance and layout.bracket.going():
         seed = int(rng.integers(2**62))
-        width = squeeze(layout.starts, layout.neighbours, position, weights, record, best, work, seed)
+        width = shorten_by_swaps(
+            layout.starts, layout.neighbours, position, weights, record, best, work, seed
+        )
         idle += work
         if width < record:
             record, idle = width, 0

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from ._moves import anneal, release
+from ._moves import STEPS_PER_MOVE, anneal, drop_needless
 from ._repair import cover_cut_edges, independent_vertices, repair
 from ._task import Labels, Task
 
@@ -59,7 +59,7 @@ def _cool(task: Task, labels: Labels, temperature: float, effort: float) -> None
     bracket, sizes, best = task.bracket, task.problem.sizes_of(labels), labels.copy()
     record = int(sizes[-1] + np.maximum(sizes[:-1] - task.limit, 0).sum())
     moves = _SWEEPS * effort * (min(sizes[-1], 4 * bracket.upper) + 16)
-    work = int(moves * (16 + task.size / task.n) / _STAGES)
+    work = int(moves * (STEPS_PER_MOVE + task.size / task.n) / _STAGES)
     slices = work // _SLICE + 1
     for heat in [*np.geomspace(temperature, _COLD, _STAGES * slices).tolist(), 0.0]:
         if not bracket.going():
@@ -71,5 +71,5 @@ def _cool(task: Task, labels: Labels, temperature: float, effort: float) -> None
     result = repair(task, best)
     assert result is not None
     sizes = task.problem.sizes_of(result)
-    release(task.starts, task.neighbours, result, sizes, task.limit)
+    drop_needless(task.starts, task.neighbours, result, sizes, task.limit)
     bracket.offer(result)

@@ -20,8 +20,8 @@ import numpy as np
 from mcframework.numerics import run_threads
 
 from ._annealing import polish
-from ._groups import Groups, make_groups, remoteness
-from ._network import FIRST, FOUND, LIGHT, PRUNED, SECOND, SEPARATOR, Places, split_network, weigh
+from ._groups import Groups, lower_distances, make_groups
+from ._network import FIRST, FOUND, LIGHT, PRUNED, SECOND, SEPARATOR, Places, flow_bound, split_network
 from ._task import Indices, Task
 
 _SIDES = FIRST + SECOND
@@ -132,10 +132,10 @@ class ExactSearch:
         limit, cuts = self.task.problem.two_way_limit(size), np.zeros((2, self.task.n), np.int8)
         for done in range(1, nodes + 1):
             allowed, side = tree.stack.pop()
-            verdict = weigh(*self._network, allowed, side, size, limit, cuts)
+            verdict = flow_bound(*self._network, allowed, side, size, limit, cuts)
             if verdict == LIGHT:
                 side = _SIDES - side
-                verdict = weigh(*self._network, allowed, side, size, limit, cuts)
+                verdict = flow_bound(*self._network, allowed, side, size, limit, cuts)
             if verdict == FOUND:
                 tree.found = cuts[1]
             elif verdict != PRUNED:
@@ -153,7 +153,7 @@ class ExactSearch:
         task = self.task
         placed = np.flatnonzero(allowed < _SIDES).astype(np.int32)
         distance = np.full(task.n, task.n, np.int32)
-        remoteness(task.starts, task.neighbours, placed, distance)
+        lower_distances(task.starts, task.neighbours, placed, distance)
         in_group = groups.group == index
         weight = np.where(in_group, _PATH_BONUS * groups.border, task.problem.degrees) + 0.5
         vertex = np.where(disputed, weight * distance, -1).argmax()

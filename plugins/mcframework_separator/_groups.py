@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import breadth_first_search
 
 from ._task import Indices, Task
 
-_PATHS_PER_GROUP = 8
+_PATHS_PER_GROUP = 8  # Several, so that a group is spread over the graph and its weight can be evened out.
+_PATHS_PER_SLICE = 64  # Between looks at the clock.
 _REACH = 2.5  # A path stops growing once it has this many neighbours for each group.
 
 
@@ -33,28 +35,19 @@ def make_groups(task: Task, count: int) -> Groups | None:
     members = np.split(np.argsort(path, kind="stable").astype(np.int32), np.cumsum(np.bincount(path))[:-1])
     distance, load, group = np.full((count, n), n, np.int32), np.ones(count), np.empty(paths, np.int64)
     for turn, index in enumerate(np.argsort(-border[:paths], kind="stable")):
-        if turn % 64 == 0 and not task.bracket.going():
+        if turn % _PATHS_PER_SLICE == 0 and not task.bracket.going():
             return None
         chosen = group[index] = (distance[:, members[index]].min(axis=1) / load**2).argmax()
         load[chosen] += border[index]
-        remoteness(starts, neighbours, members[index], distance[chosen])
+        lower_distances(starts, neighbours, members[index], distance[chosen])
     return Groups(group[path], path, border[path])
 
 
-@kernel
-def remoteness(starts: Indices, neighbours: Indices, origins: Indices, distance: Indices) -> None:
-    """Lower each ``distance`` to the number of edges from the nearest of the (distinct) origins."""
-    queue, end = np.empty(len(distance), np.int32), len(origins)
-    for index in range(end):
-        queue[index], distance[origins[index]] = origins[index], 0
-    index = 0
-    while index < end:
-        vertex = queue[index]
-        index += 1
-        for edge in range(starts[vertex], starts[vertex + 1]):
-            if distance[neighbours[edge]] > distance[vertex] + 1:
-                distance[neighbours[edge]], queue[end] = distance[vertex] + 1, neighbours[edge]
-                end += 1
+def lower_distances(starts: Indices, neighbours: Indices, sources: Indices, distance: Indices) -> None:
+    """Lower each ``distance`` to the number of edges from the nearest of the (distinct) sources."""
+    order = np.empty_like(distance)
+    order[: len(sources)] = sources
+    breadth_first_search(starts, neighbours, order, len(sources), distance, len(distance), None)
 
 
 @kernel

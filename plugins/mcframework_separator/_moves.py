@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import next_random_state, random_below, random_bits
 
 Indices = NDArray[np.int32]
 Labels = NDArray[np.int64]
 
 _CHEAP_COPY = 100_000  # With more vertices, only the last state of a call can set a record.
+_CHOICE_BITS, _NOISE_BITS = 24, 20  # One random state gives both the part and the rise to tolerate.
+STEPS_PER_MOVE = 16  # Besides one for each neighbour.
 
 
 @kernel
@@ -42,11 +45,12 @@ def anneal(
     state = np.uint64(seed)
     while True:
         finished = work <= 0 or sizes[parts] == 0
-        state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        slot = (np.int64(state >> np.uint64(33)) * sizes[parts]) >> 31
-        state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        draw = int(np.int64(state >> np.uint64(40)))
-        tolerated = int(-temperature * math.log((np.int64(state >> np.uint64(20)) % 2**20 + 1) / 2**20))
+        state = next_random_state(state)
+        slot = random_below(state, sizes[parts])
+        state = next_random_state(state)
+        draw = int(np.int64(random_bits(state, 0, _CHOICE_BITS)))
+        uniform = (np.int64(random_bits(state, _CHOICE_BITS, _NOISE_BITS)) + 1) / 2**_NOISE_BITS
+        tolerated = int(-temperature * math.log(uniform))  # Metropolis's rule.
         if cost < record and (finished or (tolerated > 0 and n < _CHEAP_COPY)):
             record = cost
             for vertex in range(n):
@@ -59,7 +63,7 @@ def anneal(
         if parts > 2 and end > first and labels[neighbours[first + draw // parts % (end - first)]] < parts:
             part = labels[neighbours[first + draw // parts % (end - first)]]
         change, count = (sizes[part] >= limit) - 1, 0
-        work -= 16
+        work -= STEPS_PER_MOVE
         for edge in range(first, end):
             work -= 1
             other = labels[neighbours[edge]]
@@ -84,7 +88,7 @@ def anneal(
 
 
 @kernel
-def release(starts: Indices, neighbours: Indices, labels: Labels, sizes: Labels, limit: int) -> None:
+def drop_needless(starts: Indices, neighbours: Indices, labels: Labels, sizes: Labels, limit: int) -> None:
     """Move out of the separator every vertex that some part can take as it is."""
     parts, roomy = len(sizes) - 1, 0
     for vertex in range(len(labels)):

@@ -15,9 +15,9 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import SINK, FlowNetwork, flow_search, maximum_flow
 
 Indices = NDArray[np.int32]
-Amounts = NDArray[np.int64]
 Places = NDArray[np.int8]
 
 FIRST, SECOND, SEPARATOR = 1, 2, 4
@@ -25,22 +25,21 @@ FIRST, SECOND, SEPARATOR = 1, 2, 4
 
 PRUNED, FOUND, LIGHT, FRACTIONAL = range(4)
 
-_UNIT = 2**20
+_UNIT = 2**20  # K. It is large, so that whole numbers give λ finely enough.
 _UNLIMITED = 2**60
-_NEWTON_STEPS = 20
+_NEWTON_STEPS = 20  # A safeguard: stopping early only means that the node is branched on.
+_OVERSHOOT = _UNIT // 64  # Each step aims this far beyond the proof, so that it does not creep up on it.
 
 
 def split_network(adjacency: sp.csr_array) -> tuple[Indices, Indices, Indices]:
     """Return each node's first arc, and each arc's head and reverse. Vertex v has the nodes v and n + v."""
     closed = adjacency + sp.eye_array(adjacency.shape[0])
-    arcs = sp.csr_array(sp.block_array([[None, closed], [closed, None]]))
-    arcs.sort_indices()
-    reverse = np.argsort(arcs.indices, kind="stable")
-    return arcs.indptr.astype(np.int32), arcs.indices.astype(np.int32), reverse.astype(np.int32)
+    network = FlowNetwork.from_matrix(sp.csr_array(sp.block_array([[None, closed], [closed, None]])))
+    return network.starts, network.heads, network.reverse
 
 
 @kernel
-def weigh(
+def flow_bound(
     starts: Indices,
     heads: Indices,
     reverse: Indices,
@@ -59,8 +58,9 @@ def weigh(
     """
     n, other = len(allowed), FIRST + SECOND - side
     residual, demand = np.zeros(len(heads), np.int64), np.zeros(2 * n, np.int64)
-    level, queue = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
-    sources = 0
+    network = FlowNetwork(starts, heads, reverse, residual, residual[:0])
+    search = flow_search(network)
+    level, order, sources = search.levels, search.order, np.int64(0)
     for vertex in range(n):
         for arc in range(starts[vertex], starts[vertex + 1]):
             if heads[arc] != n + vertex:
@@ -68,94 +68,33 @@ def weigh(
             else:
                 residual[arc] = _UNIT if allowed[vertex] & SEPARATOR else _UNLIMITED
         if not allowed[vertex] & other:
-            queue[sources] = vertex
+            order[sources] = vertex
             sources += 1
         if allowed[vertex] == side:
-            queue[sources] = n + vertex
+            order[sources] = n + vertex
             sources += 1
-        demand[vertex] = _UNLIMITED if allowed[vertex] == other else 0
-        demand[n + vertex] = 0 if allowed[vertex] & side else _UNLIMITED
+        level[vertex] = SINK if allowed[vertex] == other else 0
+        level[n + vertex] = 0 if allowed[vertex] & side else SINK
     missing = _UNIT * size + 1
     for step in range(_NEWTON_STEPS):
-        missing = _fill(starts, heads, reverse, residual, demand, queue, sources, missing, level)
+        added, end, _ = maximum_flow(network, search, np.int64(0), sources, demand, missing, np.inf)
+        missing -= added
         if missing <= 0:
             return PRUNED
         inside = separating = 0
         for vertex in range(n):
             cuts[0, vertex] = cuts[1, vertex]
-            cuts[1, vertex] = side if level[n + vertex] >= 0 else SEPARATOR if level[vertex] >= 0 else other
+            cuts[1, vertex] = side if level[n + vertex] > 0 else SEPARATOR if level[vertex] > 0 else other
             inside += cuts[1, vertex] == side
             separating += cuts[1, vertex] == SEPARATOR
         if inside <= limit:
             if separating <= size and n - inside - separating <= limit:
                 return FOUND
             return FRACTIONAL if step else LIGHT
-        rise = (missing + _UNIT // 64) // (inside - limit) + 1
+        rise = (missing + _OVERSHOOT) // (inside - limit) + 1
         missing += rise * limit
         for vertex in range(n):
             demand[n + vertex] += rise
+        for position in range(end):
+            level[order[position]] = 0
     return FRACTIONAL
-
-
-@kernel
-def _fill(
-    starts: Indices,
-    heads: Indices,
-    reverse: Indices,
-    residual: Amounts,
-    demand: Amounts,
-    queue: Indices,
-    sources: int,
-    missing: int,
-    level: Indices,
-) -> int:
-    """Send up to ``missing`` from ``queue[:sources]`` by Dinic's method, serving all levels in each phase.
-
-    Return what is still missing. If that is positive, the source side of a least cut has ``level`` ≥ 0.
-    """
-    nodes = len(demand)
-    current, path = np.empty(nodes, np.int32), np.empty(nodes, np.int32)
-    given, left = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
-    while missing > 0:
-        for node in range(nodes):
-            level[node], current[node] = -1, starts[node]
-        for index in range(sources):
-            level[queue[index]] = 0
-        index, end, wanted = 0, sources, False
-        while index < end:
-            node = queue[index]
-            index += 1
-            wanted |= demand[node] > 0
-            if demand[node] < _UNLIMITED // 2:
-                for arc in range(starts[node], starts[node + 1]):
-                    if residual[arc] > 0 and level[heads[arc]] < 0:
-                        level[heads[arc]], queue[end] = level[node] + 1, heads[arc]
-                        end += 1
-        if not wanted:
-            break
-        for index in range(sources):
-            depth, path[0], given[0], left[0] = 0, queue[index], missing, missing
-            while depth >= 0:
-                node = path[depth]
-                taken = min(left[depth], demand[node])
-                demand[node] -= taken
-                left[depth] -= taken
-                missing -= taken
-                if left[depth] > 0:
-                    arc = current[node]
-                    while arc < starts[node + 1] and (residual[arc] == 0 or level[heads[arc]] != depth + 1):
-                        arc += 1
-                    current[node] = arc
-                    if arc < starts[node + 1]:
-                        depth += 1
-                        path[depth] = heads[arc]
-                        given[depth] = left[depth] = min(left[depth - 1], residual[arc])
-                        continue
-                    level[node] = -1
-                sent = given[depth] - left[depth]
-                depth -= 1
-                if depth >= 0:
-                    residual[current[path[depth]]] -= sent
-                    residual[reverse[current[path[depth]]]] += sent
-                    left[depth] -= sent
-    return missing
