@@ -14,11 +14,17 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-import mcframework as mc
-
 from .. import generators
-from ..io import write_graph
-from ..registry import installed
+from .._errors import Error
+from .._graph import Graph
+from .._kinds import AnyProblem, BandwidthProblem, SeparatorProblem
+from ..applications._bandwidth import bandwidth
+from ..applications._separator import separator
+from ..io import read_graph, write_graph
+from ..problem import Problem
+from ..registry import installed, list_plugins
+from ..result import Result, Status
+from ..runner import run
 
 _SECONDS = 0.3  # For each run. The clock stands still while it compiles.
 _MOST_BYTES = 2e8  # A plugin that needs more for a sample is not made for graphs of that size.
@@ -30,22 +36,22 @@ _Sample = tuple[str, Callable[[], Any]]
 def run_samples(announce: Callable[[str], None] = lambda name: None) -> list[str]:
     """Run every sample, and return the failures. One failure does not keep the other samples from running."""
     failures = []
-    for name, sample in (*_reader_samples(), *_cut_samples(), *_application_samples()):
+    for name, sample in (*_reader_samples(), *_plugin_samples()):
         announce(name)
         try:
             reports = getattr(sample(), "bounds", ())
-        except (mc.Error, OSError) as error:
+        except (Error, OSError) as error:
             failures.append(f"{name}: {error}")
         else:
-            failures += [f"{r.plugin}: {r.message}" for r in reports if r.status == mc.Status.FAILED]
+            failures += [f"{r.plugin}: {r.message}" for r in reports if r.status == Status.FAILED]
     return list(dict.fromkeys(failures))
 
 
 def _reader_samples() -> Iterator[_Sample]:
-    def write_and_read(graph: mc.Graph, name: str) -> None:
+    def write_and_read(graph: Graph, name: str) -> None:
         with tempfile.TemporaryDirectory() as folder:
             write_graph(graph, Path(folder, name))
-            mc.read_graph(Path(folder, name))
+            read_graph(Path(folder, name))
 
     large = generators.grid(_LARGE_FILE_SIDE, _LARGE_FILE_SIDE)
     yield "readers", partial(write_and_read, large, "large.mtx")
@@ -53,34 +59,36 @@ def _reader_samples() -> Iterator[_Sample]:
     yield "readers", partial(write_and_read, _weighted(generators.grid(300, 300)), "decimal.csv")
 
 
-def _cut_samples() -> Iterator[_Sample]:
-    mesh = generators.grid(60, 60)
-    problems = [
-        mc.Problem(generators.dense_random(30), "40%,40%,rest"),
-        mc.Problem(_weighted(generators.dense_random(300)), "30%,30%,30%,rest", {0: 0}),
-        mc.Problem(mesh, "50%,50%,0"),
-        mc.Problem(_weighted(mesh), "49.5%,49.5%,rest", {0: 0}),
-        mc.Problem(generators.sparse_random(4000, 0.01), "12%," * 8 + "rest"),
+def _plugin_samples() -> Iterator[_Sample]:
+    mesh, sparse = generators.grid(60, 60), generators.sparse_random(4000, 0.01)
+    patterns = [generators.sparse_random(60, 0.1), generators.sparse_random(600, 0.01), mesh]
+    problems: list[AnyProblem] = [
+        Problem(generators.dense_random(30), "40%,40%,rest"),
+        Problem(_weighted(generators.dense_random(300)), "30%,30%,30%,rest", {0: 0}),
+        Problem(mesh, "50%,50%,0"),
+        Problem(_weighted(mesh), "49.5%,49.5%,rest", {0: 0}),
+        Problem(sparse, "12%," * 8 + "rest"),
+        *(SeparatorProblem(graph, parts=parts) for graph, parts in zip(patterns, (3, 2, 2), strict=True)),
+        *map(BandwidthProblem, patterns),
     ]
-    for plugin in mc.list_plugins():
-        for problem in problems if plugin.error is None else ():
-            yield plugin.name, partial(_run_if_it_fits, plugin.name, problem)
+    for plugin in list_plugins():
+        for problem in problems:
+            if plugin.error is None and problem.kind in installed(plugin.name).declaration.kinds:
+                yield plugin.name, partial(_run_if_it_fits, plugin.name, problem)
 
 
-def _run_if_it_fits(name: str, problem: mc.Problem) -> mc.Result | None:
+def _run_if_it_fits(name: str, problem: AnyProblem) -> Result | None:
     estimate = installed(name).declaration.estimate
     if estimate is not None and estimate(problem).memory > _MOST_BYTES:
         return None
-    return mc.run(problem, [name], time_limit=_SECONDS)
+    if isinstance(problem, SeparatorProblem):
+        return separator(problem.graph, parts=problem.parts, plugins=[name], time_limit=_SECONDS)
+    if isinstance(problem, BandwidthProblem):
+        return bandwidth(problem.graph, plugins=[name], time_limit=_SECONDS)
+    return run(problem, [name], time_limit=_SECONDS)
 
 
-def _application_samples() -> Iterator[_Sample]:
-    for graph in generators.sparse_random(60, 0.1), generators.sparse_random(600, 0.01):
-        yield "separator", partial(mc.separator, graph, time_limit=_SECONDS)
-        yield "bandwidth", partial(mc.bandwidth, graph, time_limit=_SECONDS)
-
-
-def _weighted(graph: mc.Graph) -> mc.Graph:
+def _weighted(graph: Graph) -> Graph:
     upper = sp.triu(graph.adjacency)
     upper.data = np.random.default_rng(0).integers(4, 12, upper.nnz) / 8
-    return mc.Graph(upper + upper.T)
+    return Graph(upper + upper.T)
