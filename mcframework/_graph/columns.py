@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import combinations, pairwise
 
 from .._errors import InputError
@@ -24,9 +24,11 @@ _PAIRED = re.compile(
 )
 _ROW_NUMBER = re.compile(r"(edge|row)?(id|index|no|nr|number)?|unnamed0")
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*|[+-]?[\d.]+e-\d+|\{.*", re.IGNORECASE)
+_ID = re.compile(r"[0-9]{1,18}")
 _NUMBER = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?", re.IGNORECASE)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
-_MOST_COLUMNS = 60  # Pairs are sought among these first columns.
+_MOST_COLUMNS = 60  # Pairs of headings are sought among these first columns,
+_MOST_COMPARED = 10  # and shared values among these.
 _FEWEST_ROWS = 4  # Fewer rows show any pattern by chance.
 
 
@@ -58,6 +60,23 @@ def shared_stem(first: str, second: str) -> str | None:
     return "".join(filter(None, match.groups())) if match else None
 
 
+def is_header(cells: Sequence[str], below: Container[str]) -> bool:
+    """Whether the words alone show a header. Any but the usual ones must not recur ``below`` as vertices."""
+    names = [heading(cell) for cell in cells[:_MOST_COLUMNS]]
+    pairs = [pair for pair in combinations(range(len(names)), 2) if _is_worded(*(names[c] for c in pair))]
+    ends = named_ends(cells)
+    if ends and (heading(cells[ends[0]]), heading(cells[ends[1]])) in _PLAIN_ENDS:
+        return True
+    return any(
+        cells[tail] not in below and cells[head] not in below for tail, head in filter(None, [ends, *pairs])
+    )
+
+
+def _is_worded(first: str, second: str) -> bool:
+    match = _PAIRED.fullmatch(f"{first[:100]}|{second[:100]}")
+    return bool(match and match[1] is not None and re.fullmatch(r"\D\D+", match[1] + match[2]))
+
+
 def headed_ends(header: Sequence[str], columns: Sequence[Column]) -> Pair | None:
     """Return the pair of columns that the headings point to. Among several pairs, the values decide."""
     named = named_ends(header)
@@ -79,7 +98,9 @@ def headed_ends(header: Sequence[str], columns: Sequence[Column]) -> Pair | None
     return pairs[0] if pairs else None
 
 
-def likely_ends(header: Sequence[str], columns: Sequence[Column], candidates: Sequence[int]) -> Pair:
+def likely_ends(
+    header: Sequence[str], columns: Sequence[Column], candidates: Sequence[int], partial: bool = False
+) -> Pair:
     """Return the first two candidates after any row numbers, unless the values speak for other columns."""
     if len(candidates) > 2 and candidates[0] < len(header):
         name, (first, second, third) = heading(header[candidates[0]]), (columns[c] for c in candidates[:3])
@@ -89,11 +110,12 @@ def likely_ends(header: Sequence[str], columns: Sequence[Column], candidates: Se
         ):
             candidates = candidates[1:]
     ends = candidates[0], candidates[1]
-    others = [column for column in candidates[:_MOST_COLUMNS] if _holds_ids(columns[column])]
+    others = [column for column in candidates[:_MOST_COMPARED] if _holds_ids(columns[column])]
     for pair in combinations(others, 2):
         if pair != ends and _rivals(columns, ends, pair):
             raise UnclearColumns(f"the vertices may be in {_named(pair)}, and not in {_named(ends)}")
-    if len(candidates) > 2 and _lists_elements([columns[column] for column in candidates[:_MOST_COLUMNS]]):
+    rows = zip(*(columns[column] for column in candidates[:_MOST_COMPARED]), strict=True)
+    if lists_elements([list(filter(None, row)) for row in rows], partial):
         raise UnclearColumns("the rows may be edges with values, or the elements of a mesh")
     return ends
 
@@ -115,21 +137,28 @@ def _rivals(columns: Sequence[Column], ends: Pair, pair: Pair) -> bool:
         return False
     if (surplus := _loops(first, second) - _loops(tails, heads)) > 0:
         return True
-    rival = _overlap(tails, heads)
-    return rival > own if surplus or first[1:] == second[:-1] else 2 * rival >= own
+    if surplus or first[1:] == second[:-1]:
+        return rival > own
+    return own <= max(0.5, 4 * _overlap(tails, heads))
 
 
-def _lists_elements(columns: Sequence[Column]) -> bool:
-    """Whether the rows are sets of ids, nearly each of which has two in common with another."""
-    rows = [frozenset(filter(None, cells)) for cells in zip(*columns, strict=True)]
-    if any(len(row) < max(sum(map(bool, cells)), 3) for row, *cells in zip(rows, *columns, strict=True)):
+def lists_elements(rows: Sequence[Sequence[str]], partial: bool = False) -> bool:
+    """Whether the rows are sets of ids that have two in common with another far more often than by chance.
+
+    A ``partial`` sample of a large mesh may hold no neighbours, so it is only asked whether it could be one.
+    """
+    if not all(len(set(row)) == len(row) >= 3 and all(map(_ID.fullmatch, row)) for row in rows):
         return False
-    third, distinct = set(columns[2]), set(rows)
-    if len(distinct) < _FEWEST_ROWS or 2 * len(third & {*columns[0], *columns[1]}) < max(len(third), 3):
+    elements = {tuple(sorted(row[:_MOST_COMPARED])) for row in rows}
+    ends, last = {int(cell) for row in rows for cell in row[:2]}, {int(row[-1]) for row in rows}
+    if len(elements) < _FEWEST_ROWS or 5 * len(last) < len(ends) or not 0.5 <= max(last) / max(ends) <= 4:
         return False
-    sides = Counter(side for row in distinct for side in combinations(sorted(row), 2))
-    joined = sum(any(sides[side] > 1 for side in combinations(sorted(row), 2)) for row in distinct)
-    return joined >= 0.9 * len(distinct) and all(map(_holds_ids, columns))
+    sides = Counter(side for element in elements for side in combinations(element, 2))
+    if max(map(len, elements)) == 3 and max(sides.values()) > max(2, len(elements) // 100):
+        return False  # Triangles meet in twos, but for rare seams.
+    shared = sum(count > 1 for count in sides.values()) / (len(elements) - 1)
+    chance = 10 * len(elements) / len(last) ** 2  # Generous, for weights drawn from the values of ``last``.
+    return partial or (len(last) > 2 and shared >= min(1, 0.01 + 3 * chance))
 
 
 def _holds_ids(column: Column) -> bool:
@@ -138,7 +167,7 @@ def _holds_ids(column: Column) -> bool:
 
 def _is_counting(column: Column) -> bool:
     """Whether the cells are rising integers, as row numbers still are when some rows are gone."""
-    numbers = [int(cell) for cell in column if re.fullmatch(r"\d{1,18}", cell)]
+    numbers = [int(cell) for cell in column if _ID.fullmatch(cell)]
     return len(numbers) == len(column) and all(first < second for first, second in pairwise(numbers))
 
 

@@ -24,7 +24,7 @@ from .tables import _dense, _neighbours
 from .tables._table import SPACE, Row, Table
 from .text._source import Source, whole
 
-_ONLY_BY_NAME = ("gml", "graph6", "scotch", "harwell-boeing", "matpower", "abaqus", "obj", "off")
+_ONLY_BY_NAME = ("gml", "graph6", "scotch", "harwell-boeing", "json", "matpower", "abaqus", "obj", "off")
 
 
 def detect(source: Source, as_mesh: bool) -> list[str]:

@@ -4,7 +4,9 @@ import io
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
+from scipy.spatial import Delaunay
 
 import mcframework as mc
 from graph_files import PAIRS, each, edges_of, saved
@@ -65,6 +67,26 @@ def test_an_implausible_result_is_refused_unless_confirmed(read, text, cause):
     with pytest.raises(mc.FormatError, match=f"{cause}.*--columns"):
         read(text)
     assert read(text, columns="1,2").edges == text.count("\n") - text.startswith("n1")
+
+
+@pytest.mark.parametrize("count", ["", "{}\n"])
+def test_shuffled_triangles_are_never_edges(read, count):
+    rng = np.random.default_rng(0)
+    triangles = rng.permutation(Delaunay(rng.random((1500, 2))).simplices + 1)
+    with pytest.raises(mc.FormatError, match="metis-mesh"):
+        read(count.format(len(triangles)) + each("{} {} {}\n", triangles))
+
+
+def test_a_row_of_totals_is_no_edge(read, either_path):
+    assert edges_of(read("no,from,to\n" + each("{},{},{}\n", NUMBERED) + "Total,11,17\n,,\n")) == KITE
+    assert read("from,to\nShell,BP\nTotal,BP\n").n == 3
+
+
+def test_words_for_ends_that_recur_are_vertices(read):
+    assert read("start,end\nstart,mid\nmid,end\n").edges == 3
+    assert read("{a},{b}\n{b},{c}\n", format="csv").names == ("{a}", "{b}", "{c}")
+    with pytest.raises(mc.FormatError, match="no edges follow the header"):
+        read("line,from_bus,to_bus\n")
 
 
 def test_a_row_of_units_is_no_edge(read):

@@ -10,7 +10,7 @@ from ..._wording import counted, quoted
 from ..text._source import Source, number
 
 _OPENING = re.compile(r"function\s.*=|\w+\.(version|baseMVA|bus)\s*=")
-_REMARK = re.compile(r"^\s*%\{\s*$(?s:.*?)^\s*%\}\s*$|[%#].*", re.MULTILINE)
+_REMARK = re.compile(r"^[ \t]*%\{[ \t]*$(?s:.*?)(^[ \t]*%\}[ \t]*$|\Z)|[%#].*", re.MULTILINE)
 _ASSIGNED = r"^[ \t]*(?:\w+\.)?{}\s*"
 _LOAD, _STATUS = 2, 10  # The bus table's column Pd, and the branch table's BR_STATUS.
 _USED_COLUMNS = {"bus": (0,), "branch": (0, 1, _STATUS)}

@@ -57,9 +57,9 @@ def read(source: Source, format: str) -> Elements:
             raise source.error("the grid has several pieces, of which meshio reads one; merge them")
     if format == "gmsh" and source.vertex_weights is None:  # meshio fails on fields over mixed elements.
         data = re.sub(rb"(?s)\n\$(Node|Element)Data\s.*?(\$End\1Data|\Z)", b"", data)
-    if format == "ply" and not re.search(rb"^\s*end_header\s*$", data, re.MULTILINE):
+    if format == "ply" and not re.search(rb"^[ \t]*+end_header\b", data, re.MULTILINE):
         raise source.ends_early("the header has no end")
-    if format == "medit" and not suffix and not re.search(rb"^\s*End\s*$", data, re.MULTILINE):
+    if format == "medit" and not suffix and not re.search(rb"^[ \t]*+End\b", data, re.MULTILINE):
         source.note("the file lacks its closing 'End'; check that it is complete")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"mesh{suffix or '.txt'}")

@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 
+from ..._graph.columns import EVIDENCE_ROWS, lists_elements
 from ..._graph.mesh import SHAPE_CODES, Mesh
 from ..._graph.mesh_graphs import Elements
 from ..._graph.vertex_weights import declared
@@ -23,13 +24,13 @@ def looks_like_mesh(source: Source, named: bool) -> bool:
         return False
     if named:
         return len(rows[0]) == 1 or (min(map(len, rows[1:])) > 2 and (rows[0][1] or 0) < len(rows[1]))
-    distinct = all(len(set(row)) == len(row) >= 3 and 0 not in row for row in rows[1:])
-    if not distinct or max(map(len, rows)) == 3:
+    widths = set(map(len, rows[1:]))
+    if widths == {3} or not all(len(set(row)) == len(row) >= 3 and 0 not in row for row in rows[1:]):
         return False
-    # The last of four columns may still be a time or a weight, unless it holds what the others do.
-    last, others = {row[-1] for row in rows[1:]}, {node for row in rows[1:] for node in row[:2]}
-    shared = 3 * len(last & others) >= len(last) or min(map(len, rows[1:])) > 4
-    return shared and sum(1 for _ in source.content()) - 1 == rows[0][0]
+    rest = source.content(next(source.content()))
+    sample = [line.text.split() for line in islice(rest, EVIDENCE_ROWS)]
+    # Four columns may also be an edge with two values.
+    return (widths != {4} or lists_elements(sample)) and len(sample) + sum(1 for _ in rest) == rows[0][0]
 
 
 def read(source: Source) -> Elements:

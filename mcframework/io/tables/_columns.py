@@ -59,6 +59,11 @@ def _columns(rows: list[Row], width: int) -> list[list[str]]:
     return [[row.cells[column] if column < len(row.cells) else "" for row in rows] for column in range(width)]
 
 
+def _plain(cell: str) -> str:
+    """Return 7 for 7.0 or 7e0."""
+    return cell if cell.isdigit() or (value := whole(cell)) is None else str(value)
+
+
 def _chosen_column(source: Source, column: str, names: list[str], width: int) -> int:
     position = whole(column)
     if position is not None and 1 <= position <= width:
@@ -80,8 +85,8 @@ def _find_ends(
     """Return the columns of the vertices, and whether the headings or the format named them."""
     line = body[0].line
 
-    def decide(rows: list[Row]) -> tuple[Pair, bool]:
-        columns = _columns(rows, width)
+    def decide(rows: list[Row], partial: bool) -> tuple[Pair, bool]:
+        columns = [list(map(_plain, column)) for column in _columns(rows, width)]
         if ends := headed_ends(header, columns):
             return ends, True
         if len(candidates) < 2:
@@ -95,13 +100,13 @@ def _find_ends(
             raise source.error("this looks like a table of vertices; if it lists edges, name their --columns")
         if more_rows is None:
             return (candidates[0], candidates[1]), True
-        return likely_ends(header, columns, candidates), False
+        return likely_ends(header, columns, candidates, partial), False
 
     try:
         try:
-            ends, named = decide(body)
+            ends, named = decide(body, partial=True)
         except UnclearColumns:  # The first rows of a sorted file are not like the rest.
-            ends, named = decide(more_rows() if more_rows else body)
+            ends, named = decide(more_rows() if more_rows else body, partial=False)
     except UnclearColumns as doubt:
         advice = "say which with --columns, as in --columns 1,2"
         if not header:

@@ -134,7 +134,11 @@ def _matching_names(cells: list[str], below: list[Row]) -> list[str] | None:
         return None
     common = min(len(names), len(labels))
     fits = common > 1 and labels[:common] == names[:common] and width <= len(names) + 1
-    return names if fits and len(set(names)) == len(names) and all(map(is_number, values)) else None
+    return (
+        names
+        if fits and len(set(names)) == len(names) and (common > 2 or all(map(is_number, values)))
+        else None
+    )
 
 
 def _names(source: Source, names: list[str] | None, n: int) -> Sequence[Hashable]:

@@ -5,12 +5,13 @@ from itertools import islice, takewhile
 
 import attrs
 
-from ..._graph.columns import EVIDENCE_ROWS, WEIGHT, heading, named_ends, shared_stem
+from ..._graph.columns import EVIDENCE_ROWS, WEIGHT, heading, is_header, named_ends, shared_stem
 from ..._wording import counted, quoted
-from ..text._source import Source, whole
+from ..text._source import Line, Source, whole
 from ._columns import choose_columns
 from ._table import SPACE, Row, Table, is_number, usual_width, words
 
+_TOTAL = re.compile(rb'[\s,;|"]*+((grand )?totals?|sum|summe|gesamt):?"? *[\t,;|]', re.IGNORECASE)
 _TYPE = re.compile(
     r"<?(u?int(eger)?|(big|small)int|long|short|float|double|dbl|real|num(ber|eric)?|decimal|str(ing)?|text"
     r"|(var)?char(acter)?|chr|object|category|factor|bool(ean)?|date(time)?|time(stamp)?)\d*(\([\d,]+\))?>?",
@@ -77,6 +78,8 @@ def find_layout(table: Table, declared_weights: bool, fixed_columns: bool) -> La
     ends, weight, named = choose_columns(
         source, header, body, declared_weights, None if fixed_columns else more_rows
     )
+    if header and len(body) > 1:
+        _drop_totals(table, ends)
     return Layout(body, header, counts, may_count, ends, weight, _numbered(body, ends), named)
 
 
@@ -100,6 +103,18 @@ def _numbered(rows: list[Row], ends: tuple[int, int]) -> bool:
     return 2 * pairs >= len(rows)
 
 
+def _drop_totals(table: Table, ends: tuple[int, int]) -> None:
+    """Cut off a last row of totals, unless "Total" could be one of an edge's two vertices."""
+    source = table.source
+    tail = source.text[-4096:]
+    start = source.text.rfind(b"\n", 0, len(source.text) - len(tail) + len(tail.rstrip(b" \t\n,;|"))) + 1
+    if _TOTAL.match(source.text, start):
+        last = next(table.rows(Line("", source.line_at(start), start, start)))
+        if 0 not in ends or not all(end < len(last.cells) and last.cells[end] for end in ends):
+            source.note(f"skipped line {last.line.number}, which holds totals")
+            source.text = source.text[:start]
+
+
 def _names_types(row: Row, below: list[Row]) -> bool:
     others = {cell for other in below for cell in other.cells}
     return all(_TYPE.fullmatch(cell) and cell not in others for cell in row.cells if cell)
@@ -117,14 +132,15 @@ def _named_header(source: Source, rows: list[Row]) -> tuple[int, list[str] | Non
     for index, row in enumerate(rows[:25]):
         if wanted and wanted <= set(map(heading, row.cells)):
             return index + 1, row.cells
-        ends = named_ends(row.cells)
+        below = {
+            cell for other in rows[index + 1 :] if other.cells != row.cells for cell in other.cells if cell
+        }
         if (
-            ends
+            is_header(row.cells, below)
             and len(row.cells) >= usual_width(rows[index + 1 :]) - 1
             and not _is_prose(row, rows[index + 1 :])
         ):
             above = [other for other in rows[:index] if len(other.cells) == len(row.cells)]
-            below = {cell for other in rows[index + 1 :] for cell in other.cells if cell}
             if index == 0 or not any(below.intersection(other.cells) for other in [*above, row]):
                 return index + 1, row.cells
     return None

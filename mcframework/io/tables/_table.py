@@ -58,7 +58,7 @@ class Table:
         else:
             lines = lines or list(islice(source.lines(), SAMPLE_ROWS))
             texts = [
-                re.sub(rf"{_QUOTED}|\s\{{.*|(?<![^\s,;|]){_TUPLE}|(?<=[,;|])\{{.*", "_", line.text)
+                re.sub(rf"{_QUOTED}|\s\{{.*|(?<![^\s,;|]){_TUPLE}|(?<=[,;|])\{{'.*", "_", line.text)
                 for line in lines
             ]
             table = Table(source, _delimiter(texts, source.suffix))
@@ -73,7 +73,9 @@ class Table:
         """Yield the rows that are not empty, from the line ``first`` on."""
         lines = self.source.lines(Line("", first.number - 1, 0, first.start) if first else None)
         for line in lines:
-            if line.text.startswith("// ") or (line.number == 1 and _EXCEL_HINT.fullmatch(line.text)):
+            if line.text.startswith(("// ", "```")) or (
+                line.number == 1 and _EXCEL_HINT.fullmatch(line.text)
+            ):
                 continue
             remark = line.text[0] in "%#"
             if remark and (failed := SPREADSHEET_ERROR.match(line.text)):
@@ -107,10 +109,10 @@ class Table:
         text = self._raw(line)
         if '"' not in text and ("#" in text or "%" in text):
             text = _TRAILING_COMMENT.sub("", text)
-        if '"' not in text and "(" not in text and "{" not in text:
+        if '"' not in text and "(" not in text and "{'" not in text:
             return [cell.strip() for cell in text.split(self.delimiter)]
         delimiter = re.escape(self.delimiter)
-        unquoted = rf"{_TUPLE} *+(?={delimiter}|\Z)|\{{.*\}}\Z|[^{delimiter}]*"
+        unquoted = rf"{_TUPLE} *+(?={delimiter}|\Z)|\{{'.*|[^{delimiter}]*"
         field = re.compile(rf' *+(?:{_QUOTED} *+(?:{delimiter}|\Z)|("(?:[^"]++|"")*+\Z)|({unquoted}).?)')
         for _ in range(_MOST_LINES_IN_A_CELL):
             matches = field.findall(text)
