@@ -10,6 +10,9 @@ import numpy as np
 from .._graph import Graph
 from .._graph.columns import heading
 from .._wording import quoted
+from ..problem import Position
+from .meshes import _meshio
+from .output._meshes import PARTITION_FIELD
 from .tables._table import Row, Table, is_number, words
 from .text._cells import from_spreadsheet_text
 from .text._source import Source, whole
@@ -25,7 +28,7 @@ _SET_HEADINGS = ("set", "part", "partition", "block", "side", "cluster", "group"
 
 
 def read_partition(source: Readable, graph: Graph) -> np.ndarray:
-    """Return each vertex's set, from a label a line (METIS), rows "vertex set", or a result's JSON."""
+    """Return each vertex's set, from a label a line (METIS), rows "vertex set", a result's JSON or a mesh."""
     file = Source(*load(source))
     labels = _read_labels(file, graph, lowest=0)
     if len(missing := np.flatnonzero(labels == _FREE)):
@@ -37,7 +40,7 @@ def read_partition(source: Readable, graph: Graph) -> np.ndarray:
 def read_fixings(source: Readable, graph: Graph) -> dict[int, int]:
     """Return {vertex index: set}, from rows "vertex set" or a label a line with -1 for a free vertex."""
     labels = _read_labels(Source(*load(source)), graph, lowest=_FREE)
-    return {int(vertex): int(labels[vertex]) for vertex in np.flatnonzero(labels != _FREE)}
+    return {Position(vertex): int(labels[vertex]) for vertex in np.flatnonzero(labels != _FREE)}
 
 
 def _read_labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
@@ -49,6 +52,10 @@ def _read_labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
             raise source.error(f"expected a set's number, counting from 0, but found {quoted(word)}", line)
         return value
 
+    if format := _meshio.marked_format(source.data):
+        return np.array(
+            [label(f"{value:.17g}", None) for value in _mesh_field(source, format, graph)], np.int64
+        )
     if not source.text.strip():
         raise source.error("the file is empty")
     if _PLAIN_LABELS.fullmatch(source.text) and source.text.count(b"\n") == graph.n:
@@ -65,6 +72,18 @@ def _read_labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
         cause = f"there are {len(labels):,} labels, but the graph has {graph.n:,} vertices"
         raise source.error(cause + "; to fix only some, write rows 'vertex set'" * (lowest == _FREE))
     return labels
+
+
+def _mesh_field(source: Source, format: str, graph: Graph) -> np.ndarray:
+    """Return the field that ``write_partition`` put on a mesh's nodes or elements."""
+    source.vertex_weights = PARTITION_FIELD
+    elements = _meshio.read(source, format)
+    for fields in (elements.node_attributes, elements.element_attributes):
+        if len(fields.get(PARTITION_FIELD, ())) == graph.n:
+            return np.asarray(fields[PARTITION_FIELD])
+    raise source.error(
+        f"the mesh has no field '{PARTITION_FIELD}' with a value for each of {graph.n:,} vertices"
+    )
 
 
 def _json_labels(source: Source) -> list[tuple[str, int | None]] | None:

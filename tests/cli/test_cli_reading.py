@@ -17,6 +17,13 @@ def test_reading_keeps_to_the_threads_of_the_command(cli, monkeypatch):
     assert used == [1, 3]
 
 
+def test_fixings_from_a_file_that_counts_from_1_raise_no_doubt(cli, recwarn):
+    Path("path.txt").write_text("1 2\n2 3\n3 4\n")
+    Path("fixed.txt").write_text("3 2\n")
+    run = cli("run path.txt --sizes 2,1,1 --fixed fixed.txt --plugins projeig-A --json")
+    assert (run.data["labels"][2], run.stderr, recwarn.list) == (2, "", [])
+
+
 def strip(height):
     """Write three squares in a row, the last point at this height."""
     points = [f"v {x} {y} {height * (x + y == 4)}\n" for x in range(4) for y in range(2)]
@@ -30,6 +37,7 @@ def test_a_mesh_gets_its_partition_as_a_field_and_a_picture(cli):
         "run strip.obj --mesh dual --sizes 1,1,1 --plugins projeig-A -o parts.vtu --plot parts.svg --json"
     )
     assert meshio.read("parts.vtu").cell_data["partition"][0].tolist() == run.data["labels"]
+    assert cli("evaluate strip.obj parts.vtu --mesh dual --json").data["cut"] == run.data["upper"]
     assert "The parts" in Path("parts.svg").read_text()
 
 

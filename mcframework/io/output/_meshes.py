@@ -18,6 +18,8 @@ from .._optional import require
 from .._suffixes import MESH_FORMATS, SUFFIXES
 from ._atomic import Writable, atomic_output
 
+PARTITION_FIELD = "partition"
+
 _WRITERS: dict[str, dict[str, Any]] = {
     ".vtu": {"file_format": "vtu"},
     ".vtk": {"file_format": "vtk42"},  # Version 5.1 needs a recent ParaView.

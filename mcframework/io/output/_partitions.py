@@ -11,7 +11,7 @@ from ..._errors import InputError
 from ..._graph import Graph
 from ..text._cells import cell_text
 from ._atomic import Writable, atomic_output
-from ._meshes import is_mesh_output, write_field
+from ._meshes import PARTITION_FIELD, is_mesh_output, write_field
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
@@ -23,7 +23,7 @@ def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
     """
     sets = _integers(labels, graph, "labels")
     if is_mesh_output(path, graph):
-        write_field(path, "partition", np.array(sets), graph.mesh)
+        write_field(path, PARTITION_FIELD, np.array(sets), graph.mesh)
         return
     if delimiter := _delimiter(path):
         _write_columns(path, delimiter, "set", zip(graph.names, sets, strict=True))
