@@ -1,6 +1,7 @@
 """One graph in every format: the triangle 1 2 3, the path 3 4 5, and the isolated vertex 6."""
 
 import io
+import json
 
 import numpy as np
 import scipy.io
@@ -56,8 +57,27 @@ TEXTS = {
     + "]\n",
     "pajek": "*Vertices 6\n*Edges\n" + each("{} {}\n"),
     "graph6": "ExC?\n",
+    "json": json.dumps(
+        {"nodes": [{"id": i} for i in range(1, 7)], "links": [{"source": u, "target": v} for u, v in PAIRS]}
+    ),
+    "matpower": "mpc.bus = [1; 2; 3; 4; 5; 6];\nmpc.branch = [\n" + each("{} {};\n") + "];\n",
 }
 FILES = {format: text.encode() for format, text in TEXTS.items()} | {
     "mat": saved(scipy.io.savemat, {"A": sp.csc_array(MATRIX)}),
     "npz": saved(sp.save_npz, sp.csr_array(MATRIX)),
+}
+
+# A square beside two triangles, which share the side from node 1 to node 5.
+POINTS = np.array([[0, 0, 0], [1, 0, 0], [2, 0, 0], [0, 1, 0], [1, 1, 0], [2, 1, 0]], float)
+ELEMENTS = [[0, 1, 4, 3], [1, 5, 4], [1, 2, 5]]
+MESHES = {
+    "metis-mesh": "% mixed\n3\n1 2 5 4\n2 6 5\n2 3 6\n",
+    "obj": "mtllib a.mtl\n"
+    + each("v {} {} {}\n", POINTS)
+    + "vt 0 0\nf 1/1 2/1 5/1 \\\n4/1\nf 2 -1 -2\nf 2//1 3 6\n",
+    "off": "OFF\n# a strip\n6 3 0\n" + each("{} {} {}\n", POINTS) + "4 0 1 4 3\n3 1 5 4 255 0 0\n3  1 2 5\n",
+    "abaqus": "** a strip\n*Heading\nStrip\n"
+    "*Node\n10,0,0\n20,1,0\n30,2,0\n*NODE, NSET=top\n40,0,1\n50,1,1\n60,2,1\n"
+    "*Element, type=CPE4R\n7, 10, 20, 50, 40,\n*Element, type=T2D2\n1, 10, 20\n"
+    "*Element, type=DC2D3\n8, 20, 60, 50\n9, 20, 30, 60\n*Node Output\nU\n",
 }

@@ -11,7 +11,8 @@ from .._errors import InputError
 Column = Sequence[str]
 Pair = tuple[int, int]
 
-EVIDENCE_ROWS = 50_000  # The most rows that are looked at.
+EVIDENCE_ROWS = 20_000  # The most rows that are looked at.
+MATCHING = "no two edges share a vertex, so the columns may not be the ends of edges"
 WEIGHT = re.compile(r"(edge)?(weights?|wt|wgt)(float|double|int|long)?|gewicht|poids|peso")
 
 _PLAIN_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
@@ -29,7 +30,8 @@ _NUMBER = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?", re.IGNORECASE)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 _MOST_COLUMNS = 60  # Pairs of headings are sought among these first columns,
 _MOST_COMPARED = 10  # and shared values among these.
-_FEWEST_ROWS = 4  # Fewer rows show any pattern by chance.
+_FEWEST_SHARED_SIDES = 10
+FEWEST_ROWS = 4  # Fewer rows show any pattern by chance.
 
 
 class UnclearColumns(InputError):
@@ -120,6 +122,14 @@ def likely_ends(
     return ends
 
 
+def check_plausible(tails: Column, heads: Column) -> None:
+    """Refuse two columns that nothing has named, if they hold fractions or give edges that never meet."""
+    if not _holds_ids(tails) or not _holds_ids(heads):
+        raise UnclearColumns("the vertices would be fractions")
+    if len(tails) >= FEWEST_ROWS and len({*tails, *heads}) == 2 * len(tails):
+        raise UnclearColumns(MATCHING)
+
+
 def _rivals(columns: Sequence[Column], ends: Pair, pair: Pair) -> bool:
     """Whether ``pair`` is at least as likely to hold the vertices as the first two columns, ``ends``."""
     (first, second), (tails, heads) = ([columns[column] for column in two] for two in (ends, pair))
@@ -127,11 +137,11 @@ def _rivals(columns: Sequence[Column], ends: Pair, pair: Pair) -> bool:
     if not all(map(_NUMBER.fullmatch, filter(None, heads))):
         return own == 0 < rival and (pair[0] in ends or rival >= 0.5)
     # Small weights overlap with ids by chance, so columns of numbers need more: they must be neighbours.
-    if pair[1] - pair[0] > 1 or len(first) < _FEWEST_ROWS:
+    if pair[1] - pair[0] > 1 or len(first) < FEWEST_ROWS:
         return False
     if pair[0] != ends[1] or not _is_counting(first):
         unique = pair[0] == ends[1] and len(set(first)) == len(first)
-        return rival >= max(0.2 if unique else 0.5, 4 * own) and len({*tails, *heads}) >= _FEWEST_ROWS
+        return rival >= max(0.2 if unique else 0.5, 4 * own) and len({*tails, *heads}) >= FEWEST_ROWS
     # The first column counts the rows. It holds vertices only in a path, a cycle or a tree.
     if 10 * len(set(heads)) <= len(set(tails)) or len(set(heads)) == 1:
         return False
@@ -151,14 +161,16 @@ def lists_elements(rows: Sequence[Sequence[str]], partial: bool = False) -> bool
         return False
     elements = {tuple(sorted(row[:_MOST_COMPARED])) for row in rows}
     ends, last = {int(cell) for row in rows for cell in row[:2]}, {int(row[-1]) for row in rows}
-    if len(elements) < _FEWEST_ROWS or 5 * len(last) < len(ends) or not 0.5 <= max(last) / max(ends) <= 4:
+    if len(elements) < FEWEST_ROWS or 5 * len(last) < len(ends) or not 0.5 <= max(last) / max(ends) <= 4:
         return False
     sides = Counter(side for element in elements for side in combinations(element, 2))
     if max(map(len, elements)) == 3 and max(sides.values()) > max(2, len(elements) // 100):
         return False  # Triangles meet in twos, but for rare seams.
-    shared = sum(count > 1 for count in sides.values()) / (len(elements) - 1)
+    shared = sum(count > 1 for count in sides.values())
+    repeats = len(elements) - len({frozenset(row[:2]) for row in rows})  # As a list of edges has them too.
     chance = 10 * len(elements) / len(last) ** 2  # Generous, for weights drawn from the values of ``last``.
-    return partial or (len(last) > 2 and shared >= min(1, 0.01 + 3 * chance))
+    enough = min(len(elements) - 1, _FEWEST_SHARED_SIDES + 3 * chance * len(elements))
+    return partial or (len(last) > 2 and shared >= enough and (shared > repeats or len(rows[0]) > 3))
 
 
 def _holds_ids(column: Column) -> bool:

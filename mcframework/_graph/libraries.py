@@ -1,7 +1,7 @@
 """Graphs, tables and meshes of other libraries. None of them is imported: the caller has done that."""
 
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Sized
 from typing import Any
 
 import attrs
@@ -11,7 +11,16 @@ import scipy.sparse as sp
 from .._errors import InputError
 from .._wording import listed, quoted
 from . import lists, matrices
-from .columns import EVIDENCE_ROWS, WEIGHT, UnclearColumns, headed_ends, heading, likely_ends, named_ends
+from .columns import (
+    EVIDENCE_ROWS,
+    WEIGHT,
+    UnclearColumns,
+    check_plausible,
+    headed_ends,
+    heading,
+    likely_ends,
+    named_ends,
+)
 from .edges import Listing
 from .mesh import Mesh
 from .mesh_graphs import Elements
@@ -113,7 +122,7 @@ def of_named_arrays(arrays: Mapping[Any, Any]) -> Listing | None:
     """Return the graph of arrays with the names that PyTorch Geometric or METIS gives them, if they have."""
     if arrays.get("edge_index") is not None:
         n = arrays.get("num_nodes")
-        if n is None and np.ndim(arrays.get("x", 0)) > 0:
+        if n is None and isinstance(arrays.get("x"), Sized) and getattr(arrays["x"], "shape", None) != ():
             n = len(arrays["x"])
         counts = None if n is None else lists.integers(n)
         n = int(counts.item()) if counts is not None and counts.size == 1 else n
@@ -150,7 +159,10 @@ def _edge_columns(frame: Any) -> list[int]:
         ends = headed_ends(header, columns)
         if ends is None and len(candidates) > 2 and numeric(sample) is not None:
             raise UnclearColumns("no headings such as 'source' and 'target' name the vertices")
-        return [*(ends or likely_ends(header, columns, candidates)), *weights]
+        if ends is None:
+            ends = likely_ends(header, columns, candidates)
+            check_plausible(columns[ends[0]], columns[ends[1]])
+        return [*ends, *weights]
     except UnclearColumns as error:
         raise InputError(
             f"this table of shape {frame.shape} is no square matrix, and as a list of edges, {error}; "

@@ -95,7 +95,7 @@ def of_elements(elements: Any) -> Elements:
     else:
         rows = [_members(row, "an element") for row in _members(elements, "the elements")]
         sizes, nodes = np.array(list(map(len, rows)), int), integers([node for row in rows for node in row])
-    if nodes is None or nodes.max(initial=0) >= _MOST_VERTICES:
+    if nodes is None or nodes.size != sizes.sum() or nodes.max(initial=0) >= _MOST_VERTICES:
         raise InputError("each element must be a row of node positions")
     return Elements(Mesh(int(nodes.max(initial=-1)) + 1, sizes, nodes.flatten()))
 

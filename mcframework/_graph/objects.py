@@ -54,11 +54,11 @@ def interpret(source: Any, weighted: bool, chosen: str | int | None) -> Matrix |
             f"expected a Graph, a matrix, lists of edges or neighbours, or the graph of a library such as "
             f"NetworkX, not this {type(source).__name__}"
         )
-    return of_rows(source, None if array is None else array.shape)
+    return of_rows(source, array)
 
 
-def of_rows(rows: Any, shape: tuple[int, ...] | None) -> Listing:
-    """Return the one graph that rows can mean, if they are no square matrix."""
+def of_rows(rows: Any, array: np.ndarray | None) -> Listing:
+    """Return the one graph that rows can mean. ``array`` holds them if they are a rectangle of numbers."""
     readings: dict[str, Callable[[Any], Listing]] = {
         "from_adjacency_list": _symmetric_lists,
         "from_edges": _unmistakable_edges,
@@ -67,12 +67,12 @@ def of_rows(rows: Any, shape: tuple[int, ...] | None) -> Listing:
     }
     found = {}
     # Rows of zeros and ones are a part of a matrix. As edges they would have two vertices.
-    if shape is None or (len(shape) == 2 and (np.size(rows) <= 2 or np.max(np.asarray(rows, float)) > 1)):
+    if array is None or (array.ndim == 2 and (array.size <= 2 or array.real.max() > 1)):
         for name, reading in readings.items():
             with contextlib.suppress(InputError):
                 found[name] = reading(rows)
     if not found:
-        what = f"this one has shape {shape}" if shape is not None else "these rows are not"
+        what = f"this one has shape {array.shape}" if array is not None else "these rows are not"
         raise InputError(
             f"an adjacency matrix must be square, but {what}, and no other meaning is certain; "
             f"say which with {_CONSTRUCTORS}"
@@ -99,8 +99,9 @@ def _of_mapping(source: Mapping[Any, Any]) -> Listing:
 
 
 def _symmetric_lists(rows: Any) -> Listing:
-    if isinstance(rows, Set):
-        raise InputError("a set has no positions")
+    is_array = isinstance(rows, np.ndarray) and rows.dtype.kind in "iuf"
+    if isinstance(rows, Set) or (is_array and rows.max(initial=0) != len(rows) - 1):
+        raise InputError("the rows are not those of the vertices")
     listing = lists.of_neighbours(rows)
     if lists.one_way_edge(listing) or (listing.tails == listing.heads).any():
         raise InputError("the lists of neighbours do not agree")
@@ -115,7 +116,7 @@ def _unmistakable_edges(rows: Any) -> Listing:
     if listing.weights is not None:
         ids = lists.integers(list(listing.names)) is not None
         plain = hasattr(rows, "__array__") or all(
-            len(row) == 2 or not isinstance(list(row)[2], Mapping | float) for row in rows
+            not isinstance(list(row)[-1], Mapping | float) for row in rows
         )
         if np.isnan(listing.weights).any() or (ids and plain and lists.integers(listing.weights) is not None):
             raise InputError("the third column may hold vertices")

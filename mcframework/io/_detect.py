@@ -24,7 +24,8 @@ from .tables import _dense, _neighbours
 from .tables._table import SPACE, Row, Table
 from .text._source import Source, whole
 
-_ONLY_BY_NAME = ("gml", "graph6", "scotch", "harwell-boeing", "json", "matpower", "abaqus", "obj", "off")
+_ONLY_BY_NAME = ("gml", "graph6", "scotch", "harwell-boeing")
+_START_WITH_A_WORD = ("json", "matpower", "abaqus", "obj", "off")
 
 
 def detect(source: Source, as_mesh: bool) -> list[str]:
@@ -40,6 +41,8 @@ def detect(source: Source, as_mesh: bool) -> list[str]:
     if named == "adjlist" or _neighbours.is_marked(source, sample):
         return ["adjlist"]
     if named in _ONLY_BY_NAME and not _is_plain_edge_list(sample):
+        return [named]
+    if named in _START_WITH_A_WORD and not _is_numeric(sample[:1]) and not _is_plain_edge_list(sample):
         return [named]
     formats = ["scotch"] * _scotch.may_have_header(source) + _table_formats(table, sample, named)
     if source.columns is None and table.delimiter in (SPACE, "\t") and _neighbours.is_possible(sample):

@@ -77,6 +77,18 @@ def test_shuffled_triangles_are_never_edges(read, count):
         read(count.format(len(triangles)) + each("{} {} {}\n", triangles))
 
 
+def test_counted_triangles_that_do_not_meet_early_are_no_edges(read):
+    with pytest.raises(mc.FormatError, match="--format metis-mesh"):
+        read("300\n" + each("{} {} {}\n", [(node, node + 1, node + 5000) for node in range(1, 301)]))
+
+
+def test_edges_that_recur_at_other_times_are_no_triangles(read):
+    ends = np.random.default_rng(0).permutation(3000).reshape(-1, 3)[:300]
+    ends[:, 0] %= 50
+    rows = np.r_[ends, np.c_[ends[:, :2], ends[:, 2] + 3000]]
+    assert read(each("{} {} {}\n", [row for row in rows if len(set(row)) == 3])).edges >= 290
+
+
 def test_a_row_of_totals_is_no_edge(read, either_path):
     assert edges_of(read("no,from,to\n" + each("{},{},{}\n", NUMBERED) + "Total,11,17\n,,\n")) == KITE
     assert read("from,to\nShell,BP\nTotal,BP\n").n == 3

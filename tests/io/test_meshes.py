@@ -8,23 +8,9 @@ import pytest
 from scipy.spatial import Delaunay
 
 import mcframework as mc
-from graph_files import each, edges_of
+from graph_files import ELEMENTS, MESHES, POINTS, each, edges_of
 
-# A square beside two triangles, which share the side from node 1 to node 5.
-POINTS = np.array([[0, 0, 0], [1, 0, 0], [2, 0, 0], [0, 1, 0], [1, 1, 0], [2, 1, 0]], float)
-ELEMENTS = [[0, 1, 4, 3], [1, 5, 4], [1, 2, 5]]
 MESH = meshio.Mesh(POINTS, [("quad", ELEMENTS[:1]), ("triangle", ELEMENTS[1:])])
-TEXTS = {
-    "metis-mesh": "% mixed\n3\n1 2 5 4\n2 6 5\n2 3 6\n",
-    "obj": "mtllib a.mtl\n"
-    + each("v {} {} {}\n", POINTS)
-    + "vt 0 0\nf 1/1 2/1 5/1 \\\n4/1\nf 2 -1 -2\nf 2//1 3 6\n",
-    "off": "OFF\n# a strip\n6 3 0\n" + each("{} {} {}\n", POINTS) + "4 0 1 4 3\n3 1 5 4 255 0 0\n3  1 2 5\n",
-    "abaqus": "** a strip\n*Heading\nStrip\n"
-    "*Node\n10,0,0\n20,1,0\n30,2,0\n*NODE, NSET=top\n40,0,1\n50,1,1\n60,2,1\n"
-    "*Element, type=CPE4R\n7, 10, 20, 50, 40,\n*Element, type=T2D2\n1, 10, 20\n"
-    "*Element, type=DC2D3\n8, 20, 60, 50\n9, 20, 30, 60\n*Node Output\nU\n",
-}
 
 
 def pairs(graph):
@@ -56,23 +42,34 @@ def quadratic(elements):
     return np.array([[*row, *(middle[pair] for pair in combinations(sorted(row), 2))] for row in elements])
 
 
-@pytest.mark.parametrize("format", TEXTS)
+@pytest.mark.parametrize("format", MESHES)
 def test_content_alone_tells_a_mesh(read, format):
-    graph = read(TEXTS[format])
+    graph = read(MESHES[format])
     assert (graph.format, pairs(graph)) == (format, nodal(ELEMENTS))
-    assert pairs(read(TEXTS[format], mesh="dual")) == {(0, 1), (1, 2)}
+    assert pairs(read(MESHES[format], mesh="dual")) == {(0, 1), (1, 2)}
 
 
 def test_abaqus_keeps_its_ids(read):
-    assert read(TEXTS["abaqus"]).names == (10, 20, 30, 40, 50, 60)
-    assert edges_of(read(TEXTS["abaqus"], mesh="dual")) == {(7, 8): 1, (8, 9): 1}
+    assert read(MESHES["abaqus"]).names == (10, 20, 30, 40, 50, 60)
+    assert edges_of(read(MESHES["abaqus"], mesh="dual")) == {(7, 8): 1, (8, 9): 1}
 
 
 @pytest.mark.parametrize(("name", "format"), [("m.mesh", "medit"), ("m.ply", "ply")])
 def test_files_of_meshio(tmp_path, read, name, format):
     MESH.write(tmp_path / name)
-    graph = read((tmp_path / name).read_bytes())
+    graph = read((tmp_path / name).read_bytes().replace(b"vertex_indices", b"vertex_index"))
     assert (graph.format, graph.fingerprint) == (format, mc.Graph.of(MESH).fingerprint)
+
+
+def test_gmsh_with_a_boundary_outside_every_group(read):
+    graph = read(
+        "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n"
+        "$Entities\n0 1 1 0\n1 0 0 0 1 0 0 0 0\n1 0 0 0 1 1 0 1 7 0\n$EndEntities\n"
+        "$Nodes\n1 4 1 4\n2 1 0 4\n1\n2\n3\n4\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n$EndNodes\n"
+        "$Elements\n2 3 1 3\n1 1 1 1\n1 1 2\n2 1 2 2\n2 1 2 3\n3 1 3 4\n$EndElements\n",
+        mesh="dual",
+    )
+    assert (graph.n, graph.edges, graph.notes) == (2, 1, ("left out 1 element of lower dimension",))
 
 
 @pytest.mark.parametrize(("name", "kind"), [("p.vtu", "nodal"), ("p.vtk", "dual"), ("p.msh", "nodal")])
@@ -128,10 +125,10 @@ def test_headers_of_metis_4_and_weights_of_metis_5(read, either_path):
     [
         ("3\n1 2 3\n2 3 4\n", "m.mesh", "3 elements, but only 2"),
         ("1 2\n2 3\n", "m", "--mesh applies to meshes"),
-        (TEXTS["obj"] + "f 1 2 7\n", "m", "node 7 is out of range 1 to 6"),
-        (TEXTS["off"][:-9], "m", "truncated"),
-        (TEXTS["abaqus"].replace("30, 60", "31, 60"), "m", "line 18: node 31 is not defined"),
-        (TEXTS["abaqus"] + "*Include, input=other.inp\n", "m", "one file"),
+        (MESHES["obj"] + "f 1 2 7\n", "m", "node 7 is out of range 1 to 6"),
+        (MESHES["off"][:-9], "m", "truncated"),
+        (MESHES["abaqus"].replace("30, 60", "31, 60"), "m", "line 18: node 31 is not defined"),
+        (MESHES["abaqus"] + "*Include, input=other.inp\n", "m", "one file"),
         ("ply\nformat ascii 1.0\nelement vertex 3\n", "m", "truncated"),
         ("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n", "m", "truncated"),
         ('<!DOCTYPE VTKFile [<!ENTITY a "b">]><VTKFile/>', "m", "entities"),

@@ -107,6 +107,8 @@ def test_the_constructors():
         (lambda: mc.Graph.of({"source": [1, 2], "target": [2, 3]}), "headings or vertices"),
         (lambda: mc.Graph.of(pd.DataFrame({"u": ["a", "b", None], "v": "c"})), "lacks a vertex"),
         (lambda: mc.Graph.of(igraph.Graph([(0, 1)], directed=True)), "symmetric"),
+        (lambda: mc.Graph.of(pd.DataFrame({"x": [0.5, 1, 2], "y": 1})), "fractions"),
+        (lambda: mc.Graph.of(pd.DataFrame({"x": list("abcd"), "y": list("efgh")})), "no two edges share"),
         (lambda: mc.Graph.of(object()), "not this object"),
         (lambda: mc.Graph.of({}), "no vertices"),
         (lambda: mc.Graph.from_edges([(0, 1, -2)]), r"not negative.*\(0, 1\) is -2"),

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mcframework as mc
-from graph_files import FILES, edges_of
+from graph_files import FILES, MESHES, edges_of
 
 NAMES = st.text("ab1 ,;|\"'#%=-{é", min_size=1, max_size=4).map(str.strip).map("{}x".format)
 SPLINTERS = [
@@ -113,6 +113,20 @@ def test_damage_gives_a_graph_or_our_error(format, either_path):
         assert (matrix != matrix.T).nnz == 0
         assert not matrix.diagonal().any()
         assert np.isfinite(matrix.data).all() and (matrix.data >= 0).all()
+    assert refused
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("format", MESHES)
+def test_a_damaged_mesh_gives_a_graph_or_our_error(format):
+    rng, refused = random.Random(format), 0
+    for _ in range(60):
+        content = io.BytesIO(damage(MESHES[format].encode(), rng))
+        try:
+            matrix = mc.read_graph(content, format=format, mesh=rng.choice(["nodal", "dual"])).adjacency
+            assert (matrix != matrix.T).nnz == 0
+        except mc.FormatError:
+            refused += 1
     assert refused
 
 

@@ -112,6 +112,7 @@ def test_arrays_that_list_edges_go_before_a_square_of_features(read):
     ends = np.array(PAIRS) - 1
     graph = read(saved(np.savez, edge_index=ends.T, x=np.ones((6, 6)), edge_weight=np.full(5, 2)))
     assert np.array_equal(graph.adjacency.toarray(), 2 * MATRIX)
+    assert read(saved(np.savez, edges=ends, A=MATRIX)).n == 6
     for content in (saved(np.save, ends + 1), saved(scipy.io.savemat, {"edges": ends + 1.0, "x": np.eye(5)})):
         assert list(edges_of(read(content))) == PAIRS
 

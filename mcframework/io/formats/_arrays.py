@@ -39,7 +39,8 @@ def choose_graph(source: Source, matrices: dict[str, Sparse | np.ndarray], base:
     Any vector with a value for each vertex can be chosen as the vertex weights.
     """
     dense = {name: matrix for name, matrix in matrices.items() if isinstance(matrix, np.ndarray)}
-    listing = _by_names(source, dense, has_sparse=len(dense) < len(matrices))
+    named = any(_ADJACENCY_NAME.fullmatch(name) and _is_square(array) for name, array in dense.items())
+    listing = _by_names(source, dense, has_matrix=len(dense) < len(matrices) or named)
     if listing is None:
         name = source.variable or _only_matrix(source, matrices)
         if name not in matrices:
@@ -50,7 +51,7 @@ def choose_graph(source: Source, matrices: dict[str, Sparse | np.ndarray], base:
     return listing
 
 
-def _by_names(source: Source, arrays: dict[str, np.ndarray], has_sparse: bool) -> Listing | None:
+def _by_names(source: Source, arrays: dict[str, np.ndarray], has_matrix: bool) -> Listing | None:
     """Return the graph of a MATPOWER case, of an edge_index, of xadj and adjncy, or of an array of edges."""
     variable = source.variable
     cases = [
@@ -62,14 +63,14 @@ def _by_names(source: Source, arrays: dict[str, np.ndarray], has_sparse: bool) -
     if cases:
         source.note("read the buses and branches of a MATPOWER case")
         return case_listing(source, arrays[f"{cases[0]}bus"], arrays[f"{cases[0]}branch"])
-    if variable is None and has_sparse:
+    if variable is None and has_matrix:
         return None
     listing = (
         libraries.of_named_arrays(arrays) if variable in (None, "edge_index", "xadj", "adjncy") else None
     )
     edges = [name for name in arrays if _EDGES_NAME.fullmatch(name) and variable in (None, name)]
     if listing is None and len(edges) == 1 and arrays[edges[0]].shape[1:] == (2,):
-        listing = lists.of_edges(lists.integers(arrays[edges[0]]))
+        listing = _of_ids(source, arrays[edges[0]])
     if listing is None:
         return None
     source.note("read the arrays that list the edges; --variable picks a matrix instead")
@@ -79,9 +80,19 @@ def _by_names(source: Source, arrays: dict[str, np.ndarray], has_sparse: bool) -
     return listing
 
 
+def _of_ids(source: Source, edges: np.ndarray) -> Listing:
+    if lists.integers(edges) is None:
+        raise source.error("the array of edges must hold whole numbers; name a matrix with --variable")
+    return lists.of_edges(edges)
+
+
+def _is_square(matrix: Sparse | np.ndarray) -> bool:
+    return len(matrix.shape) == 2 and matrix.shape[0] == matrix.shape[1] > 1
+
+
 def _only_matrix(source: Source, matrices: dict[str, Sparse | np.ndarray]) -> str:
     tables = [name for name, matrix in matrices.items() if len(matrix.shape) == 2 and min(matrix.shape) > 1]
-    square = [name for name in tables if len(set(matrices[name].shape)) == 1]
+    square = [name for name in tables if _is_square(matrices[name])]
     sparse = [name for name in square if isinstance(matrices[name], Sparse)]
     # SuiteSparse keeps the matrix in Problem.A, beside auxiliary ones.
     candidates = ["Problem.A"] if "Problem.A" in matrices else sparse or square or list(matrices)
@@ -108,7 +119,7 @@ def _listing(source: Source, matrix: Any, base: int) -> Listing:
     has_ids = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "iu" and matrix.max(initial=0) > 1
     if has_ids and matrix.shape.count(2) == 1 and matrix.size > 4:
         source.note("read the array's two columns, or its two rows, as the ends of edges")
-        return objects.of_rows(matrix, matrix.shape)
+        return objects.of_rows(matrix, matrix)
     source.check_square(n, matrix.shape[1])
     if not isinstance(matrix, Sparse):
         for row, column in np.argwhere(np.isnan(matrix) & ~np.eye(n, dtype=bool))[:1]:

@@ -34,6 +34,9 @@ _FIRST_NUMBERS = {"gmsh": 1, "vtk": 0, "medit": 1, "ply": 0}
 _BINARY = re.compile(
     rb"\$MeshFormat\s+[\d.]+\s+1\s|^BINARY\s|^format binary|encoding=.raw|\A\x01\0\0\0", re.M
 )
+# meshio fails on groups that leave out some elements, and on fields over mixed elements.
+_GMSH_GROUPS = re.compile(rb"(?s)\n\$(Entities|PhysicalNames|Periodic)\s.*?(\$End\1|\Z)")
+_GMSH_FIELDS = re.compile(rb"(?s)\n\$(NodeData|ElementData)\s.*?(\$End\1|\Z)")
 _LOSS = re.compile(r"cannot handle|not closed")
 _LEAST_SECONDS, _BYTES_PER_SECOND = 10, 100_000  # meshio is at least ten times as fast.
 _MEMORY_PER_BYTE = 4  # meshio holds several copies of what a file expands to.
@@ -55,8 +58,11 @@ def read(source: Source, format: str) -> Elements:
         reader = "vtu"
         if check_xml(source, data.partition(b"<AppendedData")[0])["Piece"] > 1:
             raise source.error("the grid has several pieces, of which meshio reads one; merge them")
-    if format == "gmsh" and source.vertex_weights is None:  # meshio fails on fields over mixed elements.
-        data = re.sub(rb"(?s)\n\$(Node|Element)Data\s.*?(\$End\1Data|\Z)", b"", data)
+    if format == "gmsh":
+        data = _GMSH_GROUPS.sub(b"", data)
+        data = _GMSH_FIELDS.sub(b"", data) if source.vertex_weights is None else data
+    if format == "ply":  # meshio knows one of the two usual names.
+        data = re.sub(rb"(?m)^(property list .* vertex_ind)ex\b", rb"\1ices", data, count=1)
     if format == "ply" and not re.search(rb"^[ \t]*+end_header\b", data, re.MULTILINE):
         raise source.ends_early("the header has no end")
     if format == "medit" and not suffix and not re.search(rb"^[ \t]*+End\b", data, re.MULTILINE):

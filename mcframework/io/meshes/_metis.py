@@ -17,20 +17,36 @@ _SAMPLE_LINES = 200
 
 
 def looks_like_mesh(source: Source, named: bool) -> bool:
-    """Whether a count stands above as many rows of nodes. Unless ``named``, rows of three may be edges."""
+    """Whether a count stands above as many rows of nodes. Unless ``named``, short rows may be edges."""
     lines = [line.text.split() for line in islice(source.content(), _SAMPLE_LINES)]
     rows = [[whole(word) for word in line] for line in lines]
     if len(rows) < 2 or any(None in row for row in rows) or not 1 <= len(rows[0]) <= 1 + named:
         return False
     if named:
         return len(rows[0]) == 1 or (min(map(len, rows[1:])) > 2 and (rows[0][1] or 0) < len(rows[1]))
-    widths = set(map(len, rows[1:]))
-    if widths == {3} or not all(len(set(row)) == len(row) >= 3 and 0 not in row for row in rows[1:]):
+    if not all(len(set(row)) == len(row) >= 3 and 0 not in row for row in rows[1:]):
         return False
-    rest = source.content(next(source.content()))
-    sample = [line.text.split() for line in islice(rest, EVIDENCE_ROWS)]
-    # Four columns may also be an edge with two values.
-    return (widths != {4} or lists_elements(sample)) and len(sample) + sum(1 for _ in rest) == rows[0][0]
+    header = next(source.content())
+    count = rows[0][0] or 0
+    if source.text.count(b"\n") < count or sum(1 for _ in islice(source.content(header), count + 1)) != count:
+        return False
+    widths = set(map(len, rows[1:]))
+    if widths not in ({3}, {4}):
+        return True
+    if widths == {4} and lists_elements(
+        [line.text.split() for line in islice(source.content(header), EVIDENCE_ROWS)]
+    ):
+        return True
+    # No sample of a large mesh need hold neighbours. But few weights vary as much as ids do.
+    if len(rows) == _SAMPLE_LINES and 2 * len({row[2] for row in rows[1:]}) > len(
+        {row[1] for row in rows[1:]}
+    ):
+        raise source.error(
+            "the rows may be edges with values, or the elements of a mesh; "
+            "say which with --columns 1,2 or --format metis-mesh",
+            header.number,
+        )
+    return False
 
 
 def read(source: Source) -> Elements:

@@ -6,6 +6,7 @@ from itertools import islice, takewhile
 
 import numpy as np
 
+from ..._graph.columns import FEWEST_ROWS, MATCHING
 from ..._graph.edges import Listing
 from ..._wording import quoted
 from ..text._source import Line, Source
@@ -17,8 +18,7 @@ from ._table import SPACE, Row, Table
 _KONECT = re.compile(
     r"%\s*(?:sym|asym|(bip))\s+(?:(positive|(?:multi)?(?:posweighted|weighted|signed))|\w+)\b"
 )
-_FEWEST_MATCHED = 4  # Fewer edges often fail to meet by chance.
-_MATCHING_SAMPLE = 10_000
+_MATCHING_SAMPLE = 10_000  # Edges that are compared first, which spares a large file the full check.
 
 
 def read(source: Source) -> Listing:
@@ -81,13 +81,10 @@ def _named(source: Source, layout: Layout, edges: Edges, names: list[str]) -> Li
 def _refuse_matching(source: Source, edges: Edges) -> None:
     """Refuse edges of which no two meet: that is what two unrelated columns give."""
     sample = np.r_[edges.tails[:_MATCHING_SAMPLE], edges.heads[:_MATCHING_SAMPLE]]
-    if len(edges.tails) < _FEWEST_MATCHED or len(np.unique(sample)) < len(sample):
+    if len(edges.tails) < FEWEST_ROWS or len(np.unique(sample)) < len(sample):
         return
     if len(edges.by_id().names) == 2 * len(edges.tails):
-        raise source.error(
-            "no two edges share a vertex, so the columns may not be the ends of edges; "
-            "say which are with --columns, as in --columns 1,2"
-        )
+        raise source.error(f"{MATCHING}; say which are with --columns, as in --columns 1,2")
 
 
 def _refuse_split_names(source: Source, names: list[str]) -> None:
