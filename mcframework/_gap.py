@@ -9,7 +9,7 @@ _INTEGER_SLACK = 1e-4  # A solver's 1e-5 must not become 1 where the optimum is 
 
 def round_lower(value: float, integral: bool) -> float:
     """Return ``value`` raised to 0, and to the next integer if every cut is one."""
-    if not integral:
+    if not integral or value == math.inf:
         return max(value, 0.0)
     if isinstance(value, int):  # Subtracting would round it to a double, perhaps upwards.
         return max(value, 0)
@@ -37,7 +37,7 @@ def closing_value(upper: float) -> float:
 
 
 def gap_is_closed(lower: float, upper: float) -> bool:
-    return lower >= closing_value(upper)
+    return upper < math.inf and lower >= closing_value(upper)
 
 
 def refutes(cut: float, value: float, integral: bool) -> bool:

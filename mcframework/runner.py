@@ -8,8 +8,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ._engine.control import DEFAULT_SECONDS, Control
-from ._engine.cuts import cut_result, cut_run, schedule
+from ._engine.portfolio import Portfolio
+from ._engine.run import Run
+from ._engine.sequence import run_in_order
 from ._errors import InputError
+from ._gap import closing_value
+from ._plugins.options import resolve_options
+from ._plugins.selection import select
 from ._progress import Update
 from .problem import Problem
 from .result import Result
@@ -61,13 +66,39 @@ def run(
         raise InputError(f"the cutoff is a number, not {cutoff!r}")
     if warm_start is not None and not isinstance(warm_start, Result):
         raise InputError(f"warm_start is an earlier Result, not a {type(warm_start).__name__}")
-    work = cut_run(
-        control, problem, plugins, exclude, options, incumbent, rounding=rounding, bounding=bounding
-    )
+    chosen = select("cut", plugins, exclude, rounding=rounding).plugins
+    work = cut_run(control, problem, chosen, options, incumbent)
+    work.rounding, work.bounding = rounding, bounding
     if cutoff is not None:
         work.cutoff = min(work.cutoff, int(cutoff) if isinstance(cutoff, Integral) else float(cutoff))
     if warm_start and warm_start._warm_start and warm_start._warm_start[0] == problem.graph.fingerprint:
         work.states.update(warm_start._warm_start[1])
     with control.running():
         schedule(work, named=plugins is not None)
-    return cut_result(work)
+    return cut_result(work, problem, work.fields())
+
+
+def cut_run(control: Control, problem: Problem, plugins: Any, options: Any, incumbent: Any) -> Run:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, as in Problem(graph, sizes), not a {type(problem).__name__}")
+    work = Run.of(control, problem, plugins, resolve_options(plugins, options))
+    if incumbent is not None:
+        enter_incumbent(work, problem, Problem(problem.graph, problem.sizes).check(incumbent))
+    return work
+
+
+def enter_incumbent(work: Run, problem: Problem, labels: Any) -> None:
+    """Take a partition at the right sizes as a cutoff and, unless it breaks a fixing, as a solution."""
+    if ((problem.fixed_labels < 0) | (problem.fixed_labels == labels)).all():
+        work.record.add_solution(labels)
+    work.cutoff = closing_value(problem.cut(labels))
+
+
+def schedule(work: Run, *, named: bool) -> None:
+    return run_in_order(work) if named else Portfolio(work).execute()
+
+
+def cut_result(work: Run, problem: Problem, fields: dict[str, Any]) -> Result:
+    states = {name: state for name, state in work.states.items() if not work.record.barred(name)}
+    warm = (problem.graph.fingerprint, states) if states else None
+    return Result(sizes=problem.sizes, labels=work.record.labels, X=work.best_X(), warm_start=warm, **fields)

@@ -71,9 +71,14 @@ def test_an_installed_copy_finds_its_plugins_and_anothers(package, source, tmp_p
     assert {row["distribution"] for row in listing} == {"mincut-framework", "mcframework-degree"}
     assert all(row["hooks"] for row in listing)
     call(command, "plugins", "check", "degree", cwd=home)
+    call(command, "plugins", "check", "neighbours", cwd=home)
 
     (home / "clique.txt").write_text("".join(f"v{u} v{v}\n" for u in range(7) for v in range(u)))
     arguments = ["run", "clique.txt", "--sizes", "3,3,1", "--plugins", "degree,projeig-A", "--json"]
     result = json.loads(call(command, *arguments, cwd=home))
     assert [row["value"] for row in result["bounds"][:2]] == pytest.approx([9, 9])
     assert (result["lower"], result["upper"]) == (9, 9)
+
+    (home / "ring.txt").write_text("a b\nb c\nc d\nd a\n")
+    result = json.loads(call(command, "separator", "ring.txt", "--plugins", "neighbours", "--json", cwd=home))
+    assert (result["lower"], result["upper"], result["lower_plugin"]) == (2, 2, "neighbours")

@@ -2,16 +2,17 @@
 
 import bisect
 import math
-from collections.abc import Callable
 
 from .._machine import clock
 from .._plugins.loading import Plugin
+from .._plugins.returns import Array
 from .._progress import Progress
 from ..result import Status
 from .control import DEFAULT_SECONDS
-from .run import Array, Run
+from .run import Run
+from .searches import Background
 
-CHEAP = 0.05  # Of the time limit: a bound expected to take less runs before the costly ones.
+CHEAP = 0.05  # Of the time limit, or of a shorter default one: such a bound runs before the costly ones.
 _TRIAL = 0.1  # Of the time limit: what a bound may use before another is considered.
 _LONG_TRIAL = 0.4  # For a costly bound that is slow to resume, and for any before a search takes its thread.
 _DECAY = 0.7  # Each doubling of a bound's time is expected to gain this share of what the last one did.
@@ -24,7 +25,7 @@ class Bounds:
         self._run, self.waiting = run, plugins
         self._traces: dict[Plugin, list[tuple[float, float]]] = {}  # Its own seconds, and its value then.
         self._forecasts: dict[Plugin, float] = {}
-        self._stalled: dict[Plugin, float | None] = {}  # It gained nothing, with this solution at hand.
+        self._stalled: dict[Plugin, float] = {}  # It gained nothing, with this solution at hand.
 
     def best(self) -> Plugin | None:
         """Return the bound to run now, after dropping those that have no prospect."""
@@ -32,16 +33,14 @@ class Bounds:
         return max(filter(self._ready, self.waiting), key=self._priority, default=None)
 
     def costly(self, plugin: Plugin) -> bool:
-        return self._run.estimate(plugin).seconds > CHEAP * self._run.control.scale
+        return self._run.estimate(plugin).seconds > CHEAP * min(self._run.control.time_limit, DEFAULT_SECONDS)
 
     def promising(self, plugin: Plugin) -> bool:
         run, seconds = self._run, self._run.estimate(plugin).seconds
         if rival := self._beaten_by(plugin):
             run.set_late(plugin, False)
             run.record.pass_over(plugin.name, f"not expected to beat {rival}")
-        elif (
-            plugin not in self._traces and not plugin.declaration.anytime and seconds > max(run.remaining, 0)
-        ):
+        elif seconds > max(run.remaining, 0) and not (plugin in self._traces or plugin.declaration.anytime):
             run.set_late(plugin)
             run.record.pass_over(plugin.name, f"needs about {seconds:.2g} s, more than was left")
         else:
@@ -50,14 +49,12 @@ class Bounds:
 
     def attempt(self, plugin: Plugin) -> None:
         """Give a bound that searches its quick attempt, which is no trial."""
-        self._run.relax(plugin, self._run.slice(plugin, _TRIAL), 0.0, close_gap=True)
+        self._run.relax(plugin, self._run.deadline, 0.0, lambda progress: None)
         if self._run.record.row(plugin.name).status not in (Status.ITERATION_LIMIT, Status.TIME_LIMIT):
             self.waiting.remove(plugin)
 
-    def turn(
-        self, plugin: Plugin, *, searches_wait: bool, poll: Callable[[], None] = lambda: None
-    ) -> list[Array]:
-        """Start or resume a bound, and return the arrays X that it offers. ``poll`` may bring a solution."""
+    def turn(self, plugin: Plugin, background: Background | None, searches_wait: bool) -> list[Array]:
+        """Start or resume a bound, and return the arrays X that it offers."""
         run, record, anytime = self._run, self._run.record, plugin.declaration.anytime
         trace = self._traces.setdefault(plugin, [(0.0, -math.inf)])
         spent, start, before, upper = trace[-1][0], clock.now(), self._value(plugin), record.upper
@@ -66,7 +63,8 @@ class Bounds:
 
         def watch(progress: Progress) -> Status | None:
             nonlocal due, yielded
-            poll()
+            if background:
+                background.exchange()
             elapsed = clock.now() - start
             if (value := self._value(plugin)) > trace[-1][1] or elapsed > due:
                 trace.append((spent + elapsed, value))
@@ -83,7 +81,7 @@ class Bounds:
         alone = anytime or plugin in self._stalled or not (searches_wait or len(self.waiting) > 1)
         deadline = run.slice(plugin, 1.0 if alone else _LONG_TRIAL if self.costly(plugin) else _TRIAL)
         effort = run.control.time_limit / DEFAULT_SECONDS
-        offers = run.relax(plugin, deadline, effort, close_gap=True, watch=watch)
+        offers = run.relax(plugin, deadline, effort, watch)
         trace.append((spent + clock.now() - start, self._value(plugin)))
         if plugin.name not in run.unfinished or record.barred(plugin.name):
             self.waiting.remove(plugin)
@@ -95,7 +93,7 @@ class Bounds:
 
     def _ready(self, plugin: Plugin) -> bool:
         """Whether another turn could go differently. A search that gave up needs a new target for that."""
-        return not (plugin.declaration.searches and self._stalled.get(plugin, -1) == self._run.record.upper)
+        return not (plugin.declaration.searches and self._stalled.get(plugin) == self._run.record.upper)
 
     def _priority(self, plugin: Plugin) -> tuple[float, ...]:
         """Put the untried first, then those heading above the best bound, then the least used."""
@@ -114,20 +112,17 @@ class Bounds:
         seconds, value = trace[-1]
         earlier = trace[bisect.bisect_right(trace, (seconds / 2, math.inf)) - 1][1]
         doublings = math.log2(1 + max(run.remaining, 0) / max(seconds, 1e-9))
-        gain = max(value - max(earlier, 0), 0) * _DECAY * (1 - _DECAY**doublings) / (1 - _DECAY)
-        return value + gain
+        return value + max(value - max(earlier, 0), 0) * _DECAY * (1 - _DECAY**doublings) / (1 - _DECAY)
 
     def _value(self, plugin: Plugin) -> float:
-        """Return its own bound. One that shows none may be raising the run's through other plugins."""
-        proof = self._run.record.proof_of(plugin.name)
-        return proof.raw if proof else self._run.record.lower if "run" in plugin.arguments else -math.inf
+        """Return its own bound or, if it poses subproblems to other plugins, the run's."""
+        return self._run.record.lower if "run" in plugin.arguments else self._run.record.value_of(plugin.name)
 
     def _beaten_by(self, plugin: Plugin) -> str | None:
         """Return the leading bound, if it declares itself as strong and has passed what this one expects."""
         run, leader = self._run, self._run.record.leader
         if leader is None or leader.plugin == plugin.name or leader.plugin not in run.estimates:
             return None
-        target = min(run.cutoff, math.inf if run.record.upper is None else run.record.upper)
-        strength = run.estimate(plugin).strength
+        target, strength = min(run.cutoff, run.record.upper), run.estimate(plugin).strength
         beaten = run.estimates[leader.plugin].strength >= strength and strength * target < run.record.proved
         return leader.plugin if beaten else None

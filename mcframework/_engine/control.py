@@ -3,12 +3,10 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
-
-import attrs
 
 from .._errors import InputError, is_interrupt
 from .._machine import clock
@@ -30,14 +28,7 @@ class Control:
         timed: The clock has decided something, so the run may not repeat exactly.
     """
 
-    def __init__(
-        self,
-        time_limit: Any,
-        default_limit: float,
-        seed: Any,
-        threads: Any,
-        callback: Callable[..., Any] | None,
-    ) -> None:
+    def __init__(self, time_limit: Any, default: float, seed: Any, threads: Any, callback: Any) -> None:
         self.start, self._compiled = clock.now(), clock.compile_seconds()
         if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
             raise InputError(f"the time limit is a number of seconds, 0 or more, not {time_limit!r}")
@@ -48,14 +39,14 @@ class Control:
         if callback is not None and not callable(callback):
             raise InputError(f"progress is a function that takes an Update, not {callback!r}")
         # A NumPy float32 would round the clock to its own precision.
-        self.time_limit = default_limit if time_limit is None else float(time_limit)
+        self.time_limit = default if time_limit is None else float(time_limit)
         self.deadline, self.seed = self.start + self.time_limit, int(seed)
         self.threads, self._blas_threads = int(threads or usable_cores()), int(threads) if threads else None
         self.records: list[Record] = []
         self.details: dict[str, Any] = {}
         self.interrupted = self.timed = False
         self._callback, self._caller = callback, threading.get_ident()
-        self._waiting: deque[Update] = deque()
+        self._waiting: deque[dict[str, Any]] = deque()
         self._error: BaseException | None = None
 
     @property
@@ -82,32 +73,24 @@ class Control:
 
     def notify(self, record: Record, plugin: str | None = None, iteration: int | None = None) -> None:
         """Tell the caller that ``plugin`` is at work on ``record``, which may be that of a subproblem."""
-        if self._callback is None or self.interrupted:
-            return
-        own = plugin is not None and record in self.records and not record.barred(plugin)
-        proof = record.proof_of(plugin) if plugin is not None and own else None
-        update = Update(
-            seconds=0, lower=0, upper=None, plugin=plugin, value=proof and proof.raw, iteration=iteration
-        )
-        self._waiting.append(update)
-        self.deliver()
+        if self._callback is not None:
+            shown = plugin and record in self.records and not record.barred(plugin)
+            value = proof.raw if shown and plugin and (proof := record.proof_of(plugin)) else None
+            self._waiting.append({"plugin": plugin, "value": value, "iteration": iteration})
+            self.deliver()
 
     def deliver(self) -> None:
         """Call the callback, but only on the caller's own thread, and with the bounds as they are now."""
-        while (
-            self._callback
-            and self._waiting
-            and not self.interrupted
-            and threading.get_ident() == self._caller
-        ):
-            upper = min((each.best.value for each in self.records if each.best), default=math.inf)
-            now: dict[str, Any] = {
-                "seconds": clock.now() - self.start,
-                "upper": None if upper == math.inf else upper,
-            }
-            lower = min(self.records[0].lower, upper)
+        while self._waiting and not self.interrupted and threading.get_ident() == self._caller:
+            upper = min(record.upper for record in self.records)
+            update = Update(
+                seconds=clock.now() - self.start,
+                lower=min(self.records[0].lower, upper),
+                upper=None if upper == math.inf else upper,
+                **self._waiting.popleft() | self.details,
+            )
             try:
-                if self._callback(attrs.evolve(self._waiting.popleft(), lower=lower, **now, **self.details)):
+                if self._callback(update):
                     self.interrupted = True
             except (Exception, SystemExit) as error:  # No plugin is to blame for it.
                 self.interrupted, self._error = True, error

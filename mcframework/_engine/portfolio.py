@@ -4,13 +4,12 @@ It knows plugins only by their hooks, declarations and progress. The clock decid
 the time limit runs out, so a run in which none does repeats exactly.
 """
 
-from collections.abc import Callable
-
-from .._gap import closing_value, gap_is_closed
+from .._gap import closing_value
 from .._plugins.loading import Plugin
 from .bounds import CHEAP, Bounds
 from .run import Run
 from .searches import Background, Searches
+from .sequence import UNASKED, reason_to_stop
 
 _INSTANT = 0.01  # Seconds: a bound this quick runs even before a search has loaded its code.
 _FIRST_SOLUTION_SHARE = 0.5  # These three are shares of the time left.
@@ -23,58 +22,54 @@ class Portfolio:
 
     def __init__(self, run: Run, *, trust_claims: bool = True) -> None:
         self.run, self.record, self.trust_claims = run, run.record, trust_claims
-        plugins = [plugin for plugin in run.plugins if self._suits(plugin)]
+        plugins = [plugin for plugin in run.plugins if run.admit(plugin, self._objection)]
         self.roundings = [plugin for plugin in plugins if plugin.rounds and run.rounding]
         self.roundings.sort(key=lambda plugin: not plugin.searches)
-        self.bounds = Bounds(run, [plugin for plugin in plugins if self._relaxes(plugin)])
+        self.bounds = Bounds(run, list(filter(self._relaxes, plugins)))
         self.searches = Searches(run, [plugin for plugin in self.roundings if plugin.searches])
         self.tested = not self.searches.plugins
 
     def execute(self) -> None:
         run, bounds, searches = self.run, self.bounds, self.searches
         self._open_with_cheap_work()
-        upper = self.record.upper
         # A cutoff would stop a search beside the bounds at a point that depends on their pace.
-        free_to_search = upper is not None and run.cutoff >= closing_value(upper)
-        if self._open() and run.threads > 1 and searches.failures and free_to_search and bounds.best():
+        in_parallel = run.threads > 1 and run.cutoff >= closing_value(self.record.upper) and self.record.best
+        if self._open() and in_parallel and searches.failures and bounds.best():
             with (background := Background(run, searches)).running():
                 while self._open() and (plugin := bounds.best()):
-                    self._relax(plugin, poll=background.exchange, searches_wait=False)
+                    self._relax(plugin, background)
                     background.exchange()
         while self._open():
             if plugin := bounds.best():
-                self._relax(plugin, searches_wait=bool(searches.failures))
+                self._relax(plugin)
             elif not searches.failures and not (run.control.timed and searches.renew(run)):
                 break  # A run that can no longer repeat has no cause to end before its time.
             for search in list(searches.failures):
                 if self._open():
-                    searches.turn(
-                        run, search, (_SEARCH_SHARE if bounds.best() else 1) / len(searches.failures)
-                    )
+                    share = _SEARCH_SHARE if bounds.best() else 1
+                    searches.turn(run, search, share / len(searches.failures))
         for plugin in run.plugins:
-            self.record.pass_over(plugin.name, self._reason_for_ending())
+            self.record.pass_over(plugin.name, (reason_to_stop(run, True) or ("it had no X to round",))[0])
 
     def _open_with_cheap_work(self) -> None:
         """Do what costs little, a step at a time, since it often closes the gap."""
         run, bounds, estimate = self.run, self.bounds, self.run.estimate
-        exact = [plugin for plugin in bounds.waiting if plugin.declaration.searches and plugin.bounds]
-        plain = [
-            plugin for plugin in bounds.waiting if not plugin.declaration.anytime and plugin not in exact
-        ]
-        undeclared = [plugin for plugin in plain if plugin.declaration.estimate is None]
-        cheap = [plugin for plugin in plain if not bounds.costly(plugin) and plugin not in undeclared]
+        exact = [each for each in bounds.waiting if each.declaration.searches and each.bounds]
+        plain = [each for each in bounds.waiting if not each.declaration.anytime and each not in exact]
+        cheap = [each for each in plain if not bounds.costly(each) and each.declaration.estimate]
         cheap.sort(key=lambda plugin: (-estimate(plugin).strength, estimate(plugin).seconds))
-        instant = [plugin for plugin in cheap if estimate(plugin).seconds <= _INSTANT]
 
         self._round_uniformly(searches=False)
-        for plugin in sorted(instant, key=lambda plugin: estimate(plugin).seconds)[:1]:
-            if self._open() or (run.remaining <= 0 and not run.control.interrupted):  # Some bound, at least.
-                self._relax(plugin, searches_wait=True)
+        first = min(cheap, key=lambda plugin: estimate(plugin).seconds, default=None)
+        hurried = run.remaining <= 0 and not run.control.interrupted  # Even then there should be some bound.
+        if first and estimate(first).seconds <= _INSTANT and (self._open() or hurried):
+            self._relax(first)
         self._round_uniformly(searches=True)
-        self._relax_each(undeclared)
-        attempted: float | None = -1
-        for search in [*self.searches.plugins, None]:
-            if search is not None and self._open():
+        self._relax_each([plugin for plugin in plain if plugin.declaration.estimate is None])
+        attempted = None
+        turns: list[Plugin | None] = [*self.searches.plugins] or [None]
+        for search in turns:
+            if search and self._open():
                 self.searches.turn(run, search, _SEARCH_SHARE / len(self.searches.plugins))
             self.tested = True
             self._relax_each(cheap)
@@ -83,54 +78,48 @@ class Portfolio:
                     bounds.attempt(plugin)
             cheap, attempted = [], self.record.upper
 
-    def _suits(self, plugin: Plugin) -> bool:
-        run, name = self.run, plugin.name
-        if plugin.error is None and not (plugin.rounds and run.rounding) and not self._relaxes(plugin):
-            self.record.pass_over(name, "nothing that it offers was asked for")
-        elif run.admit(plugin, memory=False) and not plugin.rounds:
-            estimate = run.estimate(plugin)
-            if estimate.strength <= 0:
-                self.record.pass_over(name, estimate.reason or "expects no useful bound on this graph")
-            elif estimate.seconds > run.control.time_limit and not plugin.declaration.anytime:
-                self.record.pass_over(
-                    name, f"needs about {estimate.seconds:,.0f} s, more than the time limit"
-                )
-        return self.record.row(name).status is None and run.admit(plugin)
+    def _objection(self, plugin: Plugin) -> str | None:
+        if not (plugin.rounds and self.run.rounding) and not self._relaxes(plugin):
+            return UNASKED
+        estimate = self.run.estimate(plugin)
+        if estimate.strength <= 0 and not plugin.rounds:
+            return estimate.reason or "expects no useful bound on this graph"
+        if estimate.seconds > self.run.control.time_limit and not (
+            plugin.rounds or plugin.declaration.anytime
+        ):
+            return f"needs about {estimate.seconds:,.0f} s, more than the time limit"
+        return None
 
     def _relaxes(self, plugin: Plugin) -> bool:
         return plugin.relaxes and (self.run.bounding or not plugin.bounds)
 
     def _round_uniformly(self, *, searches: bool) -> None:
+        """A costly plain rounding is no use here, where a search can supply the first solution."""
         for plugin in self.roundings:
-            slow = not searches and self.searches.plugins and self.bounds.costly(plugin)
+            needless = not searches and self.searches.plugins and self.bounds.costly(plugin)
             if (
                 plugin.searches == searches
-                and not slow
-                and (self.record.best is None or self._affords(plugin))
+                and not needless
+                and (not self.record.best or self._affords(plugin))
             ):
                 self.run.improve(plugin, None, self.run.slice(plugin, _FIRST_SOLUTION_SHARE), 0.0)
 
     def _relax_each(self, plugins: list[Plugin]) -> None:
         for plugin in plugins:
             if plugin in self.bounds.waiting and self._open() and self.bounds.promising(plugin):
-                self._relax(plugin, searches_wait=bool(self.searches.failures))
+                self._relax(plugin)
 
-    def _relax(self, plugin: Plugin, *, searches_wait: bool, poll: Callable[[], None] = lambda: None) -> None:
+    def _relax(self, plugin: Plugin, background: Background | None = None) -> None:
         """Give a bound a turn, and round what it offers."""
-        for X in self.bounds.turn(plugin, searches_wait=searches_wait, poll=poll):
+        for X in self.bounds.turn(plugin, background, bool(self.searches.failures) and not background):
             for rounding in self.roundings:
                 if self._affords(rounding):
                     self.run.improve(rounding, X, self.run.slice(rounding, _ROUNDING_SHARE), 0.0, plugin.name)
 
     def _open(self) -> bool:
         """Whether there is cause and time to go on."""
-        run, upper = self.run, self.record.upper
-        lower = self.record.lower if self.tested and self.trust_claims else self.record.proved
-        if (
-            run.control.interrupted
-            or lower >= run.cutoff
-            or (upper is not None and gap_is_closed(lower, upper))
-        ):
+        run, lower = self.run, self.record.lower if self.tested and self.trust_claims else self.record.proved
+        if run.control.interrupted or lower >= min(run.cutoff, closing_value(self.record.upper)):
             return False
         if out_of_time := run.remaining <= 0 or run.halt() is not None:
             for plugin in [*self.bounds.waiting, *self.searches.failures.copy()]:
@@ -144,12 +133,3 @@ class Portfolio:
             self.record.pass_over(rounding.name, f"needs about {seconds:.2g} s for each X")
             return False
         return self._open() and seconds < self.run.remaining
-
-    def _reason_for_ending(self) -> str:
-        if self.record.closed:
-            return "the gap closed without it"
-        if self.run.pruned:
-            return "the cutoff was reached without it"
-        if self.run.control.interrupted:
-            return "the run was stopped before its turn"
-        return "no time was left" if self.run.remaining <= 0 else "there was no X for it to round"

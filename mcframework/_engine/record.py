@@ -1,7 +1,7 @@
 """What a run has established so far. Nothing enters it unchecked."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -12,6 +12,7 @@ from .._errors import InputError, PluginError
 from .._gap import gap_is_closed, refutes, round_lower
 from .._kinds import AnyProblem, any_solution
 from .._machine import clock
+from .._plugins.loading import Plugin
 from ..result import Guarantee, PluginReport, Status
 
 BARRED = (Status.FAILED, Status.REFUTED)
@@ -29,14 +30,12 @@ class Row:
     seconds: float = 0.0
     iterations: int | None = None
 
-    def lower_upper(self, value: float | None) -> None:
-        if value is not None and (self.upper is None or value < self.upper):
-            self.upper = value
-
-    def add_cost(self, seconds: float, iterations: int | None) -> None:
+    def add(self, seconds: float = 0.0, iterations: int | None = None, upper: float | None = None) -> None:
         self.seconds += seconds
         if iterations is not None:
             self.iterations = (self.iterations or 0) + iterations
+        if upper is not None and (self.upper is None or upper < self.upper):
+            self.upper = upper
 
 
 class Proof(NamedTuple):
@@ -47,9 +46,6 @@ class Proof(NamedTuple):
     guarantee: Guarantee
     plugin: str | None
     premises: frozenset[str]
-
-    def strength(self) -> tuple[float, int, float]:
-        return self.value, RANK[self.guarantee], self.raw
 
 
 class Solution(NamedTuple):
@@ -67,9 +63,9 @@ class Record:
         witness: The least value counted so far, which may be that of a solution not kept.
     """
 
-    def __init__(self, problem: AnyProblem, start: float, names: Iterable[str] = ()) -> None:
+    def __init__(self, problem: AnyProblem, start: float, plugins: Iterable[Plugin] = ()) -> None:
         self.problem, self.start = problem, start
-        self.rows = {name: Row() for name in names}
+        self.rows = {plugin.name: Row() for plugin in plugins}
         self.best: Solution | None = None
         self.leader: Proof | None = None
         self.lower = self.proved = self._zero = round_lower(0.0, problem.integer_valued)
@@ -78,12 +74,16 @@ class Record:
         self._events: list[tuple[float, Proof | None, float]] = []
 
     @property
-    def upper(self) -> float | None:
-        return None if self.best is None else self.best.value
+    def upper(self) -> float:
+        return self.best.value if self.best else math.inf
+
+    @property
+    def labels(self) -> NDArray[np.int64] | None:
+        return self.best.labels if self.best else None
 
     @property
     def closed(self) -> bool:
-        return self.best is not None and gap_is_closed(self.lower, self.best.value)
+        return gap_is_closed(self.lower, self.upper)
 
     def row(self, name: str) -> Row:
         return self.rows.get(name) or self.rows.setdefault(name, Row())
@@ -94,21 +94,18 @@ class Record:
 
     def proof_of(self, name: str) -> Proof | None:
         """Return the plugin's best standing bound or, if it is refuted, the best that it gave."""
+        own = [proof for proof in self._proofs.values() if proof.plugin == name]
         refuted = self.row(name).status is Status.REFUTED
-        own = [
-            each for each in self._proofs.values() if each.plugin == name and (refuted or self._stands(each))
-        ]
-        return max(own, key=lambda proof: proof.raw, default=None)
+        return max(own if refuted else filter(self._stands, own), key=lambda proof: proof.raw, default=None)
 
-    def add_bound(
-        self, raw: float, guarantee: Guarantee, plugin: str | None, premises: Iterable[str]
-    ) -> bool:
+    def value_of(self, name: str) -> float:
+        return proof.raw if (proof := self.proof_of(name)) else -math.inf
+
+    def add_bound(self, raw: float, guarantee: Guarantee, plugin: str | None, premises: Any) -> bool:
         """Enter a bound, and return whether it stands."""
         if math.isnan(raw):
             raise PluginError("its bound is NaN")
-        value = min(
-            raw if raw == math.inf else round_lower(raw, self.problem.integer_valued), self.problem.ceiling
-        )
+        value = min(round_lower(raw, self.problem.integer_valued), self.problem.ceiling)
         proof = Proof(value, raw, guarantee, plugin, frozenset(premises))
         if self._stands(proof) and self._keep(proof):
             doubtful = math.isinf(self.witness) and (guarantee is Guarantee.CLAIMED or raw == math.inf)
@@ -118,20 +115,22 @@ class Record:
             self._log(proof, value)
         return self._stands(proof)
 
-    def add_solution(self, labels: ArrayLike, *credited: str) -> None:
+    def add_solution(self, labels: ArrayLike | None, credited: Sequence[str] = ()) -> None:
         """Check and count a solution. The first of ``credited`` made it; any other offered the X."""
+        if labels is None:
+            return
         try:
             checked = self.problem.check(labels)
         except InputError as error:
             raise PluginError(f"its solution is invalid: {error}") from None
         value = self.problem.objective(checked)
         for name in credited:
-            self.row(name).lower_upper(value)
+            self.row(name).add(upper=value)
         self.adopt(Solution(value, checked, credited[0] if credited else None))
 
     def adopt(self, solution: Solution | None) -> None:
         """Keep a solution that has been checked and counted, if it is the best so far."""
-        if solution is not None and (self.best is None or solution.value < self.best.value):
+        if solution is not None and solution.value < self.upper:
             self.best, self.witness = solution, min(self.witness, solution.value)
             self.review()
             self._log(None, solution.value)
@@ -160,18 +159,16 @@ class Record:
     def merge(self, fork: "Record") -> None:
         """Take in all that a fork has found."""
         self.merge_rows(fork)
-        for name, row in list(fork.rows.items()):
-            self.row(name).lower_upper(row.upper)
         for proof in list(fork._proofs.values()):
             self._keep(proof)
         self._events = sorted(self._events + fork._events, key=lambda event: event[0])
         self.adopt(fork.best)
         self.review()
 
-    def merge_rows(self, other: "Record", *, statuses: bool = True) -> None:
-        """Add the costs and statuses of a record on any problem. A skip hides no earlier turn."""
+    def merge_rows(self, other: "Record", *, statuses: bool = True, uppers: bool = True) -> None:
+        """Add the rows of a record, perhaps on another problem. A skip hides no earlier turn."""
         for name, row in list(other.rows.items()):
-            self.row(name).add_cost(row.seconds, row.iterations)
+            self.row(name).add(row.seconds, row.iterations, row.upper if uppers else None)
             if statuses and row.status is Status.SKIPPED:
                 self.pass_over(name, row.message)
             elif statuses and row.status is not None:
@@ -185,13 +182,14 @@ class Record:
         proofs, integral = list(self._proofs.values()), self.problem.integer_valued
         false = [each for each in proofs if each.value > self.witness]
         for proof in sorted(false, key=lambda proof: (len(proof.premises), -proof.value)):
-            if self._stands(proof) and (proof.raw == math.inf or refutes(self.witness, proof.raw, integral)):
+            if self._stands(proof) and refutes(self.witness, proof.raw, integral):
                 jointly = f" together, {' and '.join(sorted(proof.premises))}" * (len(proof.premises) > 1)
                 message = f"{jointly} claimed {proof.raw:.16g}, but {self.witness:.16g} is attained".strip()
                 for name in proof.premises:
                     self.row(name).status, self.row(name).message = Status.REFUTED, message
         standing = [proof for proof in proofs if proof.value > 0 and self._stands(proof)]
-        self.leader = max(standing, key=Proof.strength, default=None)
+        standing.sort(key=lambda proof: (-proof.value, -RANK[proof.guarantee], -proof.raw))
+        self.leader = standing[0] if standing else None
         self.lower = min(self.leader.value, self.witness) if self.leader else self._zero
         self.proved = max((each.value for each in standing if RANK[each.guarantee]), default=self._zero)
 
@@ -199,8 +197,11 @@ class Record:
         """Return the fields of a ``Result`` that tell the outcome."""
         self.review()  # Ctrl-C may have cut the last one short.
         return {
+            "n": self.problem.n,
+            "edges": self.problem.graph.edges,
+            "names": self.problem.graph.names,
             "lower": self.lower,
-            "upper": self.upper,
+            "upper": self.best and self.best.value,
             "bounds": [self._report(name, row) for name, row in self.rows.items()],
             "guarantee": self.leader.guarantee if self.leader else Guarantee.RIGOROUS,
             "lower_plugin": self.leader and self.leader.plugin,

@@ -4,36 +4,34 @@ import math
 import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from .._errors import is_interrupt
 from .._gap import closing_value, pruning_threshold
 from .._kinds import AnyProblem, any_solution
 from .._machine import clock
-from .._machine.resources import available_memory
+from .._plugins.admission import lack_of_memory, mismatch
 from .._plugins.declaration import Estimate
 from .._plugins.loading import Plugin, describe
+from .._plugins.returns import DOES_NOT_APPLY, Array, as_bound, as_estimate, as_offers, uniform_X
 from .._progress import Progress
 from ..problem import Problem
 from ..result import Bound, Guarantee, Status, float_below
 from .control import Control
 from .record import BARRED, Record
-from .returns import DOES_NOT_APPLY, as_bound, as_estimate, as_offers
 
-Array = NDArray[np.float64]
 Watch = Callable[[Progress], Status | None]
 
-_MEMORY_WORTH_CHECKING = 50e6
 _LAST_SLICE = 0.15  # Of the time limit: a remainder this small is not divided further.
 _HURRIED = 0.15  # A search that ends with less than this share of its time left may have hurried to do so.
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(eq=False)
 class Run:
     """Some plugins at work on one problem, which may be a subproblem of the caller's.
 
@@ -64,69 +62,53 @@ class Run:
     estimates: dict[str, Estimate] = attrs.Factory(dict)
 
     @classmethod
-    def of(cls, control: Control, problem: AnyProblem, plugins: Sequence[Plugin], **fields: Any) -> "Run":
-        """Return a run that has the call's own settings, but for those in ``fields``."""
-        record = Record(problem, control.start, [plugin.name for plugin in plugins])
-        if not control.records:
-            control.records.append(record)
-        settings: dict[str, Any] = {
-            "deadline": control.deadline,
-            "seed": control.seed,
-            "threads": control.threads,
-        }
-        return cls(control=control, record=record, plugins=plugins, **settings | fields)
+    def of(cls, control: Control, problem: AnyProblem, plugins: Sequence[Plugin], options: Any) -> "Run":
+        """Return the run on the caller's own problem."""
+        control.records.append(record := Record(problem, control.start, plugins))
+        return cls(control, record, plugins, options, control.deadline, control.seed, control.threads)
+
+    def sub(self, problem: Problem, plugins: Sequence[Plugin], **fields: Any) -> "Run":
+        """Return a run on a subproblem, which stops when this one does."""
+        record = Record(problem, self.control.start, plugins)
+        run = Run(self.control, record, plugins, self.options, self.deadline, self.seed, self.threads)
+        return attrs.evolve(run, halt=self.halt, **fields)
 
     @property
     def remaining(self) -> float:
         return self.deadline - clock.now()
 
     @property
-    def pruned(self) -> bool:
-        return self.record.lower >= self.cutoff
-
     def status(self) -> Status:
-        if self.control.interrupted:
-            return Status.INTERRUPTED
-        if self.pruned:
-            return Status.CUTOFF
+        if self.control.interrupted or self.record.lower >= self.cutoff:
+            return Status.INTERRUPTED if self.control.interrupted else Status.CUTOFF
         return Status.TIME_LIMIT if self.unfinished and not self.record.closed else Status.CONVERGED
 
     def fields(self) -> dict[str, Any]:
-        """Return the fields that every kind of ``Result`` has."""
-        graph = self.record.problem.graph
-        outcome = self.record.fields() | {
-            "status": self.status(),
-            "compile_seconds": self.control.compile_seconds,
-        }
-        return outcome | {"n": graph.n, "edges": graph.edges, "names": graph.names}
-
-    def set_late(self, plugin: Plugin, late: bool = True) -> None:
-        """Note whether the clock has kept the plugin from finishing."""
-        (self.unfinished.add if late else self.unfinished.discard)(plugin.name)
-        self.control.timed = self.control.timed or late
-
-    def slice(self, plugin: Plugin, share: float) -> float:
-        """Return a deadline after ``share`` of the time left, or later if the plugin expects to need it."""
-        remaining = self.remaining
-        if share >= 1 or remaining < _LAST_SLICE * self.control.time_limit:
-            return self.deadline
-        return clock.now() + max(share * remaining, min(2 * self.estimate(plugin).seconds, 0.8 * remaining))
-
-    def sub(self, problem: Problem, plugins: Sequence[Plugin], **fields: Any) -> "Run":
-        """Return a run on a subproblem, which stops when this one does."""
-        shared = {name: getattr(self, name) for name in ("options", "deadline", "seed", "threads", "halt")}
-        return Run.of(self.control, problem, plugins, **shared | fields)
+        """Return the fields that every kind of ``Result`` has. With ``rounding`` there is some solution."""
+        if self.rounding:
+            self.ensure_solution()
+        return self.record.fields() | {"status": self.status, "compile_seconds": self.control.compile_seconds}
 
     def ensure_solution(self) -> None:
         if self.record.best is None and (labels := any_solution(self.record.problem)) is not None:
             self.record.add_solution(labels)
 
+    def set_late(self, plugin: Plugin, late: bool = True) -> None:
+        """Note whether the clock has kept the plugin from finishing."""
+        (self.unfinished.add if late else self.unfinished.discard)(plugin.name)
+        if late:
+            self.control.timed = True
+
+    def slice(self, plugin: Plugin, share: float) -> float:
+        """Return a deadline after ``share`` of the time left, or later if the plugin expects to need it."""
+        if share >= 1 or (remaining := self.remaining) < _LAST_SLICE * self.control.time_limit:
+            return self.deadline
+        return clock.now() + max(share * remaining, min(2 * self.estimate(plugin).seconds, 0.8 * remaining))
+
     def best_X(self) -> Array | None:
         """Return the X of the strongest relaxation that has offered one."""
-        record = self.record
-        proofs = {name: record.proof_of(name) for name in self.offers if not record.barred(name)}
-        values = {name: proof.raw if proof else -math.inf for name, proof in proofs.items()}
-        return self.offers[max(values, key=values.__getitem__)] if values else None
+        names = [name for name in self.offers if not self.record.barred(name)]
+        return self.offers[max(names, key=self.record.value_of)] if names else None
 
     def estimate(self, plugin: Plugin) -> Estimate:
         if plugin.name not in self.estimates:
@@ -135,52 +117,32 @@ class Run:
             self.estimates[plugin.name] = found or Estimate()
         return self.estimates[plugin.name]
 
-    def admit(self, plugin: Plugin, *, memory: bool = True) -> bool:
+    def admit(self, plugin: Plugin, objection: Callable[[Plugin], str | None] = lambda plugin: None) -> bool:
         """Whether the plugin can be called: it loaded, has declared such problems, and fits in memory."""
-        record, problem, declaration = self.record, self.record.problem, plugin.declaration
+        reason = mismatch(plugin, self.record.problem)
         if plugin.error is not None:
-            record.mark(plugin.name, Status.FAILED, plugin.error)
-        elif not plugin.takes(problem.kind):
-            record.pass_over(plugin.name, f"it is for {' and '.join(declaration.kinds)} problems only")
-        elif missing := [feature for feature in problem.features if feature not in declaration.features]:
-            record.pass_over(plugin.name, f"it does not handle {' or '.join(missing).replace('_', ' ')}")
-        elif memory and (needed := self.estimate(plugin).memory) > _MEMORY_WORTH_CHECKING:
-            advice = f"; use {declaration.instead} instead" if declaration.instead else ""
-            if needed > (free := available_memory()):
-                need = f"needs about {_gigabytes(needed)} of memory, with {_gigabytes(free)} free{advice}"
-                record.pass_over(plugin.name, need)
-        return record.row(plugin.name).status is None
+            self.record.mark(plugin.name, Status.FAILED, plugin.error)
+        elif reason := reason or objection(plugin) or lack_of_memory(plugin, self.estimate(plugin)):
+            self.record.pass_over(plugin.name, reason)
+        return self.record.row(plugin.name).status is None
 
-    def relax(
-        self,
-        plugin: Plugin,
-        deadline: float,
-        effort: float = 1.0,
-        *,
-        close_gap: bool = False,
-        watch: Watch | None = None,
-    ) -> list[Array]:
-        """Get the plugin's bound, from where it last stopped, and return the arrays X that it offers."""
-        record, name, problem, state = self.record, plugin.name, self.record.problem, None
+    def relax(self, plugin: Plugin, deadline: float, effort: float, watch: Watch | None) -> list[Array]:
+        """Get the plugin's bound, from where it last stopped, and return the arrays X that it offers.
+
+        A ``watch`` may stop it at any report, and lets the best solution serve as a cutoff.
+        """
+        record, name, problem, state, offers = self.record, plugin.name, self.record.problem, None, []
         if plugin.bounds and self.bounding:
-            cutoff = (
-                min(self.cutoff, closing_value(record.best.value))
-                if close_gap and record.best
-                else self.cutoff
-            )
-            cutoff = float(pruning_threshold(cutoff, problem.integer_valued))
+            goal = min(self.cutoff, closing_value(record.upper)) if watch else self.cutoff
+            cutoff = float(pruning_threshold(goal, problem.integer_valued))
             arguments = {"cutoff": cutoff, "warm_start": self.states.get(name), "effort": effort}
-            bound = self._call(plugin, "lower_bound", deadline, as_bound, arguments, watch)
+            bound = self._call(plugin, "lower_bound", deadline, as_bound, watch, **arguments)
             self.set_late(plugin, bound is not None and bound.status is Status.TIME_LIMIT)
             if bound is None or not self._accept(name, bound):
                 return []
             state = bound.state
-        offers = []
         if "approximate_X" in plugin.hooks and isinstance(problem, Problem):
-            shape = problem.n, problem.k
-            offers = self._call(
-                plugin, "approximate_X", deadline, lambda X: as_offers(X, shape), {"state": state}
-            )
+            offers = self._call(plugin, "approximate_X", deadline, partial(as_offers, problem), state=state)
         if offers:
             self.offers[name] = offers[0]
             if record.row(name).status in (None, Status.SKIPPED):
@@ -191,36 +153,30 @@ class Run:
     def improve(self, plugin: Plugin, X: Array | None, deadline: float, effort: float, *source: str) -> None:
         """Get a solution from ``X``, which ``source`` offered. None stands for the uniform X."""
         record, name, allowed = self.record, plugin.name, deadline - clock.now()
-        if X is None and "X" in plugin.hooks["upper_bound"].arguments and isinstance(record.problem, Problem):
-            X = _uniform_X(record.problem)
-
-        def accept(labels: Any) -> None:
-            if labels is not None:
-                record.add_solution(labels, name, *source)
-
-        self._call(plugin, "upper_bound", deadline, accept, {"X": X, "effort": effort})
+        if X is None and "X" in plugin.arguments and isinstance(record.problem, Problem):
+            X = uniform_X(record.problem)
+        accept = partial(record.add_solution, credited=(name, *source))
+        self._call(plugin, "upper_bound", deadline, accept, X=X, effort=effort)
         late, row = plugin.searches and clock.now() >= deadline, record.row(name)
         if plugin.searches and deadline - clock.now() < _HURRIED * allowed:
             self.control.timed = True
-        if record.proof_of(name) is not None and not late:
-            return
-        self.set_late(plugin, late)
-        if row.upper is None:
-            record.pass_over(name, "offered no solution")
-        elif row.status is not Status.INTERRUPTED:
-            record.mark(name, Status.TIME_LIMIT if late else Status.CONVERGED)
+        if late or record.proof_of(name) is None:  # Otherwise the row tells of its bound.
+            self.set_late(plugin, late)
+            if row.upper is None:
+                record.pass_over(name, "offered no solution")
+            elif row.status is not Status.INTERRUPTED:
+                record.mark(name, Status.TIME_LIMIT if late else Status.CONVERGED)
 
     def _accept(self, name: str, bound: Bound) -> bool:
         """Enter a bound. Return whether the plugin should be asked for its X."""
         record = self.record
         if bound.status in BARRED:
             record.mark(name, Status.FAILED, bound.message or "lower_bound reported a failure")
-        if bound.status is Status.SKIPPED and record.proof_of(name) is None:
-            record.mark(name, Status.SKIPPED, bound.message)
+        elif bound.status is not Status.SKIPPED or record.proof_of(name) is None:
+            record.mark(name, bound.status, bound.message)
         if record.barred(name) or bound.status is Status.SKIPPED:
             return bound is DOES_NOT_APPLY
-        record.mark(name, bound.status, bound.message)
-        record.row(name).add_cost(0.0, bound.iterations)
+        record.row(name).add(iterations=bound.iterations)
         if bound.state is not None:
             self.states[name] = bound.state
         if bound.status is Status.INTERRUPTED:
@@ -231,13 +187,7 @@ class Run:
         return not record.barred(name)
 
     def _call(
-        self,
-        plugin: Plugin,
-        hook_name: str,
-        deadline: float,
-        accept: Callable[[Any], Any],
-        arguments: dict[str, Any],
-        watch: Watch | None = None,
+        self, plugin: Plugin, hook_name: str, deadline: float, accept: Any, watch: Any = None, **own: Any
     ) -> Any:
         """Return ``accept`` of the hook's value, or None if the hook failed or was interrupted."""
         name, hook, record, control = plugin.name, plugin.hooks[hook_name], self.record, self.control
@@ -250,8 +200,7 @@ class Run:
             return self.halt() or (watch(progress) if watch else None)
 
         def listen(value: Any, guarantee: Guarantee, labels: Any, iteration: int | None) -> Status | None:
-            if labels is not None:
-                record.add_solution(labels, name)
+            record.add_solution(labels, [name])
             if value is not None:
                 record.add_bound(float_below(value), Guarantee(guarantee), name, [name])
             control.notify(record, name, iteration)
@@ -260,22 +209,20 @@ class Run:
         if record.best or record.problem.kind != "bandwidth":  # Every update on a bandwidth has an ``upper``.
             control.notify(record, name)
         self.calls[name, hook_name] += 1
-        progress = Progress(deadline + clock.compile_seconds(), arguments.get("cutoff", math.inf), listen)
-        arguments |= {
+        stream = [zlib.crc32(f"{name} {hook_name}".encode(errors="replace")), self.calls[name, hook_name]]
+        progress = Progress(deadline + clock.compile_seconds(), own.get("cutoff", math.inf), listen)
+        arguments = own | {
             "problem": record.problem,
             "progress": progress,
             "deadline": progress.deadline,
             "options": MappingProxyType(self.options.get(name, {})),
             "threads": control.threads if plugin.declaration.elastic else self.threads,
-            "incumbent": record.best and record.best.labels,
+            "incumbent": record.labels,
             "lower": record.proved,  # Not a bare claim: it is the search that would refute that.
-            "rng": None,
+            "rng": "rng" in hook.arguments and np.random.default_rng([*stream, self.seed]),
+            # For an application's own hooks, which pose subproblems.
+            "run": "run" in hook.arguments and attrs.evolve(self, halt=halt, deadline=deadline),
         }
-        if "rng" in hook.arguments:
-            stream = zlib.crc32(f"{name} {hook_name}".encode(errors="replace"))
-            arguments["rng"] = np.random.default_rng([stream, self.calls[name, hook_name], self.seed])
-        if "run" in hook.arguments:  # An application's own hook, which poses subproblems.
-            arguments["run"] = attrs.evolve(self, halt=halt, deadline=deadline)
         before = record.best
         value = self._guard(plugin, hook_name, lambda: accept(hook.call(**arguments)))
         if record.best is not before:
@@ -294,21 +241,4 @@ class Run:
                 self.record.mark(plugin.name, Status.FAILED, f"{what} failed: {describe(error)}")
             return None
         finally:
-            self.record.row(plugin.name).seconds += clock.now() - start
-
-
-def _uniform_X(problem: Problem) -> Array:
-    """Return the X whose free rows are all the same. Without fixings it takes the memory of one row."""
-    room = np.array(problem.free_sizes)
-    row, fixed = room / max(room.sum(), 1), np.flatnonzero(problem.fixed_labels >= 0)
-    X = np.broadcast_to(row, (problem.n, problem.k))
-    if len(fixed):
-        X = X.copy()
-        X[fixed] = 0
-        X[fixed, problem.fixed_labels[fixed]] = 1
-        X.flags.writeable = False
-    return X
-
-
-def _gigabytes(count: float) -> str:
-    return f"{count / 1e9:.3g} GB" if count < 1e12 else f"{count / 1e9:,.0f} GB"
+            self.record.row(plugin.name).add(seconds=clock.now() - start)

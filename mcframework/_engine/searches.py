@@ -65,15 +65,9 @@ class Background:
 
     def __init__(self, run: Run, searches: Searches) -> None:
         self._main, self._searches = run, searches
-        self._run = attrs.evolve(
-            run,
-            record=run.record.fork(),
-            threads=run.threads // 2,
-            seed=run.seed + 2**32,  # The bounds' X is rounded by the same plugins, with the run's own seed.
-            halt=self._halt,
-            offers=dict(run.offers),
-            calls=Counter(),
-        )
+        self._run = attrs.evolve(run, record=run.record.fork(), offers=dict(run.offers), calls=Counter())
+        self._run.threads, self._run.halt = run.threads // 2, self._halt
+        self._run.seed += 2**32  # The same plugins round the bounds' X, with the run's own seed.
         self._thread = threading.Thread(target=self._work, name="mcframework search", daemon=True)
         self._called_off = self._awaited = False
         self._error: BaseException | None = None
@@ -109,7 +103,7 @@ class Background:
         finally:
             # How far a search had come when the bounds closed the gap is chance, so that leaves no trace.
             if record.closed and found.upper == record.upper and not self._main.control.timed:
-                record.merge_rows(found, statuses=False)
+                record.merge_rows(found, statuses=False, uppers=False)
             else:
                 record.merge(found)
             self._main.control.records.remove(found)
@@ -117,8 +111,7 @@ class Background:
             raise self._error
 
     def _halt(self) -> Status | None:
-        upper = self._run.record.upper
-        closed = upper is not None and gap_is_closed(self._main.record.proved, upper)
+        closed = gap_is_closed(self._main.record.proved, self._run.record.upper)
         return Status.CUTOFF if self._called_off or closed else None
 
     def _work(self) -> None:
@@ -129,9 +122,9 @@ class Background:
             while waiting and run.remaining > 0 and not (self._halt() or control.interrupted):
                 if control.timed:
                     run.record.adopt(self._main.record.best)
-                plugin, before = waiting.pop(0), run.record.upper or 0
+                plugin, before = waiting.pop(0), run.record.upper
                 searches.turn(run, plugin, 1.0)
-                gains = (run.record.upper or 0) < (1 - _SMALL_GAIN) * before
+                gains = run.record.upper < (1 - _SMALL_GAIN) * before
                 short = searches.seconds(run, plugin) <= _LONG_TURN * control.scale
                 if plugin in searches.failures and (gains or short):
                     waiting.append(plugin)

@@ -7,6 +7,8 @@ from .._plugins.loading import Plugin
 from ..result import Status
 from .run import Run
 
+UNASKED = "nothing that it offers was asked for"
+
 
 def run_in_order(run: Run, effort: float = 1.0) -> None:
     """Bound, round every X with every rounding, then search. Turns share the time that is left evenly."""
@@ -14,57 +16,52 @@ def run_in_order(run: Run, effort: float = 1.0) -> None:
     roundings = [plugin for plugin in plugins if plugin.rounds and run.rounding]
     _take_turns(run, plugins, roundings, effort, first=True)
     # Time that the later plugins did not need goes back to those that ran out of their share.
-    while (late := [plugin for plugin in plugins if plugin.name in run.unfinished]) and run.remaining > 0:
-        _take_turns(run, late, roundings, effort, first=False)
-        if len(late) == 1 or len(late) == len(run.unfinished):
-            break
+    while (
+        late := [each for each in plugins if each.name in run.unfinished]
+    ) != plugins and run.remaining > 0:
+        _take_turns(run, plugins := late, roundings, effort, first=False)
     for plugin in run.plugins:
-        run.record.pass_over(plugin.name, "nothing that it offers was asked for")
+        run.record.pass_over(plugin.name, UNASKED)
 
 
-def _take_turns(
-    run: Run, plugins: list[Plugin], roundings: list[Plugin], effort: float, *, first: bool
-) -> None:
+def reason_to_stop(run: Run, when_closed: bool) -> tuple[str, Status] | None:
+    """Return why a plugin gets no turn, and the status for its row."""
+    if run.status is Status.INTERRUPTED:
+        return "the run was stopped before its turn", run.status
+    if when_closed and run.record.closed and run.status is not Status.CUTOFF:
+        return "the gap closed without it", Status.SKIPPED
+    if run.status is Status.CUTOFF:
+        return "the cutoff was reached without it", run.status
+    return ("time ran out before its turn", Status.TIME_LIMIT) if run.remaining <= 0 or run.halt() else None
+
+
+def _take_turns(run: Run, plugins: list[Plugin], roundings: list[Plugin], effort: float, first: bool) -> None:
     """On the ``first`` pass the first turn is always given, so that there is some bound."""
     relaxations = [plugin for plugin in plugins if plugin.relaxes]
     searches = [plugin for plugin in roundings if plugin.searches and plugin in plugins]
     turns, offered = len(relaxations) + len(searches), not first
 
+    def share(turn: int) -> float:
+        return min(clock.now() + run.remaining / (turns - turn), run.deadline)
+
     for turn, plugin in enumerate(relaxations):
-        if _called_off(run, plugin, first=first and turn == 0):
-            continue
-        for position, X in enumerate(run.relax(plugin, _share(run, turns - turn), effort)):
-            if position and (run.control.interrupted or run.remaining <= 0):
-                break
-            offered = True
-            for rounding in roundings:
-                run.improve(rounding, X, run.deadline, 0.0, plugin.name)
-    if not offered:
-        for rounding in roundings:
-            run.improve(rounding, None, run.deadline, 0.0)
-
+        if (first and turn == 0 and not run.control.interrupted) or not _called_off(run, plugin):
+            for position, X in enumerate(run.relax(plugin, share(turn), effort, None)):
+                if position and (run.control.interrupted or run.remaining <= 0):
+                    break
+                offered = True
+                for rounding in roundings:
+                    run.improve(rounding, X, run.deadline, 0.0, plugin.name)
+    for rounding in () if offered else roundings:
+        run.improve(rounding, None, run.deadline, 0.0)
     for turn, plugin in enumerate(searches, len(relaxations)):
-        if not _called_off(run, plugin, first=False):
-            run.improve(plugin, run.best_X(), _share(run, turns - turn), effort)
+        if not _called_off(run, plugin):
+            run.improve(plugin, run.best_X(), share(turn), effort)
 
 
-def _share(run: Run, turns: int) -> float:
-    return min(clock.now() + run.remaining / turns, run.deadline)
-
-
-def _called_off(run: Run, plugin: Plugin, *, first: bool) -> bool:
-    record, name = run.record, plugin.name
-    if run.control.interrupted:
-        record.pass_over(name, "the run was stopped before its turn", Status.INTERRUPTED)
-    elif first:
-        return False
-    elif run.pruned:
-        record.pass_over(name, "the cutoff was reached before its turn", Status.CUTOFF)
-    elif record.closed and math.isfinite(run.cutoff):
-        record.pass_over(name, "the gap closed before its turn")
-    elif run.remaining <= 0 or run.halt():
-        run.set_late(plugin)
-        record.pass_over(name, "time ran out before its turn", Status.TIME_LIMIT)
-    else:
-        return False
-    return True
+def _called_off(run: Run, plugin: Plugin) -> bool:
+    if reason := reason_to_stop(run, math.isfinite(run.cutoff)):
+        run.record.pass_over(plugin.name, *reason)
+        if reason[1] is Status.TIME_LIMIT:
+            run.set_late(plugin)
+    return reason is not None

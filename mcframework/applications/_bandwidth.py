@@ -39,22 +39,14 @@ def bandwidth(
 ) -> BandwidthResult:
     """Order the vertices so that the longest edge is short, and prove how short it can be.
 
-    By default the ordering is never wider than SciPy's reverse Cuthill–McKee. Ctrl-C ends the search
-    with the best answer so far and the status ``interrupted``.
-
-    Args:
-        graph: A ``Graph``, a square matrix or a NetworkX graph. Only its symmetrised pattern counts.
-        plugins: Names and plugin objects. If none of them is for bandwidths, they supply cut bounds, beside
-            all installed plugins for bandwidths. Otherwise they are all that runs. ``exclude``, ``threads``
-            and ``options`` are as for ``run``.
-        time_limit: Seconds, 30 by default. The search ends sooner if the bounds meet or stop improving.
-        seed: With ``threads``, it fixes the result of any search in which no plugin runs out of time.
-        progress: Called with an ``Update`` of the bounds on the bandwidth. A true value stops the search.
+    The arguments are those of ``separator``, with the plugins for bandwidths in place of those for
+    separators. By default the ordering is never wider than SciPy's reverse Cuthill–McKee.
     """
     control = Control(time_limit, DEFAULT_SECONDS, seed, threads, progress)
     cuts = BandwidthCuts(control, BandwidthProblem(graph), plugins, exclude, options)
     fields = cuts.execute()
-    return BandwidthResult(sizes=(), permutation=cuts.solution(cuts.run), **fields)
+    fields["permutation"] = cuts.run.record.labels
+    return BandwidthResult(sizes=(), **fields)
 
 
 def implied_bandwidth(gap: int, cut: int) -> int:
@@ -67,16 +59,13 @@ class BandwidthCuts(CutProblems):
     def raise_bound(self, run: Run, bracket: Bracket) -> None:
         bracket.climb(lambda gap: self.rules_out(run, bracket, gap), _PROBE_SHARE)
 
-    def try_bound(self, run: Run, bracket: Bracket) -> None:
-        self.rules_out(run, bracket, max(bracket.upper - 1, 0))
-
-    def rules_out(self, run: Run, bracket: Bracket, gap: int) -> bool:
+    def rules_out(self, run: Run, bracket: Bracket, value: int) -> bool:
         graph = self._component = self._component or self._widest_component(bracket.solution)
-        if gap > graph.n:
+        if value > graph.n:
             return False
-        sub = self.bound(run, bracket, Problem(graph, [(graph.n - gap) // 2, "rest", gap]))
+        sub = self.bound(run, bracket, Problem(graph, [(graph.n - value) // 2, "rest", value]))
         cut = int(sub.record.lower)
-        return cut > 0 and self.credit(run, bracket, [sub], implied_bandwidth(gap, cut))
+        return cut > 0 and self.credit(run, bracket, [sub], implied_bandwidth(value, cut))
 
     def _widest_component(self, permutation: Any) -> Graph:
         """Return the component with the longest edge."""

@@ -1,15 +1,14 @@
 """A run on a separator or a bandwidth, in which the plugins for cuts take part through cut problems."""
 
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable
 from typing import Any
 
 from .._bracket import Bracket
 from .._engine.control import Control
-from .._engine.cuts import schedule
 from .._engine.portfolio import Portfolio
 from .._engine.record import BARRED, RANK
 from .._engine.run import Run
-from .._kinds import BandwidthProblem, SeparatorProblem
 from .._machine import clock
 from .._plugins.declaration import Declaration, Estimate
 from .._plugins.loading import Hook, Plugin
@@ -18,6 +17,7 @@ from .._plugins.selection import select
 from .._progress import Progress
 from ..problem import Problem
 from ..result import Bound, Status
+from ..runner import schedule
 
 _SHORT_ATTEMPT = 0.2  # Of the time left: too little to try one bound after another.
 _SECONDS = 2.0  # What to expect of cut problems: more than any method's own first turn, and so after those.
@@ -27,35 +27,26 @@ _FORMAL_SHARE = 0.2  # Of the time left, for a turn that only shows whether a na
 class CutProblems:
     """Poses cut problems for ``problem``. A subclass says which, and what their bounds imply."""
 
-    def __init__(
-        self,
-        control: Control,
-        problem: SeparatorProblem | BandwidthProblem,
-        plugins: Any,
-        exclude: Any,
-        options: Mapping[str, Any] | None,
-    ) -> None:
+    def __init__(self, control: Control, problem: Any, plugins: Any, exclude: Any, options: Any) -> None:
         self.problem, self._default = problem, plugins is None
         self.selection = chosen = select(problem.kind, plugins, exclude)
         settings = resolve_options(list(dict.fromkeys(chosen.plugins + chosen.for_cuts)), options)
         self._own = self.own_plugins()
-        self.run = Run.of(
-            control, problem, chosen.plugins + self._own, options=settings, cutoff=problem.ceiling
-        )
+        self.run = Run.of(control, problem, chosen.plugins + self._own, settings)
+        self.run.cutoff = problem.ceiling
         self._states: dict[int, dict[str, Any]] = {}  # The bounds' warm starts, by the number of vertices.
         self._winner: str | None = None
 
     def raise_bound(self, run: Run, bracket: Bracket) -> None:
         raise NotImplementedError
 
-    def try_bound(self, run: Run, bracket: Bracket) -> None:
-        """Pose one problem, whatever is known already."""
+    def rules_out(self, run: Run, bracket: Bracket, value: int) -> bool:
+        """Try to prove a bound above ``value`` with one cut problem."""
         raise NotImplementedError
 
     def own_plugins(self) -> list[Plugin]:
-        if not any(plugin.bounds for plugin in self.selection.for_cuts):
-            return []
-        return [self.own_plugin("cut bounds", "lower_bound", self._lower_bound, anytime=True)]
+        bounds = self.own_plugin("cut bounds", "lower_bound", self._lower_bound, anytime=True)
+        return [bounds] if any(plugin.bounds for plugin in self.selection.for_cuts) else []
 
     def own_plugin(self, name: str, hook: str, function: Callable[..., Any], **declared: Any) -> Plugin:
         estimate = Estimate(seconds=_SECONDS)
@@ -64,33 +55,22 @@ class CutProblems:
 
     def execute(self) -> dict[str, Any]:
         """Run everything, and return the fields of a ``Result`` that tell the outcome."""
-        run, named = self.run, self.selection.named
+        run, named, for_cuts = self.run, self.selection.named, self.selection.for_cuts
+        for plugin in for_cuts:
+            if plugin.error is not None:
+                run.admit(plugin)
         with run.control.running():
-            for plugin in self.selection.for_cuts:
-                if plugin.error is not None:
-                    run.admit(plugin)
-            if self.problem.ceiling:
-                Portfolio(run, trust_claims=False).execute()
-            posed = self._states or not any(plugin.name in named for plugin in self.selection.for_cuts)
-            if self.problem.ceiling and not (posed or run.control.interrupted):  # So that a fault shows.
-                bracket = Bracket(
-                    self.problem, Progress(run.deadline + clock.compile_seconds()), self.solution(run)
-                )
-                with bracket.share(_FORMAL_SHARE):
-                    self.try_bound(run, bracket)
-        run.ensure_solution()
+            Portfolio(run, trust_claims=False).execute()
+            untried = not self._states and any(plugin.name in named for plugin in for_cuts)
+            if untried and self.problem.ceiling and not run.control.interrupted:  # So that a fault shows.
+                progress = Progress(time.monotonic() + _FORMAL_SHARE * run.remaining)
+                bracket = Bracket(self.problem, progress, run.record.labels)
+                self.rules_out(run, bracket, max(bracket.upper - 1, 0))
         fields, own = run.fields(), [plugin.name for plugin in self._own]
-        fields["bounds"] = [
-            row
-            for row in fields["bounds"]
-            if row.status in BARRED
-            or row.plugin in named
-            or (row.status != "skipped" and row.plugin not in own)
-        ]
+        hidden = [row for row in fields["bounds"] if row.status is Status.SKIPPED or row.plugin in own]
+        hidden = [row for row in hidden if row.status not in BARRED and row.plugin not in named]
+        fields["bounds"] = [row for row in fields["bounds"] if row not in hidden]
         return fields | ({"status": Status.CONVERGED} if fields["status"] is Status.CUTOFF else {})
-
-    def solution(self, run: Run) -> Any:
-        return run.record.best and run.record.best.labels
 
     def plugins(self, run: Run) -> list[Plugin]:
         return [plugin for plugin in self.selection.for_cuts if not run.record.barred(plugin.name)]
@@ -102,15 +82,13 @@ class CutProblems:
         """
         plugins, short = self.plugins(run), bracket.remaining < _SHORT_ATTEMPT * run.remaining
         winners = [plugin for plugin in plugins if plugin.name == self._winner and short and self._default]
-        states = self._states.setdefault(problem.n, {})
-        deadline, seed = clock.now() + bracket.remaining, run.seed + run.calls.total()
         run.calls["cut bounds", "problems"] += 1
-        sub = run.sub(
-            problem, winners or plugins, deadline=deadline, seed=seed, cutoff=1, rounding=False, states=states
-        )
+        sub = run.sub(problem, winners or plugins, cutoff=1, rounding=False)
+        sub.seed += run.calls.total()
+        sub.deadline, sub.states = clock.now() + bracket.remaining, self._states.setdefault(problem.n, {})
         schedule(sub, named=bool(winners) or not self._default)
-        run.record.merge_rows(sub.record)
-        bracket.late |= sub.status() is Status.TIME_LIMIT
+        run.record.merge_rows(sub.record, uppers=False)
+        bracket.late |= sub.status is Status.TIME_LIMIT
         self._winner = sub.record.leader.plugin if sub.record.leader else self._winner
         return sub
 
@@ -120,8 +98,8 @@ class CutProblems:
         if len(proofs) < len(subs):
             return False
         weakest = min(proofs, key=lambda proof: RANK[proof.guarantee])
-        premises = frozenset[str]().union(*(proof.premises for proof in proofs))
-        stands = run.record.add_bound(value, weakest.guarantee, weakest.plugin, premises)
+        names = [proof.plugin for proof in proofs]
+        stands = run.record.add_bound(value, weakest.guarantee, weakest.plugin, names)
         bracket.lower = int(run.record.lower)
         run.control.notify(run.record, weakest.plugin)
         return stands

@@ -44,7 +44,7 @@ def separator(
     control = Control(time_limit, DEFAULT_SECONDS, seed, threads, progress)
     problem = SeparatorProblem(graph, max_side, parts)
     cuts = SeparatorCuts(control, problem, plugins, exclude, options)
-    fields, labels = cuts.execute(), cuts.solution(cuts.run)
+    fields, labels = cuts.execute(), cuts.run.record.labels
     return SeparatorResult(
         sizes=() if labels is None else problem.sizes_of(labels).tolist(),
         labels=labels,

@@ -15,6 +15,7 @@ Stairs
     needs no problem if the b-th least degree exceeds b − 1 + s.
 """
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -37,7 +38,7 @@ _LONG_STEP = 0.1  # Of the best separator's size: how much smaller a one to ask 
 _LARGE_SHARE = 0.15  # Of the vertices: a separator beyond this calls for stairs.
 _STAIRS_SHARE = 0.4  # Of the time. With more than two parts, stairs lose much by merging them into two sides.
 _NARROW_STAIR_SHARE, _WIDE_STAIR_SHARE = 0.8, 0.1  # A wide stair that fails can still be halved.
-_SEARCH_EFFORT = 0.5  # A search for cuts is one of several, and may be called for several sizes.
+_SEARCH_EFFORT = 0.25  # A search for cuts is one of several, and may be called for several sizes.
 
 
 class SeparatorCuts(CutProblems):
@@ -55,16 +56,12 @@ class SeparatorCuts(CutProblems):
             with bracket.share(1.0 if parts == 2 else _STAIRS_SHARE):
                 bracket.climb(lambda size: self.by_stairs(run, bracket, size))
         if parts > 2 or not large:
-            bracket.climb(lambda size: self.by_padding(run, bracket, size))
+            bracket.climb(lambda size: self.rules_out(run, bracket, size))
 
-    def try_bound(self, run: Run, bracket: Bracket) -> None:
-        self.by_padding(run, bracket, max(bracket.upper - 1, 0))
-
-    def by_padding(self, run: Run, bracket: Bracket, size: int) -> bool:
-        problem = self._padded_problem(size)
-        return problem is not None and self.credit(
-            run, bracket, [self.bound(run, bracket, problem)], size + 1
-        )
+    def rules_out(self, run: Run, bracket: Bracket, value: int) -> bool:
+        if (problem := self._padded_problem(value)) is None:
+            return False
+        return self.credit(run, bracket, [self.bound(run, bracket, problem)], value + 1)
 
     def by_stairs(self, run: Run, bracket: Bracket, size: int) -> bool:
         rest, degrees = self.problem.n - size, np.sort(self.problem.degrees)
@@ -78,9 +75,8 @@ class SeparatorCuts(CutProblems):
             if not bracket.going():
                 return False
             with bracket.share(_NARROW_STAIR_SHARE if width == 1 else _WIDE_STAIR_SHARE):
-                sub = self.bound(
-                    run, bracket, Problem(self.problem.graph, ["rest", smaller, size + width - 1])
-                )
+                sizes = ["rest", smaller, size + width - 1]
+                sub = self.bound(run, bracket, Problem(self.problem.graph, sizes))
             if sub.record.lower > 0:
                 subs.append(sub)
                 smaller, streak = smaller + width, streak + 1
@@ -97,28 +93,20 @@ class SeparatorCuts(CutProblems):
 
     def _search(self, run: Run, effort: float, rng: np.random.Generator, **_: Any) -> None:
         """Ask for cut 0 with ever fewer removed vertices: in long steps while they succeed, then by one."""
-        record = run.record
-        while (
-            effort
-            and record.best
-            and record.proved < record.best.value
-            and run.remaining > 0
-            and not run.halt()
-        ):
-            before = int(record.best.value)
+        record, most = run.record, math.inf
+        while effort and record.proved < record.upper < most and run.remaining > 0 and not run.halt():
+            before = int(record.upper)
             size = max(before - max(int(self._step_share * before), 1), int(record.proved))
             if (problem := self._padded_problem(size)) is None:
                 return
             sub = run.sub(problem, self.plugins(run), seed=int(rng.integers(2**31)), bounding=False)
-            sub.record.add_solution(self._squeezed(problem, record.best.labels, size))
+            sub.record.add_solution(self._squeezed(problem, record.labels, size))
             run_in_order(sub, _SEARCH_EFFORT * effort)
-            record.merge_rows(sub.record)
-            if sub.record.best and sub.record.best.plugin:
-                self._round(run, sub.record.best.labels[: self.problem.n], sub.record.best.plugin)
-            if record.best.value > size:
-                self._step_share = 0.0
-            if record.best.value == before == size + 1:
-                return
+            record.merge_rows(sub.record, uppers=False)
+            if (found := sub.record.best) and found.plugin:
+                self._round(run, found.labels[: self.problem.n], found.plugin)
+            if record.upper > size:
+                self._step_share, most = 0.0, before if size == before - 1 else math.inf
 
     def _round(self, run: Run, labels: NDArray[np.int64], source: str) -> None:
         """Offer a partition, which may cut edges, as an X to the plugins that make separators."""
@@ -138,7 +126,7 @@ class SeparatorCuts(CutProblems):
     def _padded(self) -> Graph | None:
         """Return the graph with enough isolated vertices for every size, unless that is too large."""
         n, parts, adjacency = self.problem.n, self.problem.parts, self.problem.adjacency
-        largest = min(n if self.run.record.upper is None else int(self.run.record.upper), n - parts)
+        largest = int(min(self.run.record.upper, n - parts))
         padded = max(sum(self._capacities(0)) + largest, n)  # The c_i fall as s grows.
         if padded * (parts + 1) > _LARGEST_X:
             return None
@@ -152,7 +140,7 @@ class SeparatorCuts(CutProblems):
         surplus = range(max(sum(capacities) + size, self.problem.n), self._padded.n)
         return Problem(self._padded, [*capacities, "rest"], dict.fromkeys(surplus, self.problem.parts))
 
-    def _squeezed(self, padded: Problem, separator: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+    def _squeezed(self, padded: Problem, separator: Any, size: int) -> NDArray[np.int64]:
         """Return a separator as a partition of a padded problem, keeping ``size`` of its vertices."""
         parts, sizes = self.problem.parts, self.problem.sizes_of(separator)[:-1]
         order = np.argsort(-sizes, kind="stable")

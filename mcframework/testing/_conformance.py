@@ -200,16 +200,14 @@ class _Subject:
     ) -> Result:
         """Run it with no other plugin, whose solutions could stop it before its bound overshoots."""
         control, plugins = Control(time_limit, math.inf, self.seed, None, progress), [self.plugin]
-        alone = Run.of(
-            control, problem, plugins, options=resolve_options(plugins, self.options), cutoff=cutoff
-        )
+        alone = Run.of(control, problem, plugins, resolve_options(plugins, self.options))
+        alone.cutoff = cutoff
         alone.states.update(warm_start._warm_start[1] if warm_start and warm_start._warm_start else {})
-        if incumbent is not None:
-            alone.record.add_solution(incumbent)
+        alone.record.add_solution(incumbent)
         with control.running():
             run_in_order(alone, effort)
-        labels = alone.record.best and alone.record.best.labels
-        return Result(sizes=(), labels=labels, warm_start=("", alone.states), **alone.fields())
+        alone.rounding = False  # No solution but its own.
+        return Result(sizes=(), labels=alone.record.labels, warm_start=("", alone.states), **alone.fields())
 
 
 def _incumbents(problem: SeparatorProblem | BandwidthProblem) -> list[NDArray[np.int64]]:

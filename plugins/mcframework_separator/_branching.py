@@ -124,7 +124,7 @@ class ExactSearch:
         bracket.progress.forecast = needed if size == bracket.upper - 1 else math.inf
         if decision.work > share * work or not bracket.going():
             return False
-        bracket.late |= (late := needed > bracket.remaining)
+        bracket.late |= (late := math.isinf(work) and needed > bracket.remaining)
         return not late
 
     def _advance(self, tree: _Tree, groups: Groups, size: int, nodes: int) -> int:

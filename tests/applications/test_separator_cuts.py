@@ -37,7 +37,7 @@ class ZeroOrOne:
         return mc.Bound(int(not np.all(fits, axis=0).any()), "rigorous")
 
 
-@pytest.mark.parametrize("method", [SeparatorCuts.by_padding, SeparatorCuts.by_stairs])
+@pytest.mark.parametrize("method", [SeparatorCuts.rules_out, SeparatorCuts.by_stairs])
 def test_cut_problems_cover_every_separator(method):
     for graph, parts, limit, optimum in solved_separators()[::4]:
         assert not ruled_out(method, graph, parts, limit, optimum, ZeroOrOne())
@@ -45,7 +45,7 @@ def test_cut_problems_cover_every_separator(method):
             assert ruled_out(method, graph, parts, limit, optimum - 1, ZeroOrOne())
 
 
-@pytest.mark.parametrize("method", [SeparatorCuts.by_padding, SeparatorCuts.by_stairs])
+@pytest.mark.parametrize("method", [SeparatorCuts.rules_out, SeparatorCuts.by_stairs])
 @pytest.mark.parametrize("small", range(1, 20))
 def test_a_separator_is_not_missed_whatever_the_size_of_its_sides(method, small):
     """Two cliques with two vertices between them. Their degrees, which would tell, are hidden."""

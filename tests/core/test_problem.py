@@ -87,3 +87,24 @@ def test_the_reduced_problem_has_the_same_cuts():
 
 def test_a_bool_is_an_index_and_not_a_mask():
     assert mc.Problem(1 - np.eye(3), [1, 1, 1]).fix({True: 0}).fixed == {1: 0}
+
+
+def test_fixing_by_position_warns_where_integer_names_differ():
+    graph = nx.path_graph(range(1, 7))
+    with pytest.warns(UserWarning, match="position 3, whose name is 4"):
+        problem = mc.Problem(graph, [3, 3, 0], fixed={3: 0})
+    with pytest.warns(UserWarning, match="fix_by_name"):
+        problem.fix({0: 1})
+    assert problem.fixed == {3: 0}
+
+
+@pytest.mark.filterwarnings("error")
+def test_vertices_are_fixed_and_answered_by_name():
+    problem = mc.Problem(nx.path_graph(range(1, 7)), [3, 3, 0], fixed_by_name={3: 0})
+    assert problem.fixed == {2: 0}
+    assert pickle.loads(pickle.dumps(problem)) == mc.Problem(problem.graph, problem.sizes, problem.fixed)
+    assert problem.fix({np.int64(5): 1}) == problem.fix_by_name({6: 1})
+    assert mc.solve(problem, []).labels_by_name == {1: 0, 2: 0, 3: 0, 4: 1, 5: 1, 6: 1}
+    assert mc.Problem(nx.path_graph("abc"), [1, 1, 1], {1: 2}).fix_by_name({"c": 0}).fixed == {1: 2, 2: 0}
+    with pytest.raises(mc.InputError, match="cannot fix vertex 0: no vertex has that name"):
+        problem.fix_by_name({0: 1})

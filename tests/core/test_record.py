@@ -16,7 +16,7 @@ def separator(size):
 
 @pytest.fixture
 def record():
-    return Record(PROBLEM, 0.0, ["liar", "honest", "mixed"])
+    return Record(PROBLEM, 0.0)
 
 
 def refuted(record):
@@ -58,7 +58,7 @@ def test_a_failure_takes_the_joint_bounds_with_it(record):
 def test_a_solution_from_a_fork_refutes_a_bound_found_meanwhile(record):
     fork = record.fork()
     record.add_bound(11, RIGOROUS, "liar", ["liar"])
-    fork.add_solution(separator(10), "honest")
+    fork.add_solution(separator(10), ["honest"])
     record.merge(fork)
     assert (record.lower, record.upper, refuted(record)) == (0, 10, {"liar"})
 

@@ -1,5 +1,7 @@
 import sys
 
+import numpy as np
+import pluggy
 import pytest
 
 import mcframework as mc
@@ -92,9 +94,64 @@ def test_functions_classes_and_objects_are_plugins():
         (plugin(lower_bound=lambda problme: 0), "did you mean 'problem'"),
         (plugin(declaration="fast", lower_bound=lambda: 0), "not a Declaration"),
         (object(), "has no hook"),
+        (plugin(declaration=mc.Declaration(kinds="seperator"), lower_bound=lambda: 0), "mean 'separator'"),
+        (plugin(declaration=mc.Declaration(features="range"), lower_bound=lambda: 0), "mean 'ranges'"),
     ],
 )
 def test_mistakes_in_a_plugin_are_named(source, words):
     row = mc.run(PROBLEM, [source]).bounds[0]
     assert row.status == "failed"
     assert words in row.message
+
+
+def test_a_plugin_keeps_a_name_that_one_of_our_other_methods_has_too(install):
+    install("older_plugin", "degree", GOOD)
+    infos = {info.name: (info.distribution, info.kinds) for info in mc.list_plugins()}
+    assert infos["degree"] == ("older_plugin", ("cut",))
+    assert infos["bandwidth-degree"] == ("mincut-framework", ("bandwidth",))
+    assert mc.bandwidth(1 - np.eye(4)).lower_plugin == "bandwidth-degree"
+
+
+def test_hooks_are_called_through_pluggy(monkeypatch):
+    called = []
+
+    def record(self, **arguments):
+        called.append(self.name)
+        return call(self, **arguments)
+
+    source = plugin(lower_bound=lambda: 1)
+    caller = registry.resolve([source])[0].hooks["lower_bound"].call
+    call = type(caller).__call__
+    monkeypatch.setattr(type(caller), "__call__", record)
+    assert mc.run(PROBLEM, [source], rounding=False).lower == 1
+    assert (called, isinstance(caller, pluggy.HookCaller)) == (["lower_bound"], True)
+
+
+def test_pluggys_options_work_or_are_refused():
+    class Modern:
+        @mc.hookimpl(specname="lower_bound", tryfirst=True)
+        def bound(self):
+            return 2
+
+        @mc.hookimpl(optionalhook=True)
+        def hook_of_a_later_release(self, anything):
+            raise AssertionError
+
+    class Wrapper:
+        @mc.hookimpl(wrapper=True)
+        def lower_bound(self):
+            return (yield)
+
+    modern, wrapper = mc.run(PROBLEM, [Modern, Wrapper], rounding=False).bounds
+    assert (modern.value, wrapper.status) == (2, "failed")
+    assert "not a wrapper" in wrapper.message
+
+
+def test_a_parameter_with_a_default_does_not_get_an_argument_that_is_newer_than_it():
+    seen = []
+    older = plugin(
+        lower_bound=lambda effort=7, lower="own", threads=None: seen.append((effort, lower, threads))
+    )
+    newer = plugin(lower_bound=lambda effort, lower: seen.append((effort, lower)))
+    mc.run(PROBLEM, [older, newer], threads=3, rounding=False)
+    assert seen == [(7, "own", 3), (1, 0)]

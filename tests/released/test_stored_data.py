@@ -80,10 +80,16 @@ def test_the_list_of_plugins_keeps_its_fields():
 )
 def test_a_stored_result_opens(name, kind):
     old = stored(name)
-    new = kind.from_dict(old).to_dict()
-    assert {field: new[field] for field in old if field != "names"} == {
-        field: value for field, value in old.items() if field != "names"
-    }
+    for reader in (kind, mc.Result):
+        result = reader.from_dict(old)
+        assert type(result) is kind
+        assert {field: result.to_dict()[field] for field in old} == old
+        assert type(mc.Result.from_dict(result.to_dict())) is kind
+
+
+def test_a_result_of_one_kind_is_not_read_as_another():
+    with pytest.raises(mc.InputError, match="'separator' cannot be read as a BandwidthResult"):
+        mc.BandwidthResult.from_dict(stored("separator"))
 
 
 @pytest.mark.parametrize("name", ["run.part", "run.csv", "run.json"])

@@ -8,12 +8,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..._engine.control import DEFAULT_SECONDS, Control
-from ..._engine.cuts import cut_result, cut_run, schedule
 from ..._errors import InputError
 from ..._plugins.options import resolve_options
+from ..._plugins.selection import select
 from ..._progress import Update
 from ...problem import Problem
 from ...result import Result
+from ...runner import cut_result, cut_run, schedule
 from ._search import Search
 
 __all__ = ["solve"]
@@ -48,7 +49,7 @@ def solve(
     control = Control(time_limit, math.inf, seed, threads, progress)
     if node_limit is not None and (not isinstance(node_limit, Integral) or node_limit < 1):
         raise InputError(f"the node limit is a whole number, 1 or more, not {node_limit!r}")
-    run = cut_run(control, problem, plugins, exclude, options, incumbent)
+    run = cut_run(control, problem, select("cut", plugins, exclude).plugins, options, incumbent)
     search = Search(run, problem, named=plugins is not None)
     with control.running():
         unlimited = plugins is None and math.isinf(control.time_limit)
@@ -58,4 +59,4 @@ def solve(
         # A bound that cannot prune is not worth finishing: the children continue from its state.
         run.deadline, run.options = control.deadline, resolve_options(run.plugins, options, give_up=True)
         search.execute(node_limit or math.inf)
-    return cut_result(run, **search.fields())
+    return cut_result(run, problem, search.fields())

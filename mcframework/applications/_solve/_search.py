@@ -14,7 +14,6 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ..._engine.cuts import enter_incumbent
 from ..._engine.record import RANK, Proof
 from ..._engine.run import Run
 from ..._engine.sequence import run_in_order
@@ -22,6 +21,7 @@ from ..._gap import gap_is_closed, refutes, safe_cut
 from ..._plugins.loading import Plugin
 from ...problem import Problem
 from ...result import Guarantee, Status
+from ...runner import enter_incumbent
 from ._branching import branch
 from ._frontier import Frontier, Node
 
@@ -53,25 +53,20 @@ class Search:
                 self._restart()
 
     def fields(self) -> dict[str, Any]:
-        """Return the fields of a ``Result`` in which a search differs from a run."""
-        self.run.ensure_solution()
-        reports = [
-            attrs.evolve(row, status=Status.FAILED, message=self._faults[row.plugin])
-            if row.plugin in self._faults and row.status is not Status.REFUTED
-            else row
-            for row in self.record.fields()["bounds"]
-        ]
+        fields = self.run.fields()
+        for index, row in enumerate(fields["bounds"]):
+            if row.plugin in self._faults and row.status is not Status.REFUTED:
+                fields["bounds"][index] = attrs.evolve(row, status="failed", message=self._faults[row.plugin])
         status = Status.INTERRUPTED if self.run.control.interrupted else self.status
-        return {"bounds": reports, "nodes": self.nodes, "status": status}
+        return fields | {"nodes": self.nodes, "status": status}
 
     def _restart(self) -> None:
         """Begin at the root, as after a refutation: any pruning may have rested on the false bound."""
         self._floor, self._frontier = math.inf, Frontier(_capacity(self.run))
         self._premises: set[str] = set()
         self._guarantee = Guarantee.RIGOROUS
-        self._frontier.push(
-            [self._raised(Node(self.problem, 0, 0, None, self.run.states), self.record.leader)]
-        )
+        root = Node(self.problem, 0, 0, None, self.run.states)
+        self._frontier.push([self._raised(root, self.record.leader)])
 
     def _process(self, node: Node) -> None:
         if self._closes(node.lower):
@@ -84,13 +79,11 @@ class Search:
         if not is_leaf and self._closes(safe_cut(settled, problem.graph.edges)):
             return
         sub = self.run.sub(problem, [] if is_leaf else self._plugins(), states=dict(node.states))
-        assert record.best is not None
-        enter_incumbent(sub, problem, record.best.labels)  # In a node that holds it, a test of the bounds.
+        enter_incumbent(sub, problem, record.labels)  # In a node that holds it, a test of the bounds.
         run_in_order(sub)
         sub.ensure_solution()
         self._account(sub)
-        assert sub.record.best is not None
-        cut = sub.record.best.value
+        cut = sub.record.upper
         if node.plugin is not None and refutes(cut, node.lower, problem.integer_valued):
             message = f"claimed {node.lower:.16g} for a node in which a partition cuts {cut:.16g}"
             record.mark(node.plugin, Status.REFUTED, message)
@@ -108,23 +101,21 @@ class Search:
         return attrs.evolve(node, lower=proof.value, plugin=proof.plugin)
 
     def _split(self, node: Node, run: Run) -> None:
-        if self._closes(node.lower):
-            return
-        children = branch(node.problem, run.best_X()) if any(node.problem.free_sizes) else [node.problem]
-        self._frontier.push(
-            [Node(child, node.depth + 1, node.lower, node.plugin, run.states) for child in children]
-        )
+        if not self._closes(node.lower):
+            children = branch(node.problem, run.best_X()) if any(node.problem.free_sizes) else [node.problem]
+            below = attrs.evolve(node, depth=node.depth + 1, states=run.states)
+            self._frontier.push([attrs.evolve(below, problem=child) for child in children])
 
     def _closes(self, lower: float) -> bool:
         """Close a node if its bound leaves no room for a better partition."""
-        if closes := self.record.upper is not None and gap_is_closed(lower, self.record.upper):
+        if closes := gap_is_closed(lower, self.record.upper):
             self._floor = min(self._floor, lower)
         return closes
 
     def _report(self) -> bool:
         """Enter the global bound, with no node in hand. Return whether the gap is still open."""
         record, control = self.record, self.run.control
-        lower = min(self._frontier.lower, self._floor, math.inf if record.upper is None else record.upper)
+        lower = min(self._frontier.lower, self._floor, record.upper)
         if lower > record.lower:
             record.add_bound(lower, self._guarantee, None, self._premises)
         control.details = {"nodes": self.nodes, "open_nodes": len(self._frontier)}
@@ -134,16 +125,12 @@ class Search:
 
     def _plugins(self) -> list[Plugin]:
         """Return the plugins for a node. By default, weaker bounds only stand in for a dropped one."""
-        record = self.record
-        usable = [
-            plugin
-            for plugin in self.run.plugins
-            if not record.barred(plugin.name) and self._failures[plugin.name] < _MOST_FAILURES
-        ]
-        bounds = [plugin for plugin in usable if plugin.relaxes]
+        record, failures = self.record, self._failures
+        usable = [each for each in self.run.plugins if not record.barred(each.name)]
+        usable = [each for each in usable if failures[each.name] < _MOST_FAILURES]
+        bounds = [each for each in usable if each.relaxes and (self.named or record.proof_of(each.name))]
         if not self.named:
-            values = {plugin: proof.raw for plugin in bounds if (proof := record.proof_of(plugin.name))}
-            bounds = sorted(values, key=lambda plugin: -values[plugin])[:1]
+            bounds = sorted(bounds, key=lambda plugin: -record.value_of(plugin.name))[:1]
         # Searches cost many nodes' time, so they run at ever longer intervals.
         due = math.isqrt(self.nodes) ** 2 == self.nodes
         return bounds + [plugin for plugin in usable if not plugin.relaxes and (due or not plugin.searches)]
@@ -152,7 +139,6 @@ class Search:
         """Add a node's work to the rows of the whole search."""
         self.record.merge_rows(sub.record, statuses=False)
         for name, row in sub.record.rows.items():
-            self.record.row(name).lower_upper(row.upper)
             self._failures[name] = self._failures[name] + 1 if row.status is Status.FAILED else 0
             if row.status is Status.FAILED:
                 self._faults[name] = f"at a node, {row.message}"
@@ -162,11 +148,10 @@ class Search:
 
 def _capacity(run: Run) -> int:
     """Return how many nodes fit in memory, each with warm starts like the root's."""
-    sizes: list[int] = []
+    parts: list[pickle.PickleBuffer] = []
     try:
-        stream = pickle.dumps(
-            run.states, protocol=5, buffer_callback=lambda part: sizes.append(part.raw().nbytes)
-        )
+        size = len(pickle.dumps(run.states, protocol=5, buffer_callback=parts.append))
     except Exception:  # A plugin's state that does not pickle cannot be measured.
         return 0
-    return int(_MEMORY_FOR_NODES / (len(stream) + sum(sizes) + 8 * run.record.problem.n + _BYTES_PER_NODE))
+    size += sum(part.raw().nbytes for part in parts) + 8 * run.record.problem.n
+    return int(_MEMORY_FOR_NODES / (size + _BYTES_PER_NODE))

@@ -1,4 +1,4 @@
-"""What hooks return, checked against their specifications."""
+"""The values that pass through hooks, checked against their specifications."""
 
 import math
 from numbers import Real
@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import PluginError
-from .._plugins.declaration import Estimate
+from ..problem import Problem
 from ..result import Bound
+from .declaration import Estimate
+
+Array = NDArray[np.float64]
 
 DOES_NOT_APPLY = Bound.skipped("does not apply")
 
@@ -28,9 +31,10 @@ def as_bound(value: Any) -> Bound:
     return value
 
 
-def as_offers(value: Any, shape: tuple[int, int]) -> list[NDArray[np.float64]]:
+def as_offers(problem: Problem, value: Any) -> list[Array]:
     if value is None:
         return []
+    shape = problem.n, problem.k
     arrays = np.array(value if hasattr(value, "__len__") else list(value), dtype=np.float64)
     if arrays.size and (arrays.ndim > 3 or arrays.shape[-2:] != shape):
         raise PluginError(f"X must have shape {shape}, but has {arrays.shape}")
@@ -46,3 +50,14 @@ def as_estimate(value: Any) -> Estimate:
     if any(map(math.isnan, (value.seconds, value.memory, value.strength))):
         raise PluginError(f"it returned {value}")
     return value
+
+
+def uniform_X(problem: Problem) -> Array:
+    """Return the X whose free rows are all the same. Without fixings it takes the memory of one row."""
+    room = np.array(problem.free_sizes)
+    row = room / max(room.sum(), 1)
+    if problem.fixed_labels.max() < 0:
+        return np.broadcast_to(row, (problem.n, problem.k))
+    X = np.vstack((np.eye(problem.k), row))[problem.fixed_labels]
+    X.flags.writeable = False
+    return X

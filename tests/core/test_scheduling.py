@@ -1,0 +1,231 @@
+"""How the default schedule shares out threads and time. Slow plugins run on a simulated clock."""
+
+import math
+import threading
+
+import numpy as np
+import pytest
+
+import mcframework as mc
+from fakes import plugin, proved, rows
+from mcframework import registry
+from mcframework._machine import clock
+from mcframework.numerics import run_threads
+
+PROBLEM = mc.Problem(mc.generators.dense_random(12).adjacency * 100, [5, 5, 2])
+OPTIMUM, BEST = mc.testing.enumerate_optimum(PROBLEM)
+POOR = np.sort(BEST)
+WAIT = 30  # Seconds after which a thread that should have come is given up on.
+
+
+@pytest.fixture
+def run_with(monkeypatch):
+    def run(*plugins, **arguments):
+        monkeypatch.setattr(registry, "installed_names", lambda: plugins)
+        return mc.run(PROBLEM, **arguments)
+
+    return run
+
+
+@pytest.fixture
+def spend(monkeypatch):
+    """Stop the clock, and return a function that moves it on."""
+    now = [clock.now()]
+    monkeypatch.setattr(clock, "now", lambda: now[0])
+    monkeypatch.setattr(clock, "compile_seconds", lambda: 0.0)
+    return lambda seconds: now.__setitem__(0, now[0] + seconds)
+
+
+def declared(seconds=5.0, strength=1.0, **rest):
+    return mc.Declaration(estimate=lambda problem: mc.Estimate(seconds=seconds, strength=strength), **rest)
+
+
+def rising(name, spend, value_at, end=math.inf, **declaration):
+    """An anytime bound that has reached ``value_at(t)`` after t seconds of its own."""
+
+    def lower_bound(progress, warm_start):
+        own, status = warm_start or 0.0, None
+        while not status and own < end:
+            spend(0.1)
+            own += 0.1
+            status = progress(value_at(own), mc.Guarantee.RIGOROUS)
+        return proved(value_at(own), status=status or "converged", state=own)
+
+    return plugin(name, declared(anytime=True, **declaration), lower_bound=lower_bound)
+
+
+def test_an_anytime_bound_runs_however_long_it_expects_to_take(run_with, spend):
+    result = run_with(rising("slow", spend, lambda t: t, seconds=1e6), time_limit=30, rounding=False)
+    assert (result.lower, result.status) == (pytest.approx(30, abs=1), "time_limit")
+
+
+def test_time_goes_to_the_bound_that_is_heading_higher(run_with, spend):
+    early = rising("early", spend, lambda t: 200 - 20 / (1 + t), strength=0.9)
+    steady = rising("steady", spend, lambda t: 90 * math.sqrt(t), strength=0.8)
+    result = run_with(early, steady, time_limit=30, rounding=False)
+    assert result.lower_plugin == "steady"
+    assert rows(result)["early"].seconds < 5 < 25 < rows(result)["steady"].seconds
+
+
+def test_a_bound_that_shows_nothing_yet_shares_the_time_with_one_that_has_stalled(run_with, spend):
+    late = rising("late", spend, lambda t: 300 * (t > 9), strength=0.8)
+    result = run_with(rising("flat", spend, lambda t: 100), late, time_limit=30, rounding=False)
+    assert (result.lower, result.lower_plugin) == (300, "late")
+
+
+def test_a_forecast_wins_the_time_to_close_the_gap(run_with, spend):
+    def lower_bound(progress, warm_start):
+        own, status = warm_start or 0.0, None
+        while not status and own < 22:
+            spend(0.1)
+            own, progress.forecast = own + 0.1, 22 - own
+            status = progress()
+        return proved(0 if status else OPTIMUM, status=status or "converged", state=own)
+
+    exact = plugin("exact", declared(anytime=True), lower_bound=lower_bound)
+    assert run_with(exact, rising("creeping", spend, lambda t: t), time_limit=30, incumbent=BEST).optimal
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_the_status_is_time_limit_only_at_the_limit(run_with, spend, named):
+    long, short = rising("long", spend, lambda t: t, end=20), rising("short", spend, lambda t: t, end=1)
+    result = mc.run(PROBLEM, [long, short], time_limit=30) if named else run_with(long, short, time_limit=30)
+    assert (result.status, rows(result)["long"].status) == ("converged", "converged")
+    assert result.seconds == pytest.approx(21, abs=0.5)
+
+
+def test_once_the_clock_has_cut_a_plugin_short_the_searches_use_the_rest(run_with, spend):
+    search = plugin("search", upper_bound=lambda effort: spend(min(effort, 1)) or POOR)
+    result = run_with(rising("long", spend, lambda t: t, end=20), search, time_limit=30, threads=1)
+    assert (result.status, result.seconds) == ("time_limit", pytest.approx(30, abs=1))
+
+
+def side_by_side(search_first, values=(OPTIMUM - 500, OPTIMUM - 100), **declaration):
+    """A bound and a search that meet while both run, and then finish in the given order."""
+    meeting, done, seen = threading.Barrier(2, timeout=WAIT), threading.Event(), {}
+
+    def meet(name, first, threads):
+        seen[name] = threads
+        meeting.wait()
+        assert done.set() is None if first else done.wait(WAIT)
+
+    def lower_bound(progress, threads, incumbent):
+        progress(values[0], mc.Guarantee.RIGOROUS)
+        meet("bound", not search_first, threads)
+        return proved(values[1], message=str(PROBLEM.cut(incumbent)))
+
+    def upper_bound(effort, threads):
+        if effort == 2:
+            meet("search", search_first, threads)
+        return BEST if effort >= 2 else POOR
+
+    bound = plugin("bound", declared(**declaration), lower_bound=lower_bound)
+    return (bound, plugin("search", mc.Declaration(**declaration), upper_bound=upper_bound)), seen
+
+
+def outcome(result):
+    reports = [(row.plugin, row.value, row.upper, row.status, row.message) for row in result.bounds]
+    return result.lower, result.upper, result.labels.tolist(), result.status, reports
+
+
+@pytest.mark.parametrize("last", [OPTIMUM - 100, OPTIMUM])
+def test_a_bound_and_a_search_share_the_threads_and_repeat_whichever_is_faster(run_with, last):
+    outcomes = []
+    for search_first in (False, True):
+        plugins, seen = side_by_side(search_first, (OPTIMUM - 500, last))
+        outcomes.append(outcome(run_with(*plugins, threads=5, time_limit=600)))
+        assert seen == {"bound": 3, "search": 2}
+    assert outcomes[0] == outcomes[1]
+    assert outcomes[0][:2] == (last, OPTIMUM)
+
+
+def test_with_one_thread_all_runs_on_the_callers(run_with):
+    threads = set()
+    bound = plugin("bound", declared(), lower_bound=lambda: threads.add(threading.get_ident()))
+    search = plugin("search", upper_bound=lambda effort: threads.add(threading.get_ident()) or POOR)
+    run_with(bound, search, threads=1)
+    assert threads == {threading.get_ident()}
+
+
+def test_an_elastic_plugin_plans_for_all_threads_but_fills_only_its_share(run_with):
+    meeting, used = threading.Barrier(2, timeout=WAIT), {}
+
+    def work(name, threads):
+        meeting.wait()
+        used[name] = threads, len(set(run_threads(lambda _: threading.get_ident(), range(64), threads)))
+        meeting.wait()
+
+    bound = plugin("bound", declared(elastic=True), lower_bound=lambda threads: work("bound", threads))
+    search = plugin(
+        "search",
+        mc.Declaration(elastic=True),
+        upper_bound=lambda effort, threads: (effort == 2 and work("search", threads), POOR)[1],
+    )
+    run_with(bound, search, threads=2, time_limit=600)
+    assert used == {"bound": (2, 1), "search": (2, 1)}
+
+
+def test_the_callback_stays_on_the_callers_thread_and_hears_of_both_sides(run_with):
+    heard = set()
+    plugins, _ = side_by_side(True)
+    run_with(
+        *plugins,
+        threads=2,
+        time_limit=600,
+        progress=lambda now: heard.add((threading.get_ident(), now.plugin)),
+    )
+    assert heard == {(threading.get_ident(), name) for name in ("bound", "search")}
+
+
+@pytest.mark.parametrize("search_first", [False, True])
+def test_a_search_beside_a_false_bound_refutes_it(run_with, search_first):
+    plugins, _ = side_by_side(search_first, (0, OPTIMUM + 100))
+    assert PROBLEM.cut(POOR) > OPTIMUM + 100
+    result = run_with(*plugins, threads=2, time_limit=600)
+    assert (rows(result)["bound"].status, result.lower, result.upper) == ("refuted", 0, OPTIMUM)
+
+
+def test_ctrl_c_stops_both_sides_and_keeps_what_each_found(run_with):
+    found = threading.Event()
+
+    def lower_bound(progress):
+        progress(500, mc.Guarantee.RIGOROUS)
+        assert found.wait(WAIT)
+        raise KeyboardInterrupt
+
+    def upper_bound(effort, progress):
+        while effort == 2 and not progress(labels=BEST) and progress.remaining > 600 - WAIT:
+            found.set()
+        return POOR
+
+    before = threading.active_count()
+    bound, search = plugin("bound", declared(), lower_bound=lower_bound), plugin(upper_bound=upper_bound)
+    result = run_with(bound, search, threads=2, time_limit=600)
+    assert (result.status, result.lower, result.upper) == ("interrupted", 500, OPTIMUM)
+    assert threading.active_count() == before
+
+
+def test_compiling_stops_the_clock_and_is_reported(monkeypatch):
+    now, left = [1e6], []
+    monkeypatch.setattr(clock, "_stops", clock._stops)
+    monkeypatch.setattr(clock.time, "monotonic", lambda: now[0])
+
+    def lower_bound(progress):
+        with clock.compiling():
+            now[0] += 100
+        now[0] += 1
+        left.append(progress.remaining)
+        return proved(1, status=progress() or "converged")
+
+    result = mc.run(PROBLEM, [plugin(lower_bound=lower_bound)], time_limit=3, rounding=False)
+    assert (result.status, result.seconds, result.compile_seconds, *left) == (
+        "converged",
+        *map(pytest.approx, (1, 100, 2)),
+    )
+    assert "not counted in the time limit" in result._repr_html_()
+
+
+def test_without_fixings_the_uniform_X_takes_no_memory():
+    seen = []
+    mc.run(PROBLEM, [plugin(upper_bound=lambda X: seen.append(X))])
+    assert (seen[0].shape, seen[0].strides[0], seen[0][3].tolist()) == ((12, 3), 0, [5 / 12, 5 / 12, 2 / 12])
