@@ -5,6 +5,7 @@ import pytest
 
 import mcframework as mc
 from mcframework._engine.record import Record
+from mcframework._plugins.loading import Plugin
 
 RIGOROUS, PROBABILISTIC, CLAIMED = mc.Guarantee
 PROBLEM = mc.SeparatorProblem(np.zeros((100, 100)), 100)
@@ -16,7 +17,7 @@ def separator(size):
 
 @pytest.fixture
 def record():
-    return Record(PROBLEM, 0.0)
+    return Record(PROBLEM, 0.0, map(Plugin, ["liar", "honest", "mixed"]))
 
 
 def refuted(record):
