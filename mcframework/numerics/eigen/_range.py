@@ -22,14 +22,24 @@ room for the few units in the last place by which the tridiagonal solve changes 
 right to 1%, by which the threshold is lowered.
 """
 
+from typing import Protocol
+
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal, lapack
 
-from ._deflation import Deflation
+from ._operator import BlockOperator
 from ._spectrum import Array
 
 FAILURE_PROBABILITY = 1e-10
 _LEAST_COMPONENT = 0.99 * (2 * (24 * FAILURE_PROBABILITY) ** 0.25) ** 0.5  # √t
+
+
+class Complement(Protocol):
+    """An operator of norm below 1, the rows to project out, and their ``error``: see ``_deflation``."""
+
+    operator: BlockOperator
+    basis: Array
+    error: float
 
 
 class RangeCheck:
@@ -39,7 +49,7 @@ class RangeCheck:
         exhausted: More steps cannot help, because rounding errors dominate or the recurrence has ended.
     """
 
-    def __init__(self, deflation: Deflation, rng: np.random.Generator) -> None:
+    def __init__(self, deflation: Complement, rng: np.random.Generator) -> None:
         self._deflation, operator = deflation, deflation.operator
         self._previous, self._current, self._next = (operator.new_block() for _ in range(3))
         self._alphas: list[float] = []
