@@ -1,22 +1,8 @@
-"""The basic and the projected eigenvalue bounds of Pong, Sun, Wang and Wolkowicz (2016), section 3."""
+"""The eigenvalue bounds of Pong, Sun, Wang and Wolkowicz (2016), and a search for their best diagonal."""
 
-from ._estimate import estimate_adjacency, estimate_basic, estimate_laplacian
-from ._plugin import EigenvaluePlugin, declare
+from ._diagonal import DiagonalPlugin
+from ._paper import eig, projeig_adjacency, projeig_laplacian
 
-__all__ = ["eig", "projeig_adjacency", "projeig_laplacian"]
+__all__ = ["diagonal", "eig", "projeig_adjacency", "projeig_laplacian"]
 
-eig = EigenvaluePlugin(
-    "eig",
-    declare("Basic eigenvalue bound; never positive without fixed vertices", 0.0, estimate_basic),
-    projected=False,
-)
-projeig_adjacency = EigenvaluePlugin(
-    "projeig-A",
-    declare("Projected eigenvalue bound on the adjacency matrix, for dense graphs", 0.0, estimate_adjacency),
-    projected=True,
-)
-projeig_laplacian = EigenvaluePlugin(
-    "projeig-L",
-    declare("Projected eigenvalue bound on the Laplacian", 1.0, estimate_laplacian),
-    projected=True,
-)
+diagonal = DiagonalPlugin()

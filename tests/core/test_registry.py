@@ -39,7 +39,7 @@ def test_the_built_in_plugins_are_entry_points():
     infos = [info for info in mc.list_plugins() if info.distribution == "mincut-framework"]
     names = {kind: " ".join(info.name for info in infos if kind in info.kinds) for kind in KINDS}
     assert names == {
-        "cut": "dnn dnn-ipm eig flow mincostflow projeig-A projeig-L qp refine sdp sdp-ipm",
+        "cut": "diagonal dnn dnn-ipm eig flow mincostflow projeig-A projeig-L qp refine sdp sdp-ipm",
         "separator": "annealing branching counting enumeration levels",
         "bandwidth": "ball cuthill-mckee degree peeling search swaps",
     }

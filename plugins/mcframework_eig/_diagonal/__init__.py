@@ -1,0 +1,52 @@
+"""``diagonal``: the eigenvalue bound at the best diagonal, on a graph reweighted by triangle inequalities.
+
+``_certificate`` has the proof, and ``_search`` finds the multipliers that it takes.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+import mcframework as mc
+
+from ._estimate import estimate
+
+
+class DiagonalPlugin:
+    """The hooks. The search, and with it Numba, loads on first use."""
+
+    name = "diagonal"
+    declaration = mc.Declaration(
+        summary="Eigenvalue bound at the best diagonal, with triangles, for social, web and circuit graphs",
+        options={
+            "max_iterations": mc.Option(0, "The most sweeps over the vertices; 0 allows n²", minimum=0),
+            "tolerance": mc.Option(
+                3e-3, "Stop once tripling the work gains less than this share; 0 never stalls", minimum=0
+            ),
+        },
+        estimate=estimate,
+        instead="flow",
+        anytime=True,
+        elastic=True,
+    )
+
+    @mc.hookimpl
+    def lower_bound(
+        self,
+        problem: mc.Problem,
+        progress: mc.Progress,
+        options: Mapping[str, Any],
+        rng: np.random.Generator,
+        threads: int,
+        warm_start: Any,
+    ) -> mc.Bound:
+        if np.count_nonzero(problem.sizes[:-1]) < 2 or not problem.adjacency.nnz:
+            return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0)
+        from ._solve import Solver, State
+
+        state = State.resuming(problem, warm_start)
+        with mc.numerics.blas_threads(1):  # The search's products are too small to share out.
+            status = Solver(problem, state, progress, options, rng, threads).solve()
+        sweeps = state.search.sweeps if state.search else 0
+        return mc.Bound(state.value, state.guarantee, status, iterations=sweeps, state=state)

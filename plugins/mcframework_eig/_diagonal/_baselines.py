@@ -1,0 +1,79 @@
+"""``projeig-A`` and ``projeig-L``, below which the result should not fall, and ascent on the former.
+
+The search's relaxation contains both when no set is removed, nothing is fixed and the rank suffices. If not,
+either may be the better. On a dense graph with a large removed set only ``projeig-A`` is of any use, because
+it counts the edges within that set.
+"""
+
+import enum
+from typing import Any
+
+import numpy as np
+
+import mcframework as mc
+
+from .._estimate import estimate_adjacency, estimate_laplacian
+from .._paper import projeig_adjacency, projeig_laplacian
+from .._solution import Solution
+from ._estimate import MOST_BASELINE_MEMORY, only_ascent_helps
+
+_INSTANT_SECONDS = 0.1
+_PROMISING = 0.3
+_TRIAL_PRODUCTS = 30
+_ASCENT_STEPS = 15  # They give nine tenths of what any number would.
+
+
+class Baseline(enum.Enum):
+    ADJACENCY = enum.auto()
+    LAPLACIAN = enum.auto()
+    ASCENT = enum.auto()
+
+
+def baselines(problem: mc.Problem) -> tuple[list[Baseline], list[Baseline]]:
+    """Return those that are cheap or promising enough to come before the search, and those that follow it."""
+    estimates = {
+        Baseline.ADJACENCY: estimate_adjacency(problem),
+        Baseline.LAPLACIAN: estimate_laplacian(problem),
+    }
+    if estimates[Baseline.ADJACENCY].memory > MOST_BASELINE_MEMORY:
+        return [], []
+    first = [
+        each
+        for each, estimate in estimates.items()
+        if estimate.seconds <= _INSTANT_SECONDS or estimate.strength >= _PROMISING
+    ]
+    last = [each for each in estimates if each not in first]
+    return first + [Baseline.ASCENT] * only_ascent_helps(problem), last
+
+
+def baseline_bound(
+    baseline: Baseline,
+    problem: mc.Problem,
+    earlier: Solution | None,
+    to_beat: float | None,
+    context: tuple[mc.Progress, np.random.Generator, int],
+) -> mc.Bound:
+    """Return the bound or, given a value to beat, perhaps only a rough one that shows that it cannot.
+
+    Args:
+        earlier: The best solution of the baselines so far, from which the ascent starts.
+        context: The hook's ``progress``, ``rng`` and ``threads``.
+    """
+    plugin = projeig_laplacian if baseline is Baseline.LAPLACIAN else projeig_adjacency
+    defaults = {key: option.default for key, option in plugin.declaration.options.items()}
+    progress, rng, threads = context
+
+    def bound(**options: Any) -> mc.Bound:
+        return plugin.lower_bound(problem, progress, defaults | options, rng, threads, earlier)
+
+    if baseline is Baseline.ASCENT and earlier:
+        diagonal = np.zeros(problem.n)
+        diagonal[earlier.vertices] = earlier.relaxation.diagonal
+        return bound(diagonal=diagonal, ascent=_ASCENT_STEPS)
+    if to_beat is not None:
+        trial = bound(max_iterations=_TRIAL_PRODUCTS, method="iterative")
+        # Ritz values flatter the bound.
+        hopeless = trial.state.relaxation.value(trial.state.spectrum.values) <= to_beat
+        if hopeless or trial.status is not mc.Status.ITERATION_LIMIT:
+            return trial
+    return bound()

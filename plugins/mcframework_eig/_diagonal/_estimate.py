@@ -1,0 +1,79 @@
+"""What ``diagonal`` expects of a problem.
+
+Its proof gives away a small share of all the weight, and its sweeps move information by an edge at a time. So
+it is strong where a good part of the edges must be cut, and weak on meshes and roads. The share of its edges
+that leave a breadth-first ball of a set's size tells the two apart.
+"""
+
+import numpy as np
+
+import mcframework as mc
+
+from .._estimate import estimate_adjacency
+from ._ranks import FILLED, first_rank, largest_rank
+
+MOST_BASELINE_MEMORY = 1.5e9  # The projected bounds hold n × k arrays.
+
+_LEAKS, _STRENGTHS = (0.12, 0.22), (0.0, 0.9)
+_LEAST_STRENGTH = 0.05
+_SMALL = 64  # Up to this many vertices ``dnn`` is as quick, and stronger.
+_SMALL_LIFTING = 2500  # On a dense graph it is stronger wherever n · k lets it run.
+_FIRST_SWEEPS = 70  # The cost of the first bound, its proof included.
+_PROMISING = 0.3
+_INNER_EDGES = 0.2  # See ``only_ascent_helps``.
+_ASCENT_GAIN = 0.15  # The share of the gap left by ``projeig-A`` that the best diagonal closes, if dense.
+
+
+def estimate(problem: mc.Problem) -> mc.Estimate:
+    n, arcs, sets = problem.n, problem.adjacency.nnz, int(np.count_nonzero(problem.sizes[:-1]))
+    if sets < 2 or not arcs:
+        return mc.Estimate(strength=0.0, reason="no edge can be cut")
+    rank, projected = first_rank(n, sets), estimate_adjacency(problem)
+    seconds = 0.05 + _FIRST_SWEEPS * rank * (4e-10 * arcs + n * (6e-9 + 2e-10 * rank * (sets > 2)))
+    memory = 90.0 * arcs + n * (500 + 24 * largest_rank(n)) + 200 * min(4 * arcs, 3e6)
+    if projected.memory <= MOST_BASELINE_MEMORY:
+        memory += projected.memory
+    floor = 0.0
+    if projected.strength >= _PROMISING:
+        floor = projected.strength + _ASCENT_GAIN * (1 - projected.strength)
+        seconds = 3 * projected.seconds + seconds * (not only_ascent_helps(problem))
+    strength = max(floor, _search_strength(problem, sets))
+    if n <= _SMALL or (n * problem.k <= _SMALL_LIFTING and 10 * arcs > n**2):
+        return mc.Estimate(seconds=seconds, strength=0.0, reason="dnn is stronger on so small a graph")
+    if strength < _LEAST_STRENGTH:
+        reason = "the best diagonal proves little on meshes and roads, or once the hubs can be removed"
+        return mc.Estimate(seconds=seconds, memory=memory, strength=0.0, reason=reason)
+    return mc.Estimate(seconds=seconds, memory=memory, strength=strength)
+
+
+def only_ascent_helps(problem: mc.Problem) -> bool:
+    """Whether the edges within the removed set, which the search ignores, outweigh all that it could gain.
+
+    In a random graph of degree Δ with the share s removed they number about s²Δn, and the gain goes as √Δ·n.
+    """
+    share, degree = problem.sizes[-1] / problem.n, problem.adjacency.nnz / problem.n
+    return share**2 * degree**0.5 > _INNER_EDGES and estimate_adjacency(problem).strength >= _PROMISING
+
+
+def _search_strength(problem: mc.Problem, sets: int) -> float:
+    n, removed = problem.n, problem.sizes[-1]
+    counts = np.diff(problem.adjacency.indptr)
+    strength = float(np.interp(_leak(problem, min(max(problem.sizes[:-1]), n // 2)), _LEAKS, _STRENGTHS))
+    # The relaxation lets each removed vertex discount all the edges of a hub, and then some.
+    discounted = np.sort(counts)[n - removed :].sum() / counts.sum() if removed else 0.0
+    # Beyond the sets that the rank can tell apart, the bound stays put while the cut grows.
+    crowding = max(sets / (FILLED * largest_rank(n)), 1.0)
+    return strength * max(1 - 4 * float(discounted), 0.0) * (1 - 0.04 * np.log2(sets / 2)) / crowding**0.2
+
+
+def _leak(problem: mc.Problem, size: int) -> float:
+    """Return the conductance of a breadth-first ball of that size around the largest hub."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    matrix = problem.adjacency
+    counts = np.diff(matrix.indptr)
+    inside = np.zeros(problem.n)
+    inside[breadth_first_order(matrix, int(counts.argmax()), return_predecessors=False)[:size]] = 1
+    crossing = (1 - inside) @ (matrix @ inside)
+    volume, total = inside @ (matrix @ inside) + crossing, matrix.data.sum()
+    return float(crossing / min(volume, total - volume)) if crossing else 0.0

@@ -1,0 +1,199 @@
+"""One call's work: follow the search's plan, prove what it finds, and keep time for a last proof."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+import mcframework as mc
+from mcframework.numerics.eigen import largest_quotient
+
+from .._linear import Labels
+from .._solution import Solution
+from ._baselines import Baseline, baseline_bound, baselines
+from ._certificate import Proof
+from ._estimate import only_ascent_helps
+from ._model import Model
+from ._search import CLOSING_SWEEPS, Action, Search, closing
+
+_ACCURACY = 1e-3  # The share of the objective that the limit on μ may give away.
+_RESERVE = 1.3  # Times the last proof's cost: the next has more pairs and a smaller μ.
+_LARGEST_RESERVE = 0.3  # Of a call's time. A proof that is cut short still gives a bound.
+_FEWEST_SWEEPS = 6  # Fewer since the last proof are not worth another.
+
+
+@attrs.define(eq=False)
+class State:
+    """All that a later call on the same problem needs.
+
+    Attributes:
+        value: The best bound, and ``own`` the best that came from the search.
+        before: The baselines still to come before the search, and ``after`` those that follow it.
+        solution: The best that the baselines have found.
+        unproved: The sweeps since the last proof, and ``proof_sweeps`` that proof's time over a sweep's.
+        retrying: The proof that is next has been stopped once.
+    """
+
+    sizes: tuple[int, ...]
+    fixed: Labels
+    before: list[Baseline]
+    after: list[Baseline]
+    search: Search | None = None
+    value: float = 0.0
+    guarantee: mc.Guarantee = mc.Guarantee.RIGOROUS
+    own: float = -math.inf
+    solution: Solution | None = None
+    unproved: int = 0
+    proof_sweeps: float = 30.0
+    retrying: bool = False
+
+    @classmethod
+    def resuming(cls, problem: mc.Problem, earlier: Any) -> "State":
+        """Return a copy of the earlier state if it is for this very problem, and otherwise a new one."""
+        if not (
+            isinstance(earlier, State)
+            and earlier.sizes == problem.sizes
+            and np.array_equal(earlier.fixed, problem.fixed_labels)
+        ):
+            return cls(problem.sizes, problem.fixed_labels, *baselines(problem))
+        search = earlier.search and earlier.search.copy()
+        return attrs.evolve(earlier, before=list(earlier.before), after=list(earlier.after), search=search)
+
+
+@attrs.define
+class Solver:
+    """Raises ``state.value`` until it stalls or the caller says stop."""
+
+    problem: mc.Problem
+    state: State
+    progress: mc.Progress
+    options: Mapping[str, Any]
+    rng: np.random.Generator
+    threads: int
+    _hurried: bool = False
+    _sweep_seconds: float = 0.0
+
+    @property
+    def _most_sweeps(self) -> int:
+        """The default matters on tiny graphs alone, where a sweep is all overhead and gains are erratic."""
+        return int(self.options["max_iterations"]) or self.problem.n**2
+
+    def solve(self) -> mc.Status:
+        state = self.state
+        status = self._report() or self._baselines(state.before) or self._search()
+        status = status or self._baselines(state.after) or mc.Status.CONVERGED
+        ended_itself = status in (mc.Status.CONVERGED, mc.Status.ITERATION_LIMIT)
+        return mc.Status.TIME_LIMIT if self._hurried and ended_itself else status
+
+    def _search(self) -> mc.Status | None:
+        """Return None once the search has nothing more to give."""
+        state = self.state
+        if state.search is None:
+            if state.solution and only_ascent_helps(self.problem):
+                return None
+            model = Model.of(self.problem)
+            if (status := self._report()) or not model.weights.any():
+                return status
+            state.search = Search(model, self.rng)
+        return self._follow(state.search)
+
+    def _follow(self, search: Search) -> mc.Status | None:
+        state, allowed = self.state, self.progress.remaining
+        while not search.stalled(self.options["tolerance"], state.value):
+            if search.sweeps >= self._most_sweeps and not state.unproved:
+                return mc.Status.ITERATION_LIMIT
+            self._bring_proof_forward(search, allowed)
+            step, before = search.plan[0], self.progress.remaining
+            for _ in search.perform(step):
+                if status := self.progress(iteration=search.sweeps):
+                    return status
+            status = self._prove(search) if step.action is Action.PROVE else None
+            if status and not state.retrying:
+                state.retrying = True
+                return status
+            self._account(step.action, before - self.progress.remaining)
+            search.plan.popleft()
+            if not search.plan:
+                search.end_stage(state.own)
+            if status:
+                return status
+        return None
+
+    def _bring_proof_forward(self, search: Search, allowed: float) -> None:
+        """Put a short closing first if the sweeps or the time would run out before the next proof."""
+        state, step = self.state, search.plan[0]
+        if step.action is Action.PROVE:
+            return
+        rate = 1.0 if step.action is Action.SEPARATE else step.rate
+        if search.sweeps >= self._most_sweeps:
+            search.plan.extendleft(reversed(closing(0, None)))
+        elif self._sweep_seconds > 0 and not self._hurried and state.unproved >= _FEWEST_SWEEPS:
+            reserve = min(_RESERVE * state.proof_sweeps * self._sweep_seconds, _LARGEST_RESERVE * allowed)
+            spare = (self.progress.remaining - reserve) / self._sweep_seconds
+            planned = next(place for place, each in enumerate(search.plan) if each.action is Action.PROVE)
+            if spare < min(planned, CLOSING_SWEEPS, state.unproved / 2):
+                search.plan.extendleft(reversed(closing(max(int(spare), 0), rate)))
+                self._hurried = True
+
+    def _account(self, action: Action, seconds: float) -> None:
+        """Count a finished step. Without a deadline its time is NaN, and is not needed."""
+        state = self.state
+        if action is Action.SWEEP:
+            state.unproved += 1
+            if seconds > 0:
+                self._sweep_seconds += (seconds - self._sweep_seconds) / min(state.unproved, 5)
+        elif action is Action.PROVE:
+            state.unproved, state.retrying = 0, False
+            if seconds > 0 and self._sweep_seconds > 0:
+                state.proof_sweeps = seconds / self._sweep_seconds
+
+    def _prove(self, search: Search) -> mc.Status | None:
+        certificate = search.certificate()
+        if status := self.progress(iteration=search.sweeps):
+            return status
+        proof = Proof.of(search.model, certificate)
+        if status := self.progress(iteration=search.sweeps):
+            return status
+        spectrum = largest_quotient(
+            proof.matrix,
+            certificate.diagonal,
+            certificate.factor,
+            certificate.masses,
+            score=proof.value,
+            accuracy=_ACCURACY * search.stake / (search.embedding.unit * certificate.masses.sum()),
+            rng=search.rng,
+            threads=self.threads,
+            progress=self.progress,
+        )
+        value = proof.value(spectrum.limits)
+        taken = search.embedding.unit * certificate.masses.sum() * spectrum.values[0]
+        search.loss, self.state.own = float(taken / search.stake), max(self.state.own, value)
+        return self._offer(value, spectrum.guarantee, spectrum.status)
+
+    def _baselines(self, waiting: list[Baseline]) -> mc.Status | None:
+        """Work through the list, and strike off each that was not stopped."""
+        state, context = self.state, (self.progress, self.rng, self.threads)
+        while waiting:
+            to_beat = state.value if waiting is state.after else None
+            bound = baseline_bound(waiting[0], self.problem, state.solution, to_beat, context)
+            if state.solution is None or bound.state.value > state.solution.value:
+                state.solution = bound.state
+            if status := self._offer(bound.state.value, bound.guarantee, bound.status):
+                return status
+            del waiting[0]
+        return None
+
+    def _offer(self, value: float, guarantee: mc.Guarantee, status: mc.Status) -> mc.Status | None:
+        """Keep a bound if it is the best. Return the status with which to stop, if there is one."""
+        if value > self.state.value:
+            self.state.value, self.state.guarantee = value, guarantee
+        stop = self._report()
+        return stop or (None if status in (mc.Status.CONVERGED, mc.Status.ITERATION_LIMIT) else status)
+
+    def _report(self) -> mc.Status | None:
+        state = self.state
+        return self.progress(
+            state.value, state.guarantee, iteration=state.search.sweeps if state.search else 0
+        )
