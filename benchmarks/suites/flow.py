@@ -1,37 +1,48 @@
 """The flow bound on one thread and on two.
 
-Both route the same number of trees from a cold start, with ``tolerance`` 0 so that neither stops early. The
-time is that of a bound-only run, set-up included. The bounds are listed too, since threads see each other's
-lengths only between batches. The graphs are shuffled grids, whose optimum is about ``side − removed``.
+Both route the same number of searches from a cold start, with ``tolerance`` 0 so that neither stops early.
+The time is that of a bound-only run, set-up included. The bounds are listed too, since threads see each
+other's lengths only between batches. The graphs are shuffled grids. Straight cuts into square blocks, or into
+two halves less the removed vertices, give the cut that is listed.
 """
 
+import math
 from collections.abc import Iterator
 
 import mcframework as mc
 
 from ..harness import Row, Settings, timed
 
-# The side of the grid, the size of the removed set, and the number of trees.
-_CASES = [(60, 20, 20_000), (125, 40, 6_000), (400, 0, 2_000), (1000, 0, 500)]
+# The side of the grid, the number of kept sets, the size of the removed set, and the number of searches.
+_CASES = [
+    (60, 2, 20, 5_000),
+    (128, 64, 0, 20_000),
+    (400, 2, 0, 500),
+    (512, 1024, 0, 200_000),
+    (1000, 2, 0, 250),
+    (1000, 2, 500, 300),
+]
 
 
-def _bound(problem: mc.Problem, trees: int, threads: int) -> float | None:
-    options = {"flow.max_iterations": trees, "flow.tolerance": 0}
+def _bound(problem: mc.Problem, searches: int, threads: int) -> float | None:
+    options = {"flow.max_iterations": searches, "flow.tolerance": 0}
     return mc.run(problem, ["flow"], threads=threads, options=options, rounding=False).bounds[0].value
 
 
 def rows(settings: Settings) -> Iterator[Row]:
-    _bound(mc.Problem(mc.generators.grid(10, 10), (40, 55, 5)), 100, 1)
-    for side, removed, trees in settings.pick(_CASES, quick=[0, 1]):
+    _bound(mc.Problem(mc.generators.grid(100, 100), (4000, 5995, 5)), 40, 1)
+    for side, sets, removed, searches in settings.pick(_CASES, quick=[0, 1]):
         graph, _ = mc.generators.shuffle(mc.generators.grid(side, side))
-        problem = mc.Problem(graph, [(graph.n - removed) // 2, "rest", removed])
+        problem = mc.Problem(graph, [(graph.n - removed) // sets] * sets + [removed])
         (one, one_seconds), (two, two_seconds) = (
-            timed(_bound, problem, trees, threads) for threads in (1, 2)
+            timed(_bound, problem, searches, threads) for threads in (1, 2)
         )
         yield {
             "graph": f"{side} × {side} grid",
+            "sets": sets,
             "removed": removed,
-            "trees": trees,
+            "cut": side - removed if sets == 2 else 2 * side * (math.isqrt(sets) - 1),
+            "searches": searches,
             "bound, 1 thread": one,
             "bound, 2 threads": two,
             "seconds, 1 thread": one_seconds,

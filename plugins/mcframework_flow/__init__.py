@@ -15,14 +15,17 @@ import mcframework as mc
 
 __all__ = ["approximate_X", "declaration", "lower_bound"]
 
-_MESH_DEGREE = 16
+_MESH_DEGREE = 16  # That of a tetrahedral mesh. Beyond it, paths are short and their count proves less.
 _LARGEST_DEGREE = 200
+_USEFUL_PASSES = 50  # Searches that cover the graph this often prove about half of the final bound.
+_SECONDS_PER_ITEM = 3e-8  # For a vertex or arc in one pass.
+_BYTES_PER_VERTEX, _BYTES_PER_ARC = 550.0, 130.0  # On two threads. Each further one adds about a quarter.
 
 
 def _estimate(problem: mc.Problem) -> mc.Estimate:
     n, arcs = problem.n, problem.adjacency.nnz
-    trees = 20 * math.sqrt(n)  # Some for each item of the cut, and a plane mesh's cut has about √n.
-    seconds, memory = 1e-3 + 1e-8 * trees * (n + arcs), 400.0 * n + 120.0 * arcs
+    seconds = 1e-3 + _SECONDS_PER_ITEM * _USEFUL_PASSES * (n + arcs)
+    memory = _BYTES_PER_VERTEX * n + _BYTES_PER_ARC * arcs
     degree = arcs / max(np.count_nonzero(np.diff(problem.adjacency.indptr)), 1)
     if degree <= _MESH_DEGREE:
         return mc.Estimate(seconds=seconds, memory=memory, strength=0.8)
@@ -35,7 +38,7 @@ def _estimate(problem: mc.Problem) -> mc.Estimate:
 declaration = mc.Declaration(
     summary="Multicommodity-flow bound, for sparse graphs",
     options={
-        "max_iterations": mc.Option(10_000_000, "The most shortest-path trees to route", minimum=0),
+        "max_iterations": mc.Option(10_000_000, "The most shortest-path searches to route", minimum=0),
         "tolerance": mc.Option(
             5e-3, "Stop once tripling the work gains less than this share; 0 never stalls", minimum=0
         ),
@@ -43,6 +46,8 @@ declaration = mc.Declaration(
     },
     estimate=_estimate,
     instead="projeig-A",
+    anytime=True,
+    elastic=True,
 )
 
 
@@ -60,8 +65,9 @@ def lower_bound(
     if np.count_nonzero(problem.sizes[:-1]) < 2 or not problem.adjacency.nnz:
         return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0, state=warm_start)
     from ._ascent import ascend
+    from ._instance import Instance
 
-    return ascend(problem, progress, rng, threads, cutoff, warm_start, **options)
+    return ascend(Instance.of(problem), progress, rng, threads, cutoff, warm_start, **options)
 
 
 @mc.hookimpl

@@ -5,43 +5,56 @@ from typing import NamedTuple
 import numpy as np
 
 from ._certificate import Certificate
-from ._network import Floats, Indices, Integers, Network
+from ._instance import Floats, Indices, Integers
+from ._network import Network
 
-_LEAST_PRICE = 1e-100  # Keeps every length positive and finite, whatever the weights.
+_LEAST_PRICE = 1e-100  # Keeps every length finite, whatever the weights and masses.
 
 
 class Arcs(NamedTuple):
-    """Where paths may go, and where length is worth spending.
+    """Where paths may go, and where length is worth spending. Every arc has a reverse with the same item.
 
     Attributes:
-        heads: As in the network, but an arc that is known to be cut, or to enter a removed vertex, is a loop.
-        twins: The next vertex fixed to the same kept set, in a ring; or the vertex itself.
+        heads: As in the network, less the arcs that are known to be cut or to meet a removed vertex, and with
+            jumps that join the vertices fixed to each kept set in a row.
         sets: The kept set to which each vertex is fixed, or -1.
-        prices: What a unit of length on each item takes from the budget: 1 for a vertex that may be removed,
-            the weight for an edge that may be cut, and otherwise 0. An item without a price has no length.
+        prices: What a unit of length on each item takes from the budget: the mass of a vertex that may be
+            removed, the weight of an edge that may be cut, and otherwise 0, for an item that has no length.
     """
 
     offsets: Indices
     heads: Indices
     items: Indices
-    twins: Indices
+    masses: Floats
     sets: Integers
     prices: Floats
 
     @classmethod
     def of(cls, network: Network, certificate: Certificate) -> "Arcs":
-        n, heads, anchored = network.n, network.heads, certificate.anchored
-        if len(certificate.closed):
-            closed = np.zeros(network.items, bool)
-            closed[certificate.closed] = True
-            tails = np.repeat(np.arange(n, dtype=np.uint32), np.diff(network.offsets))
-            heads = np.where(closed[heads] | closed[network.arc_items], tails, heads)
-        twins, sets = np.arange(n, dtype=np.uint32), np.full(n, -1)
-        sets[anchored] = labels = certificate.labels[anchored]
-        for label in set(labels.tolist()):
-            ring = anchored[labels == label]
-            twins[ring[:-1]], twins[ring[-1]] = ring[1:], ring[0]
+        sets = np.full(network.n, -1)
+        sets[certificate.anchored] = certificate.labels[certificate.anchored]
         prices = np.zeros(network.items)
-        prices[certificate.free] = certificate.removals > 0
+        masses = certificate.free_masses
+        prices[certificate.free] = np.maximum(masses, _LEAST_PRICE) * (masses <= certificate.removable)
         prices[certificate.open_edges] = np.maximum(certificate.open_weights, _LEAST_PRICE)
-        return cls(network.offsets, heads, network.arc_items, twins, sets, prices)
+        return cls(*_usable_arcs(network, certificate), certificate.masses, sets, prices)
+
+
+def _usable_arcs(network: Network, certificate: Certificate) -> tuple[Indices, Indices, Indices]:
+    offsets, heads, items = network.offsets, network.heads, network.arc_items
+    if not len(certificate.closed) and len(certificate.anchored) < 2:
+        return offsets, heads, items
+    closed = np.zeros(network.items, bool)
+    closed[certificate.closed] = True
+    tails = np.repeat(np.arange(network.n), np.diff(offsets))
+    usable = ~(closed[tails] | closed[heads] | closed[items])
+
+    row = certificate.anchored[np.argsort(certificate.labels[certificate.anchored], kind="stable")]
+    same = certificate.labels[row[1:]] == certificate.labels[row[:-1]]
+    left, right = row[:-1][same], row[1:][same]
+    tails = np.concatenate((tails[usable], left, right))
+    heads = np.concatenate((heads[usable], right, left))
+    items = np.concatenate((items[usable], np.full(2 * len(left), network.items - 1)))
+    order = np.argsort(tails, kind="stable")
+    offsets = np.append(0, np.cumsum(np.bincount(tails, minlength=network.n)))
+    return offsets.astype(np.uint32), heads[order].astype(np.uint32), items[order].astype(np.uint32)

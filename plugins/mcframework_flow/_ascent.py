@@ -8,7 +8,7 @@ import numpy as np
 
 import mcframework as mc
 
-from ._certificate import Certificate, Verdict
+from ._instance import Instance
 from ._router import Router
 from ._state import State, adapt
 
@@ -17,7 +17,7 @@ _CAUTION = 6  # What is still to come is taken to be at most this many times the
 
 
 def ascend(
-    problem: mc.Problem,
+    instance: Instance,
     progress: mc.Progress,
     rng: np.random.Generator,
     threads: int,
@@ -28,16 +28,17 @@ def ascend(
     tolerance: float,
     give_up: bool,
 ) -> mc.Bound:
-    state = adapt(warm_start, problem)
-    certificate = Certificate(problem, state.network, state.pool)
-    verdict = certificate.judge(state.routing)
-    best, trees = max(verdict.bound, state.bound), 0
+    state = adapt(warm_start, instance)
+    certificate = state.certificate()
+    evaluation = certificate.evaluate(state.routing)
+    best, searches = max(evaluation.bound, state.bound), 0
     status: mc.Status | None = None
 
-    def stop() -> bool:
-        nonlocal status
-        status = status or progress(best, _RIGOROUS, iteration=trees)
-        if status is None and trees >= max_iterations:
+    def stop(bound: float = 0.0, further: int = 0) -> bool:
+        nonlocal status, best
+        best = max(best, bound)
+        status = status or progress(best, _RIGOROUS, iteration=searches + further)
+        if status is None and searches >= max_iterations:
             status = mc.Status.ITERATION_LIMIT
         return status is not None
 
@@ -45,23 +46,23 @@ def ascend(
         # The earlier state is as good as it was: nothing has been routed.
         state = warm_start or state
     else:
-        router = Router(problem, state, certificate, rng, threads)
+        router = Router(state, certificate, evaluation, rng, threads)
         goal = cutoff - certificate.known_cut
         needed = goal if give_up and math.isfinite(goal) else -math.inf
-        trend = _Trend(tolerance, needed, problem.graph.integral, list(state.history))
+        trend = _Trend(tolerance, needed, instance.integral, list(state.history))
         while True:
-            trees += router.sweep(verdict, goal, max_iterations - trees, stop)
-            verdict = certificate.judge(router.routing)
-            best = max(best, verdict.bound)
-            if stop() or trend.has_stalled(router, verdict):
+            done = router.sweep(goal, max_iterations - searches, stop)
+            searches += done
+            stalled = done and trend.has_stalled(router)
+            if stop(router.evaluation.bound) or stalled:
                 break
         state = attrs.evolve(router.state(), bound=best, history=tuple(trend.history))
-    return mc.Bound(best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=trees, state=state)
+    return mc.Bound(best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=searches, state=state)
 
 
 @attrs.define
 class _Trend:
-    """Judges from the last tripling of the routing's age whether to go on.
+    """Decides from the last tripling of the routing's age whether to go on.
 
     Attributes:
         needed: A surplus below which the caller has no use for the bound.
@@ -73,14 +74,15 @@ class _Trend:
     integral: bool
     history: list[tuple[float, float]]
 
-    def has_stalled(self, router: Router, verdict: Verdict) -> bool:
-        best = max(verdict.surplus, self.history[-1][1]) if self.history else verdict.surplus
+    def has_stalled(self, router: Router) -> bool:
+        evaluation = router.evaluation
+        best = max(evaluation.surplus, self.history[-1][1]) if self.history else evaluation.surplus
         self.history.append((router.age, best))
         before = bisect.bisect_right(self.history, (router.age / 3, math.inf)) - 1
         if before < 0:
             return False
         # A pause means nothing while the routing is uneven by chance, or the sources have hardly moved.
-        scale = max(abs(verdict.gross), router.weight)
+        scale = max(abs(evaluation.gross), router.weight)
         unsettled = max(3 * router.width / router.age, 1 / len(self.history) ** 2)
         gain = max(best - self.history[before][1], unsettled * scale)
         if best + gain < self.needed:

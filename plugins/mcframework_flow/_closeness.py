@@ -5,10 +5,10 @@ import numpy as np
 import mcframework as mc
 
 from ._arcs import Arcs
-from ._certificate import Certificate
-from ._network import Floats
+from ._instance import Floats, Instance
+from ._lengths import fill_metric
+from ._marching import Metric, Search, nearest_roots
 from ._state import State, adapt
-from ._trees import Forest, surround
 
 
 def closeness(problem: mc.Problem, state: State) -> Floats:
@@ -16,15 +16,16 @@ def closeness(problem: mc.Problem, state: State) -> Floats:
 
     The distance is that from the vertices fixed to the set. What is left goes to the kept sets by their room.
     """
-    state = adapt(state, problem)
+    state = adapt(state, Instance.of(problem))
     network, labels = state.network, state.labels
-    arcs = Arcs.of(network, Certificate(problem, network, state.pool))
-    lengths, forest = state.lengths * (arcs.prices > 0), Forest.allocate(arcs)
+    arcs = Arcs.of(network, state.certificate())
+    lengths, metric, search = state.lengths * (arcs.prices > 0), Metric.allocate(arcs), Search.allocate(arcs)
+    fill_metric(arcs, lengths, 1.0, metric)
     X = np.zeros((problem.n, problem.k))
     X[network.original, -1] = lengths[: problem.n]
     for label in set(arcs.sets[arcs.sets >= 0].tolist()):
-        count = surround(arcs, lengths, np.flatnonzero(arcs.sets == label), forest, np.empty_like(labels))
-        X[network.original[forest.vertices[:count]], label] = 1 - forest.depths[:count]
+        count = nearest_roots(arcs, metric, np.flatnonzero(arcs.sets == label), search, np.empty_like(labels))
+        X[network.original[search.vertices[:count]], label] = 1 - search.depths[:count]
     room = np.array(problem.free_sizes) + 1e-9
     X *= room > 1
     room[-1] = 0

@@ -1,11 +1,11 @@
 """The game between paths and lengths that improves a routing.
 
-The best routing solves a linear program. Its dual gives the vertices lengths that sum to the size of the
-removed set, and the edges lengths of least total weight, such that no source has more vertices near it than
-its set can hold: Σ (1 − distance)⁺ is at most the set's size. The router plays both sides by multiplicative
-weights. Each tree sends to the vertices within distance 1 of its root, and stretches what it uses. Sources
+The best routing solves a linear program. Its dual gives the vertices lengths that cost the room of the
+removed set, and the edges lengths of least total weight, such that no source has more mass near it than its
+set can hold: Σ m(v)·(1 − distance)⁺ is at most the set's limit. The router plays both sides by multiplicative
+weights. Each search sends to the vertices within distance 1 of its root, and stretches what it uses. Sources
 that earn more send more. The edges' budget rises while they earn anything, and so tracks the program's
-value. The routing is the average of the trees, each weighted by the age at which it came.
+value. The routing is an average of the searches, in which the later count for more.
 """
 
 import math
@@ -14,140 +14,211 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-import mcframework as mc
-from mcframework.numerics import run_threads
-
 from ._arcs import Arcs
-from ._certificate import Certificate, Routing, Verdict
-from ._network import Floats, Integers
-from ._sources import SWEEP_STRENGTH, Sources
+from ._certificate import Certificate, Evaluation, Routing
+from ._diffusion import Diffusion
+from ._flows import DEPTH_COST, EDGE_COST, TOTAL, VERTEX_COST, Settings, Tally
+from ._instance import Floats, Integers
+from ._lengths import Budget, fill_metric, spend
+from ._marching import Extent, nearest_roots
+from ._schedule import Schedule
+from ._sources import Sources
 from ._state import State
-from ._trees import Forest, Steps, Sweep, Tally, route, spend
+from ._workers import Workers
 
-# Work is counted in vertices and arcs scanned.
-_SWEEP_WORK = 80_000  # The least that repays planning and judging a sweep.
-_THREAD_WORK = 400_000  # The least that repays starting a thread.
-_BATCH_WORK = 6_000_000  # What a thread does between two looks at the clock.
-# Threads correct the same errors, so their steps together may count as less than two, or lengths oscillate.
-_MERGED_STEP = 1.4
+_REPORT_WORK = 20_000_000  # The least number of vertices and arcs scanned between evaluations in a sweep.
+_FARTHEST = 5.0  # A search settles at most this many sets' mass.
+_LATENESS = 0.3  # A search counts by its age to this power: early lengths are poor, but even weights smooth.
+_UNEQUAL = 1.05  # Sets that differ by less than this factor gain too little from members to plan for them.
+_LEAST_BUDGET = 0.1  # Of the lightest edge.
 _NOISE_EARNINGS = 0.02  # What sources earn from the mere unevenness of the lengths.
+_DAMPING = 0.7  # Of the budget's Newton step.
+_LARGEST_INFLATION = 3.0
+_POWER = 4  # A region's load is a mean of this order, so that one with streaks in it counts as full.
+_REGIONS_PER_SET = 100
+_LEAST_REGION = 30  # Vertices. Smaller regions add nothing to the steps of single items.
 
 
 class Router:
     """Improves a routing, one sweep over all sources at a time. There must be an open edge.
 
     Attributes:
+        evaluation: That of the routing.
         weight: That of a typical edge on which length is spent. ``age`` and ``width`` are as in ``State``.
     """
 
     def __init__(
         self,
-        problem: mc.Problem,
         state: State,
         certificate: Certificate,
+        evaluation: Evaluation,
         rng: np.random.Generator,
         threads: int,
     ) -> None:
-        self.routing, self.age, self.width, self.weight = state.routing, state.age, state.width, 1.0
-        self._state, self._certificate, self._rng, self._threads = state, certificate, rng, threads
-        self._lengths = state.lengths.copy()
-        self._sources = Sources(certificate, problem.k - 1, state.log_rates)
-        self._arcs = Arcs.of(state.network, certificate)
-        self._forests = [Forest.allocate(self._arcs)]
-        self._n, self._weighted = problem.n, problem.graph.weighted
-        self._pool_size = int(state.pool.sum())
-        self._tree_work = self._pool_size + len(self._arcs.heads)
-        self._edge_prices = self._arcs.prices[certificate.open_edges]
-        self._next_budget, self._least_budget = 0.0, 0.1 * float(self._edge_prices.min())
+        self.evaluation, self.age, self.width = evaluation, state.age, state.width
+        self._state, self._certificate, self._rng = state, certificate, rng
+        self._routing, self._lengths, self._diffusion = state.routing, state.lengths.copy(), state.diffusion
+        self._budget, self._inflation = state.budget, state.inflation
+        self._sources = Sources(certificate, len(state.limits) - 1, state.log_rates)
+        self._arcs = arcs = Arcs.of(state.network, certificate)
+        self._n, pool_size = state.network.n, int(state.pool.sum())
+        sets = np.clip(state.masses[state.pool].sum() / self._sources.unit, 1.0, len(state.limits))
+        self._schedule = Schedule(pool_size, len(arcs.heads) / pool_size, float(sets))
+        self._workers = Workers(arcs, threads, self._schedule.search_work)
+
+        self._edge_prices = arcs.prices[certificate.open_edges]
+        self.weight = float(self._edge_prices.min())
+        self._least_budget, self._weighted = (
+            _LEAST_BUDGET * self.weight,
+            self._edge_prices.max() > self.weight,
+        )
+        self._vertex_budget = min(certificate.removable, float(arcs.prices[: self._n].sum()))
+        self._mass = float(certificate.free_masses.mean()) or 1.0
 
     def state(self) -> State:
         return attrs.evolve(
             self._state,
-            routing=self.routing,
+            routing=self._routing,
             lengths=self._lengths,
             log_rates=self._sources.log_rates,
+            diffusion=self._diffusion,
             age=self.age,
             width=self.width,
+            budget=self._budget,
+            inflation=self._inflation,
         )
 
-    def sweep(self, verdict: Verdict, goal: float, most_trees: int, stop: Callable[[], bool]) -> int:
-        """Route a sweep, or as much of it as ``stop`` allows, and return the number of trees.
+    def sweep(self, goal: float, most: int, stop: Callable[[float, int], bool]) -> int:
+        """Route a sweep of at most ``most`` searches, or as much as ``stop`` allows; return their number.
 
         Args:
-            verdict: That on the present routing.
             goal: The surplus beyond which nothing is gained.
+            stop: Takes a valid bound and the number of searches so far, and says whether to stop.
         """
-        # Sources that share a tree make detours, so sweeps grow until each can have its own.
-        wanted = max(self.age / 6, 32, _SWEEP_WORK / self._tree_work)
-        trees = int(min(wanted, max(1.2 * self._pool_size, 512), most_trees))
-        ceiling = min(2 * max(verdict.surplus, 0) + 0.1 * verdict.gross, goal)
-        budget = max(min(max(self._next_budget, verdict.surplus), ceiling), self._least_budget)
-        steps, step = self._steps(budget, trees)
-        roots, sweep = self._sources.plan(trees, self._arcs, self._lengths, self._forests[0], self._rng)
-        done, total, tally = self._route(roots, sweep, steps, stop)
-
-        routed = Routing(total, tally.loads, tally.strengths, 2 * done + self._threads)
-        self.routing = self.routing.scaled(self.age / (self.age + done)) + routed.scaled(
-            trees / SWEEP_STRENGTH
+        schedule, sources, workers, steps = (
+            self._schedule,
+            self._sources,
+            self._workers,
+            self._certificate.steps,
         )
+        if not self._budget:
+            self._budget = self._first_budget()
+            if stop(0.0, 0):
+                return 0
+        searches = min(schedule.searches(self.age, steps[0] > _UNEQUAL * steps[-1]), most)
+        age, budget = (
+            self.age + searches,
+            max(min(max(self._budget, self.evaluation.surplus), goal), self._least_budget),
+        )
+        self._spend(budget)
+        roots = sources.draw(searches, self._rng)
+        owners, detour = self._nearest_roots(roots)
+        members = sources.gain_from_members() > detour * sources.unit * schedule.sets_per_search
+        sweep = sources.plan(roots, owners if members else None)
+        workers.start(sweep, self._settings(budget, age, searches if members else 0), searches)
+
+        interval = max(_REPORT_WORK / schedule.search_work, schedule.least_searches)
+        evaluated, bound = 0, 0.0
+        while workers.searches < searches and not (workers.searches and stop(bound, workers.searches)):
+            workers.route_batch(roots, self._lengths, schedule.drift(self.width, age))
+            if evaluated + interval <= workers.searches <= searches - interval / 2:
+                evaluated, routing = workers.searches, self._merged(workers.tally())
+                bound = self._certificate.evaluate(routing).bound
+
+        tally, done = workers.tally(), workers.searches
+        self._routing = self._merged(tally)
         self.age += done
-        earnings = self._sources.learn(tally.reaches, tally.visits, min(4 * step * done / self.width, 6.0))
-        both_budgets = budget + verdict.gross - verdict.surplus
-        self._next_budget = budget + 0.5 * (earnings - _NOISE_EARNINGS) * both_budgets
+        self._learn(tally, owners, budget, schedule.rate_step(self.width, age, done))
+        self._stretch_regions(tally.loads, done * schedule.regional_drift(self.width, age))
+        self.evaluation = self._certificate.evaluate(self._routing)
         return done
 
-    def _steps(self, edge_budget: float, trees: int) -> tuple[Steps, float]:
-        """Fit the lengths to the budgets; return the steps, and the share by which a trunk is stretched."""
-        certificate = self._certificate
-        vertex_budget = float(certificate.removals)
-        self._spend(vertex_budget, edge_budget)
-        if self._weighted:
-            costs = self._edge_prices * self._lengths[certificate.open_edges]
-            self.weight = math.exp((costs * np.log(self._edge_prices)).sum() / costs.sum())
-        self.width = max(vertex_budget + edge_budget / self.weight, 1.0)
-        step = min(2.5 * math.sqrt(self.width / (self.age + trees)), 1.25)
-        per_load = step * trees / (SWEEP_STRENGTH * self._sources.unit)
-        return Steps(
-            vertex_budget, edge_budget, per_load, per_load * self.weight, certificate.least_count
-        ), step
+    def _first_budget(self) -> float:
+        """Return the budget at which a few searches under even lengths would just earn nothing."""
+        workers, budget = self._workers, self._least_budget
+        self._spend(budget)
+        roots = self._sources.draw(math.ceil(self._schedule.sets / 2), self._rng)
+        vertices, edges = Budget(self._vertex_budget, 0.0), Budget(budget, 0.0)
+        settings = self._settings(budget, 1, 0)._replace(vertices=vertices, edges=edges, origins=1)
+        workers.start(self._sources.plan(roots, None), settings, 1)
+        while workers.searches < len(roots):
+            workers.route_batch(roots, self._lengths, 0.0)
+        tally = workers.tally()
+        gain = float(tally.sums[TOTAL] - self._certificate.uncut(tally.strengths) - tally.sums[VERTEX_COST])
+        cost = float(tally.sums[EDGE_COST])
+        return min(budget * max(gain / cost, 1.0), float(self._edge_prices.sum())) if cost > 0 else budget
 
-    def _spend(self, vertex_budget: float, edge_budget: float) -> None:
+    def _spend(self, edge_budget: float) -> None:
+        """Fit the lengths to the budgets, and measure the width."""
         n, prices = self._n, self._arcs.prices
-        spend(self._lengths[:n], prices[:n], vertex_budget)
+        spend(self._lengths[:n], prices[:n], self._vertex_budget)
         spend(self._lengths[n:], prices[n:], edge_budget)
+        if self._weighted:
+            costs = self._edge_prices * self._lengths[self._certificate.open_edges]
+            self.weight = math.exp(np.average(np.log(self._edge_prices), weights=costs))
+        self.width = min(max(self._vertex_budget / self._mass + edge_budget / self.weight, 1.0), len(prices))
 
-    def _route(
-        self, roots: Integers, sweep: Sweep, steps: Steps, stop: Callable[[], bool]
-    ) -> tuple[int, float, Tally]:
-        """Route the trees in batches; return how many were done, the amount routed and the sums."""
-        trees = len(roots)
-        workers = max(min(self._threads, trees * self._tree_work // _THREAD_WORK, trees // 16), 1)
-        self._forests += [Forest.allocate(self._arcs) for _ in range(workers - len(self._forests))]
-        tallies = [
-            Tally(np.zeros(len(self._lengths)), np.zeros(self._n), *np.zeros((2, len(sweep.amounts))))
-            for _ in range(workers)
-        ]
-        batch = workers * max(_BATCH_WORK // self._tree_work, 3)
-        done, total = 0, 0.0
-        while done < trees and not (done and stop()):
-            total += self._route_batch(roots[done : done + batch], sweep, steps, tallies)
-            self._spend(steps.vertex_budget, steps.edge_budget)
-            done = min(done + batch, trees)
-        return done, total, Tally(*(sum(parts[1:], parts[0]) for parts in zip(*tallies, strict=True)))
+    def _nearest_roots(self, roots: Integers) -> tuple[Integers, float]:
+        """Return each vertex's nearest root, or -1, and the sources' mean distance from theirs."""
+        search, metric = self._workers.spaces[0][:2]
+        owners = np.full(self._n, -1)
+        fill_metric(self._arcs, self._lengths, 1.0, metric)
+        roots = np.unique(roots[roots < self._n])
+        others = slice(len(roots), nearest_roots(self._arcs, metric, roots, search, owners))
+        return owners, float((self._sources.rates[search.vertices[others]] * search.depths[others]).sum())
 
-    def _route_batch(self, roots: Integers, sweep: Sweep, steps: Steps, tallies: list[Tally]) -> float:
-        """Each thread stretches its own copy of the lengths, so that runs repeat exactly."""
-        arcs, shared, workers = self._arcs, self._lengths, len(tallies)
-        if workers == 1:
-            return float(route(arcs, sweep, roots, steps, shared, self._forests[0], tallies[0]))
+    def _settings(self, budget: float, age: float, roots_with_members: int) -> Settings:
+        schedule, step = self._schedule, self._schedule.step(self.width, age)
+        farthest, smoothing = _FARTHEST * self._sources.unit, schedule.smoothing(self.width, age)
+        return Settings(
+            Budget(self._vertex_budget, step * self._mass),
+            Budget(budget, step * self.weight),
+            Extent(1.0, farthest, 1.0, int(schedule.search_size), smoothing),
+            *schedule.zones(self.width, age, roots_with_members),
+            self._inflation,
+        )
 
-        def work(worker: int) -> tuple[float, Floats]:
-            lengths, share = shared.copy(), roots[worker::workers].copy()
-            routed = route(arcs, sweep, share, steps, lengths, self._forests[worker], tallies[worker])
-            np.divide(lengths, shared, out=lengths, where=shared > 0)
-            return routed, np.power(lengths, _MERGED_STEP / workers, out=lengths)
+    def _merged(self, tally: Tally) -> Routing:
+        done = self._workers.searches
+        kept = (self.age / (self.age + done)) ** (1 + _LATENESS)
+        return self._routing.plus(kept, self._workers.routing(tally), (1 - kept) / done)
 
-        results = run_threads(work, range(workers), workers)
-        for _, factors in results:
-            shared *= factors
-        return sum(routed for routed, _ in results)
+    def _learn(self, tally: Tally, owners: Integers, budget: float, rate_step: float) -> None:
+        """Move the rates, and take a Newton step towards the budget at which sources earn nothing."""
+        earnings = self._sources.learn(tally.reaches, tally.visits, owners, rate_step) - _NOISE_EARNINGS
+        depth_cost, cost = (
+            float(tally.sums[DEPTH_COST]),
+            float(tally.sums[VERTEX_COST] + tally.sums[EDGE_COST]),
+        )
+        if slope := max(depth_cost / self._workers.searches, abs(earnings)):
+            both_budgets = budget + self.evaluation.gross - self.evaluation.surplus
+            self._budget = max(budget + _DAMPING * earnings / slope * both_budgets, self._least_budget)
+        if depth_cost > 0 and cost > 0:
+            self._inflation = min(
+                max(self._inflation * math.sqrt(cost / depth_cost), 1.0), _LARGEST_INFLATION
+            )
+
+    def _stretch_regions(self, loads: Floats, step: float) -> None:
+        """Stretch all lengths by how far the load around them lies above the mean."""
+        n, network, regions = self._n, self._state.network, _REGIONS_PER_SET * self._schedule.sets
+        if step <= 0 or self._schedule.vertices < _LEAST_REGION * regions:
+            return
+        self._diffusion = self._diffusion or Diffusion.of(network, regions)
+        vertices, edges = self._lengths[:n], self._lengths[n:-1]
+
+        def by_vertex(values: Floats) -> Floats:
+            return values[:n] + sum(np.bincount(ends, values[n:-1], n) for ends in network.ends) / 2
+
+        prices = self._arcs.prices
+        costs, densities = (
+            self._lengths * prices,
+            np.divide(loads, prices, out=np.zeros(len(loads)), where=prices > 0),
+        )
+        if (highest := densities.max()) > 0:
+            powers = by_vertex(costs * (densities / highest) ** _POWER)
+            costs = by_vertex(costs)
+            ratios = self._diffusion.average(powers, costs) ** (1 / _POWER)
+            ratios /= np.average(ratios, weights=costs) or 1.0
+            factors = np.exp(np.clip(step * (ratios - 1), -1, 1))
+            vertices *= factors
+            edges *= np.sqrt(factors[network.ends[0]] * factors[network.ends[1]])

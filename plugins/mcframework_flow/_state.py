@@ -3,12 +3,13 @@
 import attrs
 import numpy as np
 
-import mcframework as mc
-
-from ._certificate import Routing
-from ._network import Floats, Integers, Mask, Network
+from ._certificate import Certificate, Routing
+from ._diffusion import Diffusion
+from ._instance import Floats, Instance, Integers, Mask
+from ._network import Network
 
 _CHANGE_BY_FIXING = 0.8
+_LEAST_CHANGE = 1e-3
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -16,60 +17,81 @@ class State:
     """Where a call ended.
 
     Attributes:
-        sizes: Those of its problem, whose fixings are ``labels`` and whose best bound is ``bound``.
-        age: How many trees the routing is worth. It sets the step, and the weight of the next trees.
-        width: Over how many items the cut spreads what one tree's trunk carries.
+        labels: Its problem's fixings, in the network's numbering like ``masses``. Its best is ``bound``.
+        age: How many searches the routing is worth. It sets the step, and the weight of the next searches.
+        width: Over how many items the cut spreads what leaves one root.
+        budget: What the edges' lengths are to cost next; 0 if unknown.
+        inflation: As in ``Settings``.
         history: The age and the best surplus after each sweep on this problem.
     """
 
     network: Network
-    sizes: tuple[int, ...]
+    masses: Floats
+    limits: Floats
     labels: Integers
     pool: Mask
     routing: Routing
     lengths: Floats
     log_rates: Floats | None = None
+    diffusion: Diffusion | None = None
     bound: float = 0.0
     age: float = 0.0
     width: float = 1.0
+    budget: float = 0.0
+    inflation: float = 1.0
     history: tuple[tuple[float, float], ...] = ()
 
+    def certificate(self) -> Certificate:
+        return Certificate(self.network, self.masses, self.limits, self.labels, self.pool)
 
-def adapt(earlier: State | None, problem: mc.Problem) -> State:
-    """Return a state for the problem, with the earlier paths unless a fixing that they rely on is gone."""
-    network = Network.of(problem.adjacency) if earlier is None else earlier.network
-    sizes, labels = problem.sizes, problem.fixed_labels[network.original]
-    if earlier is not None and earlier.sizes == sizes and np.array_equal(earlier.labels, labels):
+
+def adapt(earlier: State | None, instance: Instance) -> State:
+    """Return a state for the instance, with the earlier paths unless something that they rely on is gone."""
+    network = Network.of(instance.adjacency) if earlier is None else earlier.network
+    masses, labels = instance.masses[network.original], instance.labels[network.original]
+    limits = instance.limits
+    if earlier is not None and not np.array_equal(earlier.masses, masses):
+        earlier = None
+    if earlier is not None and np.array_equal(earlier.limits, limits) and (earlier.labels == labels).all():
         return earlier
     # A component that fits in a kept set, and holds no vertex fixed to one, earns nothing.
-    anchored, holds_anchor = _anchored(sizes, labels), np.zeros(network.n, bool)
-    holds_anchor[network.component[anchored]] = True
-    pool = holds_anchor[network.component] | (network.component_size > max(sizes[:-1]))
+    anchored, useful = _anchored(limits, labels), np.bincount(network.component, masses) > limits[:-1].max()
+    useful[network.component[anchored]] = True
+    pool = useful[network.component]
     if (
         earlier is None
-        or not (anchored & (labels == earlier.labels))[_anchored(earlier.sizes, earlier.labels)].all()
+        or not (anchored & (labels == earlier.labels))[_anchored(earlier.limits, earlier.labels)].all()
     ):
-        routing, lengths = Routing.empty(network), np.zeros(network.items)
-        return State(network=network, sizes=sizes, labels=labels, pool=pool, routing=routing, lengths=lengths)
+        return State(
+            network=network,
+            masses=masses,
+            limits=limits,
+            labels=labels,
+            pool=pool,
+            routing=Routing.empty(network),
+            lengths=np.zeros(network.items),
+        )
 
     # A routing of age t errs by about √(width / t). It is worth no more than one that errs by the change.
     pool |= earlier.pool
-    age = min(earlier.age, 2 * earlier.width / max(_change(earlier, sizes, labels, pool), 1e-3) ** 2)
-    routing = earlier.routing.scaled(age / earlier.age) if age else earlier.routing
+    change = max(_change(earlier, limits, labels, pool), _LEAST_CHANGE)
+    age = min(earlier.age, 2 * earlier.width / change**2)
+    diffusion = earlier.diffusion if len(limits) == len(earlier.limits) else None
     return attrs.evolve(
-        earlier, sizes=sizes, labels=labels, pool=pool, routing=routing, bound=0.0, age=age, history=()
+        earlier, limits=limits, labels=labels, pool=pool, diffusion=diffusion, bound=0.0, age=age, history=()
     )
 
 
-def _anchored(sizes: tuple[int, ...], labels: Integers) -> Mask:
-    return (labels >= 0) & (labels < len(sizes) - 1)
+def _anchored(limits: Floats, labels: Integers) -> Mask:
+    return (labels >= 0) & (labels < len(limits) - 1)
 
 
-def _change(earlier: State, sizes: tuple[int, ...], labels: Integers, pool: Mask) -> float:
+def _change(earlier: State, limits: Floats, labels: Integers, pool: Mask) -> float:
     """Return roughly by what share the problem differs from the earlier one."""
-    if len(sizes) != len(earlier.sizes) or (labels != earlier.labels)[pool].any():
+    if len(limits) != len(earlier.limits) or (labels != earlier.labels)[pool].any():
         return _CHANGE_BY_FIXING
-    removed = len(sizes) - 1
-    now_fixed = np.count_nonzero(labels == removed) - np.count_nonzero(earlier.labels == removed)
-    kept = np.abs(np.sort(sizes[:-1]) - np.sort(earlier.sizes[:-1])).max() / max(sizes[:-1])
-    return float(min(max(kept, abs(sizes[-1] - earlier.sizes[-1] - now_fixed) / earlier.width), 1.0))
+    masses, removed = earlier.masses, len(limits) - 1
+    now_fixed = masses[labels == removed].sum() - masses[earlier.labels == removed].sum()
+    kept = np.abs(np.sort(limits[:-1]) - np.sort(earlier.limits[:-1])).max() / (limits[:-1].max() or 1.0)
+    removals = abs(limits[-1] - earlier.limits[-1] - now_fixed) / (masses.mean() or 1.0)
+    return float(min(max(kept, removals / earlier.width), 1.0))

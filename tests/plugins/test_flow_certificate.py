@@ -1,5 +1,7 @@
-"""The count on its own, and the routings that shared trees and threads hand to it."""
+"""The count on its own, and the routings that the router hands to it, with and without masses."""
 
+import itertools
+import math
 from fractions import Fraction
 
 import attrs
@@ -8,113 +10,177 @@ import pytest
 import scipy.sparse as sp
 
 import mcframework as mc
-import mcframework_flow as flow
-from mcframework.testing import enumerate_optimum, small_problems
-from mcframework_flow import _router
-from mcframework_flow._certificate import Certificate, Routing
-from mcframework_flow._sources import Sources
+from mcframework.testing import small_problems
+from mcframework_flow import _flows, _knapsack, _router, _schedule, _workers
+from mcframework_flow._ascent import ascend
+from mcframework_flow._certificate import Routing
+from mcframework_flow._instance import Instance
 from mcframework_flow._state import adapt
 
 
-def random_graphs(count, rng):
+def random_graphs(count, rng, largest=7):
     """Yield small graphs with up to two isolated vertices more, a third of them with extreme weights."""
-    for small in small_problems(count, seed=11, fixings=False, largest=7):
+    for small in small_problems(count, seed=11, fixings=False, largest=largest):
         upper = sp.triu(small.adjacency).tocsr()
         upper.resize((small.n + int(rng.integers(3)),) * 2)
         if rng.random() < 1 / 3:
             upper.data = rng.choice(rng.choice([5e-324, 1e-300, 1e-100, 1.0, 1e140], 2), upper.nnz)
-        yield mc.Graph.of(upper + upper.T)
+        yield sp.csr_array(upper + upper.T)
 
 
-def random_partition(n, rng):
-    k = int(rng.integers(3, 6))
+def random_masses(n, rng):
+    kinds = (np.ones(n), np.ones(n), rng.integers(0, 4, n) * 1.0, rng.random(n) * 10.0 ** rng.integers(-9, 9))
+    return kinds[rng.integers(len(kinds))]
+
+
+def random_partition(n, rng, most_sets=5):
+    k = int(rng.integers(3, most_sets + 1))
     return k, rng.choice(k, n, p=rng.dirichlet([4] * (k - 1) + [2]))
 
 
-def problem_around(graph, k, labels, vertices):
-    return mc.Problem(graph, np.bincount(labels, minlength=k), {int(v): int(labels[v]) for v in vertices})
+def instance_around(adjacency, masses, k, labels, fixed):
+    """Return the instance whose limits the partition just obeys."""
+    limits = np.zeros(k)
+    for label in range(k):
+        exact = sum(map(Fraction, masses[labels == label]))
+        limits[label] = float(exact) if float(exact) >= exact else math.nextafter(exact, math.inf)
+    return Instance(
+        adjacency, masses, limits, np.where(np.isin(range(len(labels)), fixed), labels, -1), False
+    )
+
+
+def cuts(instance, partitions):
+    edges, removed = sp.triu(instance.adjacency).tocoo(), len(instance.limits) - 1
+    tail, head = partitions[..., edges.row], partitions[..., edges.col]
+    return ((tail != head) & (tail != removed) & (head != removed)) @ edges.data
+
+
+def optimum(instance):
+    k = len(instance.limits)
+    partitions = np.array(list(itertools.product(*(range(k) if i < 0 else [i] for i in instance.labels))))
+    for label, limit in enumerate(instance.limits):
+        partitions = partitions[(partitions == label) @ instance.masses <= limit * (1 + 1e-15)]
+    values = cuts(instance, partitions)
+    return values.min(), partitions[values.argmin()]
 
 
 def largest_total(state, routing, labels):
     """Return, exactly, the most that inequality (1) lets paths with these loads and strengths carry."""
-    network, removed = state.network, len(state.sizes) - 1
+    network, removed = state.network, len(state.limits) - 1
     sets = labels[network.original]
     tail, head = sets[network.ends]
     met = np.concatenate((sets == removed, (tail != head) & (tail != removed) & (head != removed), [False]))
-    others = np.bincount(sets[state.pool], minlength=removed + 1)[sets] - 1
-    sources = np.flatnonzero(state.pool & (sets != removed))
-    inside = sum(Fraction(routing.strengths[u]) * int(others[u]) for u in sources)
-    return inside + sum(map(Fraction, routing.loads[met]))
+    total = sum(map(Fraction, routing.loads[met]))
+    for label in range(removed):
+        inside = state.pool & (sets == label)
+        total += sum(map(Fraction, routing.strengths[inside])) * sum(map(Fraction, state.masses[inside]))
+    return total
 
 
 def test_the_count_holds_when_a_partition_leaves_it_no_slack():
     rng = np.random.default_rng(0)
     tight = 0
-    for graph in random_graphs(1500, rng):
-        k, labels = random_partition(graph.n, rng)
-        problem = problem_around(graph, k, labels, rng.permutation(graph.n)[: rng.choice([0, 0, 1, 3])])
-        if np.count_nonzero(problem.sizes[:-1]) < 2:
-            continue
-        state = adapt(None, problem)
+    for adjacency in random_graphs(1500, rng):
+        n = adjacency.shape[0]
+        (k, labels), masses = random_partition(n, rng), random_masses(n, rng)
+        instance = instance_around(
+            adjacency, masses, k, labels, rng.permutation(n)[: rng.choice([0, 0, 1, 3])]
+        )
+        state = adapt(None, instance)
         network, sets = state.network, labels[state.network.original]
-        free, linked = state.labels < 0, network.component_size > 1
-        if (free & ~linked & (sets == k - 1)).any() and (free & linked & (sets != k - 1)).any():
+        free, linked = state.labels < 0, np.diff(network.offsets) > 0
+        swap = (free & ~linked & (sets == k - 1)).any() and (free & linked & (sets != k - 1)).any()
+        if swap and (masses == 1).all():
             continue  # The proof passes to a partition that is no worse.
         # A warm start may bring any further components into the pool.
-        state = attrs.evolve(state, pool=state.pool | linked & (rng.random(graph.n) < 0.5)[network.component])
+        state = attrs.evolve(state, pool=state.pool | linked & (rng.random(n) < 0.5)[network.component])
         # The worst case: strong sources lie in large sets, and the load is on what is removed or cut.
-        noise = rng.choice([0, 0.5])
-        strengths = (
-            np.bincount(sets)[sets] ** rng.integers(2) * (1 + noise * rng.random(graph.n)) * state.pool
-        )
-        vertex_loads = np.where(sets == k - 1, 100, 100 * noise * rng.random(graph.n)) * state.pool
+        noise, scale = rng.choice([0, 0.5]), masses.max() or 1.0
+        shares = state.masses / scale + noise * rng.random(n)
+        strengths = (instance.limits[sets] / scale) ** rng.integers(2) * shares * state.pool / scale
+        vertex_loads = 200 * np.where(sets == k - 1, shares, noise * rng.random(n)) * state.pool
         edge_loads = network.weights / network.weights.max(initial=5e-324) * state.pool[network.ends[0]]
         routing = Routing(0.0, np.concatenate((vertex_loads, 30 * edge_loads, [0])), strengths, 1)
         routing = attrs.evolve(routing, total=float(largest_total(state, routing, labels)))
 
-        certificate, cut = Certificate(problem, network, state.pool), problem.cut(labels)
-        value = certificate.judge(routing).bound
-        assert value <= cut, problem
+        certificate, cut = state.certificate(), cuts(instance, labels)
+        value = certificate.evaluate(routing).bound
+        assert value <= cut, instance
         tight += certificate.known_cut < 0.999 * cut < value
     assert tight > 100
 
 
+def test_the_margin_covers_the_routings_own_rounding():
+    instance = Instance.of(mc.Problem(mc.generators.grid(1, 4), (2, 2, 0)))
+    state, error = adapt(None, instance), 1e6 * 2.0**-53
+    # All pairs of a path, with every figure wrong by as much as 10⁶ operations allow, the harmful way.
+    loads = np.array([7, 11, 11, 7, 6, 8, 6, 0]) * (1 - error)
+    routing = Routing(16 * (1 + error), loads, np.full(4, 1 - error), 10**6)
+    assert 1 - 1e-7 < state.certificate().evaluate(routing).bound <= 1
+
+
+def test_knapsacks_agree_with_sorting_everything(monkeypatch):
+    rng = np.random.default_rng(0)
+    values, weights = rng.normal(size=3000) + 1, rng.integers(0, 5, 3000) * 1.0
+    monkeypatch.setattr(_knapsack, "_FEW_ITEMS", 2)
+    for capacity in (0.0, 0.5, 7.0, 300.5, 1e4):
+        prices = np.append(values[weights > 0] / weights[weights > 0], 0).clip(0)[:, None]
+        dual = (prices[:, 0] * capacity + np.maximum(values - prices * weights, 0).sum(axis=1)).min()
+        assert _knapsack.knapsack_values(values, weights, np.array([0, capacity]))[1] == pytest.approx(dual)
+    values, weights = abs(values), weights + 1
+    for demand in (0.5, 40.0, 900.0):
+        density = _knapsack.covering_density(values, weights, demand)
+        assert values[values / weights > density].sum() < demand <= values[values / weights >= density].sum()
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("distinct_roots", [1, 3, 1000])
-def test_the_methods_for_large_graphs_are_valid_on_small_ones(monkeypatch, threads, distinct_roots):
-    plan, run_threads, workers_seen = Sources.plan, _router.run_threads, {1}
+@pytest.mark.parametrize("members", [False, True])
+def test_the_methods_for_large_graphs_are_valid_on_small_ones(monkeypatch, threads, members):
+    rng, route, seen = np.random.default_rng(threads + members), _flows.route, set()
 
-    def plan_shared_trees(self, trees, *arguments):
-        roots, sweep = plan(self, min(trees, distinct_roots), *arguments)
-        return np.resize(roots, trees), sweep
+    def route_from_zones(arcs, sweep, roots, settings, lengths, work, tally):
+        seen.add(len(sweep.members) > 0)
+        extent = settings.extent._replace(smoothing=1.0, mass=0.5 * settings.extent.mass)
+        route(arcs, sweep, roots, settings._replace(origins=3, zone=0.6, extent=extent), lengths, work, tally)
 
-    def run_counted_threads(function, items, workers):
-        workers_seen.add(workers)
-        return run_threads(function, items, workers)
+    monkeypatch.setattr(_workers, "route", route_from_zones)
+    monkeypatch.setattr(_router.Sources, "gain_from_members", lambda _: math.inf if members else 0.0)
+    for module, names in (
+        (_workers, ["_THREAD_WORK", "_BATCH_WORK"]),
+        (_schedule, ["_SWEEP_WORK", "_ROOTS_PER_SET", "_ROOTS_WITH_MEMBERS", "_REGIONAL_STEP"]),
+        (_router, ["_REPORT_WORK", "_REGIONS_PER_SET", "_LEAST_REGION"]),
+    ):
+        for name in names:
+            monkeypatch.setattr(module, name, 3 if name in ("_ROOTS_PER_SET", "_REGIONAL_STEP") else 0.5)
 
-    monkeypatch.setattr(Sources, "plan", plan_shared_trees)
-    monkeypatch.setattr(_router, "run_threads", run_counted_threads)
-    monkeypatch.setattr(_router, "_THREAD_WORK", 1)
-    monkeypatch.setattr(_router, "_SWEEP_WORK", 1500)
-    monkeypatch.setattr(_router, "_BATCH_WORK", 400)
-
-    rng = np.random.default_rng(distinct_roots)
-    options = {"max_iterations": 200, "tolerance": 0.0, "give_up": False}
     positive = 0
-    for graph in random_graphs(40, rng):
-        state, order = None, rng.permutation(graph.n)
-        for fixings in (0, 0, 1, 3, 2, 2):
+    for adjacency in random_graphs(30, rng, largest=6):
+        n = adjacency.shape[0]
+        state, order, masses = None, rng.permutation(n), random_masses(n, rng)
+        for fixings in (0, 0, 1, 3, 2):
             if fixings != 3:  # Otherwise the last problem gains fixings.
-                k, labels = random_partition(graph.n, rng)
-            problem = problem_around(graph, k, labels, order[:fixings])
-            answers = iter([False] * int(rng.integers(1, 12)))  # Stops within sweeps as well as between them.
+                k, labels = random_partition(n, rng, most_sets=4 if n < 7 else 3)
+            instance = instance_around(adjacency, masses, k, labels, order[:fixings])
+            answers = iter([False] * int(rng.integers(1, 25)))  # Stops within sweeps as well as between them.
             progress = mc.Progress(listener=lambda *_, answers=answers: next(answers, True))
-            result = flow.lower_bound(problem, progress, options, rng, threads, np.inf, state)
-            optimum, best = enumerate_optimum(problem)
-            assert 0 <= result.value <= optimum, problem
+            result = ascend(
+                instance,
+                progress,
+                rng,
+                threads,
+                np.inf,
+                state,
+                max_iterations=200,
+                tolerance=0,
+                give_up=False,
+            )
+            least, best = optimum(instance)
+            assert 0 <= result.value <= least, instance
             state, positive = result.state, positive + (result.value > 0)
             if result.iterations:
-                assert state.routing.total <= (1 + 1e-12) * largest_total(state, state.routing, best), problem
-    assert max(workers_seen) == threads
-    assert positive > 20
+                assert state.routing.total <= (1 + 1e-12) * largest_total(state, state.routing, best), (
+                    instance
+                )
+    assert max(seen) == members
+    assert positive > 15

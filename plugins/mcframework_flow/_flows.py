@@ -1,0 +1,287 @@
+"""The flows that make up a routing, and the loads that they leave.
+
+**One search.** Give each settled vertex a demand. In reverse order of settling, every vertex passes its
+demand, and all that it has received, to its predecessors in proportion to their weights. That is a flow
+without cycles, so it splits into paths that bring each vertex exactly its demand from the root. With the
+demand h·m(v) at each v, the root is a source of strength h.
+
+**Several origins.** The edges at a single root would carry far more than any others. So the flow may stop at
+a *zone*, the first vertices settled, which is connected. What has arrived there becomes the demand of new
+searches inside the zone, an equal share for each of several *origins*. Joined up, the paths bring each vertex
+that share of its demand from each origin, so the origins are the sources, and share the strength.
+
+**Members.** With sets of unequal size the count is best when all vertices are sources. A *member* u of
+strength h then adds h·M to its own demand, where M is the mass settled, and h·m(v) to that of every v. Its
+paths lead to an origin, against the first of these flows, and on along the second. All paths of the search
+meet an origin, which is no source itself.
+
+**Rounding.** The weights and strengths are exact by definition. From them a load is reached through at most
+two searches, each with a few operations for every vertex and arc: see ``operations``.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mcframework.numerics import kernel
+
+from ._arcs import Arcs
+from ._instance import Floats, Indices, Integers
+from ._lengths import Budget, fill_metric, stretch
+from ._marching import UNLIMITED, Extent, Metric, Search, march
+
+_STALE_SHARE = 0.6  # Stretching reads all items, so it waits until this share of n has been settled.
+
+
+class Sweep(NamedTuple):
+    """Who sends how much in each search. An index n + i stands for the bridges from set i.
+
+    Attributes:
+        amounts: The strength of a member in one search; without members, that of a root.
+        members: Those of root r are ``members[starts[r]:starts[r + 1]]``. Empty if the origins are sources.
+        rates: The origins are drawn in proportion to these.
+        anchors: A vertex fixed to each kept set.
+        least_count: The count's c₀. A search that settles no more mass could only weaken the bound.
+    """
+
+    amounts: Floats
+    members: Integers
+    starts: Integers
+    rates: Floats
+    anchors: Integers
+    least_count: float
+
+
+class Settings(NamedTuple):
+    """How a sweep is routed.
+
+    Attributes:
+        zone: The share of a search's vertices that make up its zone, if there are several ``origins``.
+        inflation: Multiplies the lengths, to make up for the distance that smoothing takes away.
+    """
+
+    vertices: Budget
+    edges: Budget
+    extent: Extent
+    origins: int
+    zone: float
+    inflation: float
+
+
+class Tally(NamedTuple):
+    """One thread's sums over a sweep.
+
+    Attributes:
+        reaches: By root, with a term for each of its ``visits``. See ``Sources``.
+        sums: At the indices below: the amount routed, and its cost by the depths and by the lengths.
+    """
+
+    loads: Floats
+    strengths: Floats
+    reaches: Floats
+    visits: Floats
+    sums: Floats
+
+
+TOTAL, DEPTH_COST, VERTEX_COST, EDGE_COST = range(4)
+
+
+class Workspace(NamedTuple):
+    """One thread's scratch arrays.
+
+    Attributes:
+        loads: Those since the lengths were last stretched, as are the ``strengths``.
+        demands: By position. All 0 between searches.
+        zone: The zone's vertices, and ``zone_rates`` the running sum of their rates.
+        zone_demands: By vertex, for one origin.
+    """
+
+    search: Search
+    metric: Metric
+    loads: Floats
+    strengths: Floats
+    demands: Floats
+    zone: Indices
+    zone_rates: Floats
+    zone_demands: Floats
+
+    @classmethod
+    def allocate(cls, arcs: Arcs) -> "Workspace":
+        n, search, metric = len(arcs.sets), Search.allocate(arcs), Metric.allocate(arcs)
+        strengths, demands, rates, zone_demands = np.zeros((4, n))
+        loads, zone = np.zeros(len(arcs.prices)), np.zeros(n, np.uint32)
+        return cls(search, metric, loads, strengths, demands, zone, rates, zone_demands)
+
+
+def operations(arcs: Arcs, searches: int, origins: int) -> int:
+    """Return a limit on the chain of rounded operations behind any entry of a tally."""
+    return 8 * (len(arcs.sets) + len(arcs.heads)) + searches * (origins + 3)
+
+
+@kernel
+def route(
+    arcs: Arcs,
+    sweep: Sweep,
+    roots: Integers,
+    settings: Settings,
+    lengths: Floats,
+    work: Workspace,
+    tally: Tally,
+) -> None:
+    """Route one search for each root, and stretch the lengths as the loads arrive."""
+    n, search, settled = len(arcs.sets), work.search, 0
+    start = np.zeros(1, np.int64)
+    fill_metric(arcs, lengths, settings.inflation, work.metric)
+    for index, root in enumerate(roots):
+        start[0] = root if root < n else sweep.anchors[root - n]
+        count = march(arcs, work.metric, start, settings.extent, search)
+        tally.visits[root] += 1
+        if root < n:
+            _route_source(arcs, sweep, root, count, settings, work, tally)
+        else:
+            _route_bridge(arcs, sweep, root, count, work, tally)
+        settled += count
+        if index == len(roots) - 1 or settled >= _STALE_SHARE * n:
+            _absorb(arcs, sweep.least_count, settings, lengths, work, tally)
+            if index < len(roots) - 1:
+                fill_metric(arcs, lengths, settings.inflation, work.metric)
+            settled = 0
+
+
+@kernel(no_cpython_wrapper=True)
+def _route_bridge(arcs: Arcs, sweep: Sweep, root: int, count: int, work: Workspace, tally: Tally) -> None:
+    """Send to the nearest vertex that is fixed to another set, if the search found one."""
+    vertices, amount = work.search.vertices, sweep.amounts[root]
+    for position in range(count):
+        label = arcs.sets[vertices[position]]
+        if label >= 0 and label != arcs.sets[vertices[0]]:
+            work.demands[position] = amount
+            _pass_back(arcs, 1, position + 1, work)
+            work.demands[0] = 0
+            work.loads[vertices[0]] += amount
+            tally.reaches[root] += 1 - work.search.depths[position]
+            tally.sums[TOTAL] += amount
+            tally.sums[DEPTH_COST] += amount * work.search.depths[position]
+            return
+
+
+@kernel(no_cpython_wrapper=True)
+def _route_source(
+    arcs: Arcs, sweep: Sweep, root: int, count: int, settings: Settings, work: Workspace, tally: Tally
+) -> None:
+    search, demands, masses = work.search, work.demands, arcs.masses
+    vertices, depths = search.vertices, search.depths
+    mass = cost = 0.0
+    for position in range(count):
+        demands[position] = masses[vertices[position]]
+        mass += demands[position]
+        cost += demands[position] * depths[position]
+    # A source's own length costs it nothing on c₀ of its mass: see (2) in ``_certificate``.
+    own = min(depths[0], 1.0)
+    cost -= (depths[0] - own) * masses[root] + own * sweep.least_count
+    tally.reaches[root] += mass - cost
+    if mass <= sweep.least_count:
+        demands[:count] = 0
+        return
+
+    shared = len(sweep.members) > 0
+    members = sweep.members[sweep.starts[root] : sweep.starts[root + 1]] if shared else sweep.members
+    strength = 0.0 if shared else sweep.amounts[root]
+    for member in members:
+        if search.positions[member] < count and vertices[search.positions[member]] == member:
+            strength += sweep.amounts[member]
+    for position in range(count):
+        demands[position] *= strength
+    for member in members:
+        if search.positions[member] < count and vertices[search.positions[member]] == member:
+            demands[search.positions[member]] += sweep.amounts[member] * mass
+            work.strengths[member] += sweep.amounts[member]
+    tally.sums[TOTAL] += strength * mass
+    tally.sums[DEPTH_COST] += strength * cost
+
+    size = int(count * settings.zone) if settings.origins > 1 else 1
+    _pass_back(arcs, max(size, 1), count, work)
+    if size > 1:
+        _serve_zone(arcs, sweep, size, settings, (strength * mass, 0.0 if shared else strength), work)
+    else:
+        demands[0] = 0
+        work.loads[root] += strength * mass
+        work.strengths[root] += 0.0 if shared else strength
+
+
+@kernel(no_cpython_wrapper=True)
+def _serve_zone(
+    arcs: Arcs, sweep: Sweep, size: int, settings: Settings, sent: tuple[float, float], work: Workspace
+) -> None:
+    """Meet the demands of the first ``size`` positions from origins that share an amount and a strength."""
+    search, demands, zone, origins = work.search, work.demands, work.zone[:size], settings.origins
+    vertices = search.vertices
+    rates = depth = 0.0
+    for position in range(size):
+        zone[position] = vertex = vertices[position]
+        work.zone_demands[vertex] = demands[position] / origins
+        rates += sweep.rates[vertex]
+        work.zone_rates[position] = rates
+        depth = max(depth, search.depths[position])
+    # The searches stay inside the zone, and with no other limit each settles all of it.
+    _mark_neighbours(arcs, zone, 0.0, search)
+    for vertex in zone:
+        search.distances[vertex] = UNLIMITED
+    extent = Extent(UNLIMITED, np.inf, 2 * depth, size, settings.extent.smoothing)
+    start, position = np.zeros(1, np.int64), 0
+    for draw in range(origins):
+        while position < size - 1 and work.zone_rates[position] < (draw + 0.5) / origins * rates:
+            position += 1
+        start[0] = origin = zone[position]
+        march(arcs, work.metric, start, extent, search)
+        for index in range(size):
+            demands[index] = work.zone_demands[vertices[index]]
+        _pass_back(arcs, 1, size, work)
+        work.loads[origin] += sent[0] / origins
+        work.strengths[origin] += sent[1] / origins
+    demands[0] = 0
+    _mark_neighbours(arcs, zone, UNLIMITED, search)
+
+
+@kernel(no_cpython_wrapper=True)
+def _mark_neighbours(arcs: Arcs, vertices: Indices, distance: float, search: Search) -> None:
+    for vertex in vertices:
+        for arc in range(arcs.offsets[vertex], arcs.offsets[vertex + 1]):
+            search.distances[arcs.heads[arc]] = distance
+
+
+@kernel(no_cpython_wrapper=True)
+def _pass_back(arcs: Arcs, first: int, count: int, work: Workspace) -> None:
+    """Move the demands of the positions from ``first`` to ``count`` to earlier ones, and add the loads."""
+    items, loads, demands = arcs.items, work.loads, work.demands
+    _, _, vertices, _, starts, predecessors, links, weights = work.search[:8]
+    for index in range(count - 1, first - 1, -1):
+        position = np.uint64(index)
+        start, end = starts[position], starts[position + np.uint64(1)]
+        demand, demands[position], total = demands[position], 0.0, 0.0
+        loads[vertices[position]] += demand
+        for link in range(start, end):
+            total += weights[link]
+        demand /= total
+        for link in range(start, end):
+            share = demand * weights[link]
+            demands[predecessors[link]] += share
+            loads[items[links[link]]] += share
+
+
+@kernel(no_cpython_wrapper=True)
+def _absorb(
+    arcs: Arcs, least_count: float, settings: Settings, lengths: Floats, work: Workspace, tally: Tally
+) -> None:
+    """Move the recent loads and strengths to the tally, and stretch the lengths by them."""
+    n, loads, strengths, prices = len(arcs.sets), work.loads, work.strengths, arcs.prices
+    all_loads, all_strengths = tally.loads, tally.strengths
+    for item in range(len(loads)):
+        all_loads[item] += loads[item]
+    for vertex in range(n):
+        all_strengths[vertex] += strengths[vertex]
+        loads[vertex] -= least_count * strengths[vertex]
+        strengths[vertex] = 0
+    tally.sums[VERTEX_COST] += stretch(lengths[:n], prices[:n], loads[:n], settings.vertices)
+    tally.sums[EDGE_COST] += stretch(lengths[n:], prices[n:], loads[n:], settings.edges)
+    loads[:] = 0

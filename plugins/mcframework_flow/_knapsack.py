@@ -1,0 +1,47 @@
+"""Fractional knapsacks, which take items in the order of their *density*, the value per weight."""
+
+import numpy as np
+
+from ._instance import Floats, Integers
+
+_FEW_ITEMS = 2048  # Sorting this many costs no more than selecting among them.
+_GROWTH = 8
+
+
+@np.errstate(divide="ignore", over="ignore")
+def knapsack_values(values: Floats, weights: Floats, capacities: Floats) -> Floats:
+    """Return for each capacity, in rising order, the most value that fits. Weights may be 0."""
+    if not len(capacities) or (capacities[-1] == 0 and weights.all()):
+        return np.zeros(len(capacities))
+    useful = values > 0
+    values, weights = values[useful], weights[useful]
+    # An item whose density is infinite, or overflows, is taken for nothing.
+    densities = values / weights
+    weights[np.isinf(densities)] = 0
+    order = _densest(densities, weights, capacities[-1])
+    filled, gained = np.zeros((2, len(order) + 1))
+    np.cumsum(weights[order], out=filled[1:])
+    np.cumsum(values[order], out=gained[1:])
+    whole = np.searchsorted(filled, capacities, side="right") - 1
+    return gained[whole] + (capacities - filled[whole]) * np.append(densities[order], 0.0)[whole]
+
+
+def covering_density(values: Floats, weights: Floats, demand: float) -> float:
+    """Return the density of the item with which the densest ones first reach the demand in value."""
+    densities = values / weights
+    if demand <= 0 or not len(values):
+        return float(densities.max(initial=0.0))
+    order = _densest(densities, values, demand)
+    covered = np.cumsum(values[order])
+    return float(densities[order[np.searchsorted(covered, min(demand, covered[-1]))]])
+
+
+def _densest(densities: Floats, sizes: Floats, total: float) -> Integers:
+    """Return the densest items in order: all, or enough for their sizes to exceed twice the total."""
+    count = _FEW_ITEMS
+    while _GROWTH * count < len(densities):
+        chosen = np.argpartition(densities, -count)[-count:]
+        if sizes[chosen].sum() > 2 * total:
+            return chosen[np.argsort(densities[chosen])[::-1]]
+        count *= _GROWTH
+    return np.argsort(densities)[::-1]

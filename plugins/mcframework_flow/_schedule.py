@@ -1,0 +1,97 @@
+"""How the router's settings follow the size of the problem and the age of the routing.
+
+Nothing here bears on the proof. Most settings depend on the *noise*, the width of the cut over the number of
+searches so far. While it is large, each edge of the cut has seen few searches, and flows must be smooth by
+construction. As it falls they become shortest paths from single roots, which approach the optimum. The
+figures were measured on plane and solid meshes, roads and circuits of 10² to 10⁶ vertices.
+"""
+
+import math
+
+import attrs
+
+_SWEEP_GROWTH = 1 / 6  # A sweep adds this share to the age.
+_ROOTS_PER_SET = 4  # And it has at least this many, so that its loads and reaches mean something.
+_ROOTS_WITH_MEMBERS = 32  # Members make a detour to their root, so they need it near.
+_MOST_ROOTS = 1.2, 512  # For each vertex, or in all if that is more: by then every source has its own.
+_SWEEP_WORK = 80_000  # The least number of vertices and arcs scanned that repays planning a sweep.
+_SETS_PER_SEARCH = 3  # About how far a search goes on a mesh.
+
+_STEP = 2.0  # Times √noise, as usual for multiplicative weights.
+# Over long paths in few dimensions, uneven lengths focus the paths into streaks. So the step is at most the
+# largest of: a constant; a multiple of 1/√width, as narrow cuts have no room for streaks; and a multiple of
+# width² / (vertices × sets), which is about 1 in the plane and grows with the dimension.
+_SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.9
+_REGIONAL_STEP = 0.11  # Whole regions take larger steps safely: this over √(searches per two sets).
+_RATE_STEP, _LARGEST_RATE_STEP = 4.0, 6.0  # Relative to the lengths', and in all.
+
+_GRID_DEGREE = 4  # Smoothing lengthens paths more where there are more neighbours than this to choose from.
+_ORIGINS_PER_NOISE = 32  # Keeps the load at an origin to a few per cent of that on the cut.
+_MOST_ORIGINS = 1.3  # Times the cube root of a search's size. Beyond that the zone's border is the narrows.
+_LEAST_ORIGINS = 3
+_ZONE = 1 / 32  # Of a search, at most. A larger zone lengthens the paths.
+_ZONE_WORK = 0.5  # What the searches of all origins may cost together, as a share of the first.
+_ZONE_PER_CELL = 0.3  # With members, a zone is at most this share of a root's, since it adds to their detour.
+_VERTICES_PER_ORIGIN = 8
+
+
+@attrs.frozen
+class Schedule:
+    """The settings for a pool with so many ``vertices``, a mean ``degree``, and so many ``sets`` of mass."""
+
+    vertices: int
+    degree: float
+    sets: float
+
+    @property
+    def sets_per_search(self) -> float:
+        return min(_SETS_PER_SEARCH, self.sets)
+
+    @property
+    def search_size(self) -> float:
+        return self.vertices * self.sets_per_search / self.sets
+
+    @property
+    def search_work(self) -> float:
+        return self.search_size * (1 + self.degree)
+
+    @property
+    def least_searches(self) -> float:
+        return _ROOTS_PER_SET * self.sets
+
+    def searches(self, age: float, unequal: bool) -> int:
+        """Return the length of the next sweep."""
+        least = max(self.least_searches, _SWEEP_WORK / self.search_work, _ROOTS_WITH_MEMBERS * unequal)
+        return math.ceil(
+            min(max(_SWEEP_GROWTH * age, least), max(_MOST_ROOTS[0] * self.vertices, _MOST_ROOTS[1]))
+        )
+
+    def step(self, width: float, age: float) -> float:
+        """Return the exponent by which an item grows if it carries a set's mass in one search."""
+        solid = _SOLID_STEP * width**2 / (self.vertices * self.sets)
+        return min(_STEP * math.sqrt(width / age), max(_SAFE_STEP, _NARROW_STEP / math.sqrt(width), solid))
+
+    def drift(self, width: float, age: float) -> float:
+        """Return the exponent by which one search stretches an item of the cut, on average."""
+        return 2 * self.step(width, age) / width
+
+    def regional_drift(self, width: float, age: float) -> float:
+        """Return the drift to add for the loads' averages over regions. It ends once items keep up alone."""
+        return max(_REGIONAL_STEP / math.sqrt(age * self.sets / 2) - self.drift(width, age) / 2, 0.0)
+
+    def rate_step(self, width: float, age: float, searches: int) -> float:
+        """Return the step for the sources' rates. They wait for the lengths, or they chase their lag."""
+        step = _RATE_STEP * self.step(width, age) * searches / width
+        return min(step / (1 + width / age), _LARGEST_RATE_STEP)
+
+    def smoothing(self, width: float, age: float) -> float:
+        return math.sqrt(min(width / age, _GRID_DEGREE / max(self.degree, _GRID_DEGREE)))
+
+    def zones(self, width: float, age: float, roots_with_members: int) -> tuple[int, float]:
+        """Return the number of origins of a search, and the share of it that is their zone."""
+        origins = min(_ORIGINS_PER_NOISE * width / age, _MOST_ORIGINS * self.search_size ** (1 / 3))
+        zone = min(_ZONE, _ZONE_WORK / origins)
+        if roots_with_members:
+            zone = min(zone, _ZONE_PER_CELL * self.vertices / roots_with_members / self.search_size)
+            origins = min(origins, zone * self.search_size / _VERTICES_PER_ORIGIN)
+        return int(origins) if origins >= _LEAST_ORIGINS else 1, zone

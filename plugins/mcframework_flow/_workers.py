@@ -1,0 +1,74 @@
+"""The threads that route a sweep."""
+
+import numpy as np
+
+from mcframework.numerics import run_threads
+
+from ._arcs import Arcs
+from ._certificate import Routing
+from ._flows import TOTAL, Settings, Sweep, Tally, Workspace, operations, route
+from ._instance import Floats, Integers
+from ._lengths import LONGEST, spend
+
+# Work is counted in vertices and arcs scanned.
+_THREAD_WORK = 200_000  # The least that repays starting a thread.
+_BATCH_WORK = 2_000_000  # What a thread does between two calls of ``progress``.
+# Threads correct the same errors, so their steps together may count as less than two, or lengths oscillate.
+_MERGED_STEP = 1.4
+# That danger is slight while a batch changes the lengths by much less than the inverse of this.
+_STIFFNESS = 10.0
+
+
+class Workers:
+    """Each thread stretches its own copy of the lengths, merged after every batch, so runs repeat exactly.
+
+    Attributes:
+        spaces: One for each thread used so far.
+        searches: How many have been routed since ``start``.
+    """
+
+    def __init__(self, arcs: Arcs, threads: int, search_work: float) -> None:
+        self._arcs, self._threads, self._search_work = arcs, threads, search_work
+        self.spaces = [Workspace.allocate(arcs)]
+
+    def start(self, sweep: Sweep, settings: Settings, searches: int) -> None:
+        """Begin a sweep, on as many threads as so many searches repay."""
+        arcs, sources = self._arcs, len(sweep.amounts)
+        self._sweep, self._settings, self.searches = sweep, settings, 0
+        threads = max(min(self._threads, searches, int(searches * self._search_work / _THREAD_WORK)), 1)
+        self.spaces += [Workspace.allocate(arcs) for _ in range(threads - len(self.spaces))]
+        shapes = (len(arcs.prices), len(arcs.sets), sources, sources, 4)
+        self._tallies = [Tally(*map(np.zeros, shapes)) for _ in range(threads)]
+
+    def route_batch(self, roots: Integers, lengths: Floats, drift: float) -> None:
+        """Route the next of the sweep's roots. One search multiplies a typical length by exp(``drift``)."""
+        arcs, sweep, settings = self._arcs, self._sweep, self._settings
+        # A batch costs a few passes over the graph, however short its searches are.
+        each = max(int(max(_BATCH_WORK, len(arcs.heads)) / self._search_work), 1)
+        roots = roots[self.searches : self.searches + each * len(self._tallies)]
+        threads = min(len(self._tallies), len(roots))
+        self.searches += len(roots)
+        if threads == 1:
+            route(arcs, sweep, roots, settings, lengths, self.spaces[0], self._tallies[0])
+            return
+        power = max(_MERGED_STEP / threads, 1 / (1 + _STIFFNESS * drift * len(roots)))
+
+        def work(thread: int) -> Floats:
+            own, share = lengths.copy(), roots[thread::threads].copy()
+            route(arcs, sweep, share, settings, own, self.spaces[thread], self._tallies[thread])
+            np.divide(own, lengths, out=own, where=lengths > 0)
+            return np.power(own, power, out=own)
+
+        with np.errstate(over="ignore"):
+            for factors in run_threads(work, range(threads), threads):
+                np.minimum(lengths * factors, LONGEST, out=lengths)
+        n = len(arcs.sets)
+        spend(lengths[:n], arcs.prices[:n], settings.vertices.cost)
+        spend(lengths[n:], arcs.prices[n:], settings.edges.cost)
+
+    def tally(self) -> Tally:
+        return Tally(*(sum(parts[1:], parts[0]) for parts in zip(*self._tallies, strict=True)))
+
+    def routing(self, tally: Tally) -> Routing:
+        chain = operations(self._arcs, self.searches, self._settings.origins) + len(self._tallies)
+        return Routing(float(tally.sums[TOTAL]), tally.loads, tally.strengths, chain)

@@ -1,0 +1,139 @@
+"""The kernels' loads, against flows worked out pair by pair."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import mcframework as mc
+from mcframework_flow._arcs import Arcs
+from mcframework_flow._flows import TOTAL, Settings, Tally, Workspace, route
+from mcframework_flow._instance import Instance
+from mcframework_flow._lengths import Budget, fill_metric
+from mcframework_flow._marching import UNLIMITED, Extent, Search, march, nearest_roots
+from mcframework_flow._sources import Sources
+from mcframework_flow._state import adapt
+
+N = 40
+FIXED = {0: 0, 9: 0, 17: 1, 23: 2, 5: 1, 1: 1, 30: 0}
+
+
+class Case:
+    def __init__(self, seed, fixed):
+        self.rng = rng = np.random.default_rng(seed)
+        problem = mc.Problem(nx.connected_watts_strogatz_graph(N, 4, 0.2, seed=seed), (15, 22, 3), fixed)
+        masses = rng.integers(0, 4, N) * 0.7
+        self.state = adapt(
+            None, Instance(problem.adjacency, masses, np.array([9, 12, 3.0]), problem.fixed_labels, True)
+        )
+        self.certificate = self.state.certificate()
+        self.arcs = arcs = Arcs.of(self.state.network, self.certificate)
+        self.lengths = (1 + rng.random(len(arcs.prices))) * 0.09 * (arcs.prices > 0)
+        self.work, self.sources = Workspace.allocate(arcs), Sources(self.certificate, 2, rng.normal(size=N))
+        fill_metric(arcs, self.lengths, 1.0, self.work.metric)
+
+    def unit_flows(self, root, extent, inside=None):
+        """Return for each settled vertex, in order, its predecessors with the item to each and its share."""
+        search, network, arcs = Search.allocate(self.arcs), self.state.network, self.arcs
+        if inside is not None:
+            search.distances[np.setdiff1d(range(N), inside)] = 0
+        steps = {}
+        for position in range(march(arcs, self.work.metric, np.array([root]), extent, search)):
+            vertex, links = int(search.vertices[position]), slice(*search.starts[position : position + 2])
+            shares = search.weights[links] / search.weights[links].sum(dtype=float)
+            before, items = search.vertices[search.predecessors[links]], arcs.items[search.arcs[links]]
+            assert (shares > 0).all()
+            assert len(shares) or vertex == root
+            for other, item in zip(before, items, strict=True):
+                assert other in steps
+                assert item not in self.certificate.closed
+                if item == network.items - 1:
+                    assert arcs.sets[vertex] == arcs.sets[other] >= 0
+                else:
+                    assert set(network.ends[:, item - N]) == {vertex, other}
+            steps[vertex] = list(zip(before.tolist(), items, shares, strict=True))
+        return steps
+
+    def loads(self, steps, vertex, zone_loads):
+        """Return the loads of a unit from the vertex to the zone, and then those in ``zone_loads``."""
+        if vertex in zone_loads:
+            return zone_loads[vertex]
+        loads = np.zeros(len(self.lengths))
+        loads[vertex] = 1
+        for other, item, share in steps[vertex]:
+            loads[item] += share
+            loads += share * self.loads(steps, other, zone_loads)
+        return loads
+
+    def route(self, sweep, root, extent, origins):
+        tally = Tally(*map(np.zeros, (len(self.lengths), N, N + 2, N + 2, 4)))
+        settings = Settings(Budget(0.0, 0.0), Budget(0.0, 0.0), extent, origins, 0.4, 1.0)
+        route(self.arcs, sweep, np.array([root]), settings, self.lengths, self.work, tally)
+        assert (self.work.search.distances == np.float32(UNLIMITED)).all()
+        assert not self.work.demands.any()
+        return tally
+
+
+@pytest.mark.parametrize("origins", [1, 3])
+@pytest.mark.parametrize("members", [False, True])
+@pytest.mark.parametrize("fixed", [{}, FIXED])
+def test_loads_are_those_of_the_paths(origins, members, fixed):
+    splits = 0
+    for seed in range(3):
+        case, owners = Case(seed, fixed), np.full(N, -1)
+        masses, roots = case.arcs.masses, case.sources.draw(4, case.rng)
+        roots = np.unique(roots[roots < N])
+        nearest_roots(case.arcs, case.work.metric, roots, case.work.search, owners)
+        sweep = case.sources.plan(roots, owners if members else None)._replace(least_count=0.0)
+        extent = Extent(1.0, 25.0 + 10 * seed, 1.0, N, 1.0)
+        for root in roots.tolist():
+            tally, steps = case.route(sweep, root, extent, origins), case.unit_flows(root, extent)
+            splits += sum(len(before) > 1 for before in steps.values())
+            settled, zone = list(steps), list(steps)[: max(int(0.4 * len(steps)), 1) if origins > 1 else 1]
+            cumulative = np.cumsum(sweep.rates[zone])
+            starts = np.searchsorted(cumulative[:-1], (np.arange(origins) + 0.5) / origins * cumulative[-1])
+            inner = Extent(UNLIMITED, np.inf, 2 * float(depth(case, root, extent, len(zone))), len(zone), 1.0)
+
+            expected, strengths = np.zeros(len(case.lengths)), np.zeros(N)
+            for origin in np.array(zone)[starts].tolist():
+                near = case.unit_flows(origin, inner, zone)
+                zone_loads = {v: case.loads(near, v, {}) for v in zone}
+                legs = {v: case.loads(steps, v, zone_loads) for v in settled}
+                sources = (
+                    [u for u in settled if owners[u] == root and sweep.rates[u]] if members else [origin]
+                )
+                for source in sources:
+                    strength = sweep.amounts[source if members else root] / origins
+                    strengths[source] += strength
+                    for target in settled:
+                        expected += strength * masses[target] * (legs[source] + legs[target] - legs[origin])
+            assert tally.strengths == pytest.approx(strengths, rel=1e-12)
+            assert tally.sums[TOTAL] == pytest.approx(strengths.sum() * masses[settled].sum(), rel=1e-12)
+            assert tally.loads == pytest.approx(expected, rel=1e-12)
+    assert splits > 5
+
+
+def depth(case, root, extent, count):
+    march(case.arcs, case.work.metric, np.array([root]), extent, case.work.search)
+    return case.work.search.depths[:count].max()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_bridge_ends_in_another_set(seed):
+    case, extent = Case(seed, FIXED), Extent(1.0, np.inf, 1.0, N, 1.0)
+    sweep = case.sources.plan(np.array([N, N + 1]), None)
+    for label in (0, 1):
+        tally, steps = case.route(sweep, N + label, extent, 1), case.unit_flows(sweep.anchors[label], extent)
+        end = next(vertex for vertex in steps if case.arcs.sets[vertex] == 1 - label)
+        assert tally.sums[TOTAL] == sweep.amounts[N + label]
+        assert tally.loads == pytest.approx(tally.sums[TOTAL] * case.loads(steps, end, {}), rel=1e-12)
+        assert not tally.strengths.any()
+
+
+def test_smoothing_makes_distances_on_a_grid_nearly_euclidean():
+    state = adapt(None, Instance.of(mc.Problem(mc.generators.grid(41, 41), (840, 841, 0))))
+    arcs = Arcs.of(state.network, state.certificate())
+    work, corner = Workspace.allocate(arcs), np.flatnonzero(state.network.original == 0)
+    fill_metric(arcs, arcs.prices, 0.01, work.metric)
+    for smoothing, farthest in ((0.0, 0.8), (1.0, 0.4 * 2**0.5)):
+        count = march(arcs, work.metric, corner, Extent(1.0, np.inf, 1.0, 41**2, smoothing), work.search)
+        assert work.search.depths[:count].max() == pytest.approx(farthest, rel=0.05)
