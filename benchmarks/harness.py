@@ -33,12 +33,14 @@ class Settings:
 
     def corpus(self, name: str) -> Path:
         """Return the path of a public graph."""
-        return self._existing("reference" if name.startswith("instances/") else "corpus", name)
+        folder = {"instances": "reference", "graphs": ""}.get(name.partition("/")[0], "corpus")
+        return self._existing(folder, name)
 
     def reference(self, name: str) -> list[Row]:
-        """Return a reference table's rows, each with its graph file's ``path``."""
+        """Return a reference table's rows, each with its graph file's ``path``, or None for a made graph."""
         with self._existing("reference", name).open(newline="") as file:
-            return [row | {"path": self.corpus(row["file"])} for row in csv.DictReader(file, delimiter="\t")]
+            rows = list(csv.DictReader(file, delimiter="\t"))
+        return [row | {"path": None if " " in row["file"] else self.corpus(row["file"])} for row in rows]
 
     def _existing(self, *parts: str) -> Path:
         path = self.data.joinpath(*parts)

@@ -14,8 +14,8 @@ from ._engine.sequence import run_in_order
 from ._errors import InputError
 from ._gap import closing_value
 from ._plugins.options import resolve_options
-from ._plugins.selection import select
 from ._progress import Update
+from ._selection import select
 from .problem import Problem
 from .result import Result
 

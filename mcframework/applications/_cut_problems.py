@@ -13,8 +13,8 @@ from .._machine import clock
 from .._plugins.declaration import Declaration, Estimate
 from .._plugins.loading import Hook, Plugin
 from .._plugins.options import resolve_options
-from .._plugins.selection import select
 from .._progress import Progress
+from .._selection import select
 from ..problem import Problem
 from ..result import Bound, Status
 from ..runner import schedule

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ..._engine.control import DEFAULT_SECONDS, Control
 from ..._errors import InputError
 from ..._plugins.options import resolve_options
-from ..._plugins.selection import select
 from ..._progress import Update
+from ..._selection import select
 from ...problem import Problem
 from ...result import Result
 from ...runner import cut_result, cut_run, schedule

@@ -4,9 +4,9 @@ from typing import Any
 
 import attrs
 
-from .. import registry
-from .._errors import InputError
-from .loading import Plugin, suggestion
+from . import registry
+from ._errors import InputError
+from ._plugins.loading import Plugin, suggestion
 
 
 @attrs.frozen
