@@ -17,6 +17,7 @@ MODULES = [
     *(f"mcframework.{name}" for name in ["generators", "hookspecs", "io", "numerics", "problem", "registry"]),
     *(f"mcframework.{name}" for name in ("result", "runner", "testing", "cli")),
     *(f"mcframework.numerics.{name}" for name in ("eigen", "lifting", "transportation")),
+    *(f"mcframework_{name}" for name in ("dnn", "eig", "flow", "ipm", "mincostflow", "qp", "refine", "sdp")),
 ]
 
 

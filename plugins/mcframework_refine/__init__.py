@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -40,6 +41,7 @@ declaration = mc.Declaration(
 def upper_bound(
     problem: mc.Problem,
     progress: mc.Progress,
+    deadline: float,
     options: Mapping[str, Any],
     rng: np.random.Generator,
     threads: int,
@@ -51,6 +53,8 @@ def upper_bound(
     """Round X and polish it; with ``effort``, also improve the incumbent and search from new starts."""
     from ._search import search
 
+    if deadline < progress.deadline:  # Only in a direct call.
+        progress = attrs.evolve(progress, deadline=deadline)
     return search(
         problem,
         X,

@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ..._errors import InputError
+from ...registry import as_list
 from ._requests import expand_sizes, name_graphs
 from ._row import SweepResult
 from ._schedule import Schedule
@@ -50,7 +51,7 @@ def sweep(
         exclude: The names of plugins to leave out.
     """
     sources, requests = name_graphs(graphs), expand_sizes(sizes)
-    plugins, exclude = _listed(plugins), _listed(exclude)
+    plugins, exclude = (None if each is None else as_list(each) for each in (plugins, exclude))
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures executor, not this {type(executor).__name__}")
     reading = {"threads": threads, **(reading or {})}
@@ -65,12 +66,6 @@ def sweep(
     rows = schedule.complete(sources, reading)
     store.tidy()
     return rows
-
-
-def _listed(plugins: Any) -> list[Any] | None:
-    if isinstance(plugins, str):
-        return [name.strip() for name in plugins.split(",") if name.strip()]
-    return None if plugins is None else list(plugins) if isinstance(plugins, Iterable) else [plugins]
 
 
 def _stored_settings(
