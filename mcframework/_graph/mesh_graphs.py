@@ -15,6 +15,7 @@ from .mesh import KINDS, Mesh
 from .vertex_weights import Attributes
 
 _COMPARED_AT_ONCE = 2**21  # Nodes: few enough that the work space is small beside a large mesh.
+_MOST_PIECES = 64
 
 
 @attrs.frozen
@@ -116,7 +117,9 @@ def _sharing(incidence: sp.csr_array, common: int, most_pairs: float) -> sp.csr_
     users = prefix.T.tocsr()
     _check_pairs(np.diff(users.indptr), most_pairs)
     work = np.cumsum(sizes * (prefix @ np.diff(users.indptr).astype(np.float64)))
-    starts = np.unique(np.searchsorted(work, np.arange(0, work[-1] + 1, _COMPARED_AT_ONCE)))
+    # Each product sets up a place for every element, so the number of pieces must not grow with the mesh.
+    piece = max(_COMPARED_AT_ONCE, work[-1] / _MOST_PIECES)
+    starts = np.unique(np.searchsorted(work, np.arange(0, work[-1] + 1, piece)))
     pairs = []
     for start, stop in pairwise([*starts.tolist(), count]):
         proposed = (prefix[start:stop] @ users).tocoo()
