@@ -117,7 +117,11 @@ class Background:
     def _work(self) -> None:
         run, searches, control = self._run, self._searches, self._run.control
         free_cores.set(lambda: control.threads if self._awaited else run.threads)
-        waiting = list(searches.failures)
+
+        def is_short(plugin: Plugin) -> bool:
+            return searches.seconds(run, plugin) <= _LONG_TURN * control.scale
+
+        waiting = [plugin for plugin, failed in searches.failures.items() if not failed or is_short(plugin)]
         try:
             while waiting and run.remaining > 0 and not (self._halt() or control.interrupted):
                 if control.timed:
@@ -125,8 +129,7 @@ class Background:
                 plugin, before = waiting.pop(0), run.record.upper
                 searches.turn(run, plugin, 1.0)
                 gains = run.record.upper < (1 - _SMALL_GAIN) * before
-                short = searches.seconds(run, plugin) <= _LONG_TURN * control.scale
-                if plugin in searches.failures and (gains or short):
+                if plugin in searches.failures and (gains or is_short(plugin)):
                     waiting.append(plugin)
         except BaseException as error:
             self._error = error

@@ -20,7 +20,7 @@ from ..result import Bound, Status
 from ..runner import schedule
 
 _SHORT_ATTEMPT = 0.2  # Of the time left: too little to try one bound after another.
-_SECONDS = 2.0  # What to expect of cut problems: more than any method's own first turn, and so after those.
+_SECONDS = 4.0  # What to expect of a turn, which poses several cut problems.
 _FORMAL_SHARE = 0.2  # Of the time left, for a turn that only shows whether a named plugin works.
 
 

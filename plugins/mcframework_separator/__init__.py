@@ -14,6 +14,7 @@ __all__ = ["annealing", "branching", "counting", "enumeration", "levels"]
 
 _PATIENCE = 4  # Coolings in a row that may gain nothing at effort 1. The last is that many times as long.
 _QUICK_BRANCHING_WORK = 1e7  # Nodes times graph size: a tenth of a second or two.
+_BRANCHING_SECONDS = 10.0  # Where the quick attempt fails. Cut bounds then go first, and raise its start.
 _QUICK_ENUMERATION_STEPS, _ENUMERATION_STEPS = 4e8, 4e9
 
 
@@ -92,7 +93,7 @@ class Branching:
                 400_000, "The most vertices plus edge ends; one node cannot be interrupted", minimum=0
             )
         },
-        estimate=lambda problem: mc.Estimate(),
+        estimate=lambda problem: mc.Estimate(seconds=_BRANCHING_SECONDS),
         searches=True,
         anytime=True,
         elastic=True,
