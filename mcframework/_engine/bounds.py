@@ -63,9 +63,9 @@ class Bounds:
 
         def watch(progress: Progress) -> Status | None:
             nonlocal due, yielded
-            if background:
-                background.exchange()
             elapsed = clock.now() - start
+            if background:
+                background.exchange(plugin if elapsed > trial else None)
             if (value := self._value(plugin)) > trace[-1][1] or elapsed > due:
                 trace.append((spent + elapsed, value))
             if record.upper != upper and record.closed:

@@ -34,7 +34,8 @@ class Portfolio:
         self._open_with_cheap_work()
         # A cutoff would stop a search beside the bounds at a point that depends on their pace.
         in_parallel = run.threads > 1 and run.cutoff >= closing_value(self.record.upper) and self.record.best
-        if self._open() and in_parallel and searches.failures and bounds.best():
+        declared = all(plugin.declaration.searches for plugin in searches.plugins)  # Fit for another thread.
+        if self._open() and in_parallel and declared and searches.failures and bounds.best():
             with (background := Background(run, searches)).running():
                 while self._open() and (plugin := bounds.best()):
                     self._relax(plugin, background)

@@ -81,7 +81,8 @@ class Run:
     def status(self) -> Status:
         if self.control.interrupted or self.record.lower >= self.cutoff:
             return Status.INTERRUPTED if self.control.interrupted else Status.CUTOFF
-        return Status.TIME_LIMIT if self.unfinished and not self.record.closed else Status.CONVERGED
+        late = self.unfinished and self.remaining <= _LAST_SLICE * self.control.time_limit
+        return Status.TIME_LIMIT if late and not self.record.closed else Status.CONVERGED
 
     def fields(self) -> dict[str, Any]:
         """Return the fields that every kind of ``Result`` has. With ``rounding`` there is some solution."""
@@ -154,7 +155,7 @@ class Run:
         """Get a solution from ``X``, which ``source`` offered. None stands for the uniform X."""
         record, name, allowed = self.record, plugin.name, deadline - clock.now()
         if X is None and "X" in plugin.arguments and isinstance(record.problem, Problem):
-            X = uniform_X(record.problem)
+            X = uniform_X(record.problem, compact=bool(plugin.declaration.searches))
         accept = partial(record.add_solution, credited=(name, *source))
         self._call(plugin, "upper_bound", deadline, accept, X=X, effort=effort)
         late, row = plugin.searches and clock.now() >= deadline, record.row(name)

@@ -1,5 +1,6 @@
 """The upper side of the default schedule: searches of doubling effort, in turn or in the background."""
 
+import sys
 import threading
 from collections import Counter
 from collections.abc import Iterator
@@ -59,7 +60,7 @@ class Searches:
 class Background:
     """The searches at work on half of the threads, while the bounds have the caller's thread and the rest.
 
-    Neither side sees what the other finds until ``join``, so each does the same whatever the other's pace.
+    Neither side sees what the other finds until both are done, so their pace changes nothing.
     Once the clock has decided something, that no longer matters, and they exchange solutions.
     """
 
@@ -68,7 +69,7 @@ class Background:
         self._run = attrs.evolve(run, record=run.record.fork(), offers=dict(run.offers), calls=Counter())
         self._run.threads, self._run.halt = run.threads // 2, self._halt
         self._run.seed += 2**32  # The same plugins round the bounds' X, with the run's own seed.
-        self._thread = threading.Thread(target=self._work, name="mcframework search", daemon=True)
+        self._done = threading.Event()  # Ctrl-C during Thread.join can mark a live thread as ended.
         self._called_off = self._awaited = False
         self._error: BaseException | None = None
 
@@ -77,32 +78,35 @@ class Background:
         main, threads = self._main, self._main.threads
         main.threads -= self._run.threads
         main.control.records.append(self._run.record)
-        token = free_cores.set(lambda: main.threads if self._thread.is_alive() else threads)
+        token = free_cores.set(lambda: threads if self._done.is_set() else main.threads)
         try:
             with blas_threads(main.threads):
-                self._thread.start()
+                threading.Thread(target=self._work, name="mcframework search", daemon=True).start()
                 yield
                 self._awaited = True
-                while self._thread.is_alive() and not (main.record.closed or main.control.interrupted):
-                    self._thread.join(_POLL_SECONDS)
+                while not (main.record.closed or main.control.interrupted or self._done.wait(_POLL_SECONDS)):
                     main.control.deliver()
         finally:
             self._called_off, main.threads = True, threads
             free_cores.reset(token)
-            self._join()
+            self._join(abandon=main.control.interrupted or sys.exc_info()[0] is not None)
 
-    def exchange(self) -> None:
+    def exchange(self, overdue: Plugin | None = None) -> None:
+        """Hand over the best solution if the clock has had a say, or if an ``overdue`` bound needs it."""
+        record, upper = self._main.record, self._run.record.upper
+        needed = overdue and (overdue.declaration.searches or gap_is_closed(record.lower, upper))
+        if needed and upper < record.upper:
+            self._main.control.timed = True
         if self._main.control.timed:
-            self._main.record.adopt(self._run.record.best)
+            record.adopt(self._run.record.best)
 
-    def _join(self) -> None:
+    def _join(self, abandon: bool) -> None:
         record, found = self._main.record, self._run.record
         try:
-            if self._thread.is_alive():
-                self._thread.join(_GRACE_SECONDS)
+            self._done.wait(_GRACE_SECONDS if abandon else None)
         finally:
             # How far a search had come when the bounds closed the gap is chance, so that leaves no trace.
-            if record.closed and found.upper == record.upper and not self._main.control.timed:
+            if record.closed and found.upper >= record.upper and not self._main.control.timed:
                 record.merge_rows(found, statuses=False, uppers=False)
             else:
                 record.merge(found)
@@ -133,3 +137,5 @@ class Background:
                     waiting.append(plugin)
         except BaseException as error:
             self._error = error
+        finally:
+            self._done.set()

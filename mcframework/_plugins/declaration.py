@@ -61,7 +61,8 @@ class Declaration:
         features: Those of ``ranges`` and ``vertex_weights`` that it handles. It is shown no problem whose
             ``features`` hold another.
         searches: It does more with more ``effort``. If this is left out, an ``upper_bound`` that takes
-            ``effort`` counts as a search.
+            ``effort`` counts as a search. One that declares it may run on a thread of its own, beside a
+            bound, and may get the uniform X as a broadcast view.
         anytime: Its ``lower_bound`` stops whenever ``progress`` says so, and loses nothing when it resumes
             from its state. Such a bound is never skipped as too slow, and runs while it gains most.
         elastic: It starts threads through ``numerics.run_threads`` alone. Its ``threads`` is then the whole

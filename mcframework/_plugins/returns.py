@@ -52,11 +52,11 @@ def as_estimate(value: Any) -> Estimate:
     return value
 
 
-def uniform_X(problem: Problem) -> Array:
-    """Return the X whose free rows are all the same. Without fixings it takes the memory of one row."""
+def uniform_X(problem: Problem, *, compact: bool) -> Array:
+    """Return the X whose free rows are all the same. If ``compact``, they may share their memory."""
     room = np.array(problem.free_sizes)
     row = room / max(room.sum(), 1)
-    if problem.fixed_labels.max() < 0:
+    if compact and problem.fixed_labels.max() < 0:
         return np.broadcast_to(row, (problem.n, problem.k))
     X = np.vstack((np.eye(problem.k), row))[problem.fixed_labels]
     X.flags.writeable = False

@@ -88,7 +88,7 @@ class CutProblems:
         sub.deadline, sub.states = clock.now() + bracket.remaining, self._states.setdefault(problem.n, {})
         schedule(sub, named=bool(winners) or not self._default)
         run.record.merge_rows(sub.record, uppers=False)
-        bracket.late |= sub.status is Status.TIME_LIMIT
+        bracket.late |= bool(sub.unfinished) and not sub.record.lower
         self._winner = sub.record.leader.plugin if sub.record.leader else self._winner
         return sub
 

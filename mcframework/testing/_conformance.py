@@ -223,13 +223,14 @@ def _incumbents(problem: SeparatorProblem | BandwidthProblem) -> list[NDArray[np
 
 def _fault(problem: AnyProblem, result: Result) -> str | None:
     row = result.bounds[0]
-    if row.value is not None:
+    value = result.lower or None if row.value is None else row.value  # A row shows no infinite bound.
+    if value is not None:
         optimum, labels = enumerate_optimum(problem)
         attains = f"the partition {labels.tolist()} cuts {optimum!r}"
         if problem.kind != "cut":
             attains = f"the solution {labels.tolist()} attains {optimum!r}"
-        if refutes(optimum, row.value, problem.integer_valued) or row.value > optimum + 1e-9 * (1 + optimum):
-            return f"its bound is {row.value!r}, but {attains}"
+        if refutes(optimum, value, problem.integer_valued) or value > optimum + 1e-9 * (1 + optimum):
+            return f"its bound is {value!r}, but {attains}"
     return _failure(row)
 
 

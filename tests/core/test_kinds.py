@@ -100,6 +100,7 @@ def test_a_third_party_adds_a_method(kind):
         ("bandwidth", {"upper_bound": lambda problem: np.zeros(problem.n)}, "1 is missing"),
         ("bandwidth", {"lower_bound": lambda incumbent: 0 if incumbent is None else 1}, "incumbent"),
         ("separator", {"lower_bound": lambda: None}, "answered none"),
+        ("separator", {"lower_bound": lambda incumbent: np.inf if incumbent is None else 0}, "attains"),
     ],
 )
 def test_check_plugin_finds_the_faults_of_a_method(kind, hooks, words):

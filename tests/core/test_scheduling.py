@@ -15,6 +15,7 @@ from mcframework.numerics import run_threads
 PROBLEM = mc.Problem(mc.generators.dense_random(12).adjacency * 100, [5, 5, 2])
 OPTIMUM, BEST = mc.testing.enumerate_optimum(PROBLEM)
 POOR = np.sort(BEST)
+SEARCH = mc.Declaration(searches=True)
 WAIT = 30  # Seconds after which a thread that should have come is given up on.
 
 
@@ -100,7 +101,7 @@ def test_once_the_clock_has_cut_a_plugin_short_the_searches_use_the_rest(run_wit
     assert (result.status, result.seconds) == ("time_limit", pytest.approx(30, abs=1))
 
 
-def side_by_side(search_first, values=(OPTIMUM - 500, OPTIMUM - 100), **declaration):
+def side_by_side(search_first, values=(OPTIMUM - 500, OPTIMUM - 100)):
     """A bound and a search that meet while both run, and then finish in the given order."""
     meeting, done, seen = threading.Barrier(2, timeout=WAIT), threading.Event(), {}
 
@@ -119,8 +120,8 @@ def side_by_side(search_first, values=(OPTIMUM - 500, OPTIMUM - 100), **declarat
             meet("search", search_first, threads)
         return BEST if effort >= 2 else POOR
 
-    bound = plugin("bound", declared(**declaration), lower_bound=lower_bound)
-    return (bound, plugin("search", mc.Declaration(**declaration), upper_bound=upper_bound)), seen
+    bound = plugin("bound", declared(), lower_bound=lower_bound)
+    return (bound, plugin("search", SEARCH, upper_bound=upper_bound)), seen
 
 
 def outcome(result):
@@ -139,12 +140,56 @@ def test_a_bound_and_a_search_share_the_threads_and_repeat_whichever_is_faster(r
     assert outcomes[0][:2] == (last, OPTIMUM)
 
 
-def test_with_one_thread_all_runs_on_the_callers(run_with):
+@pytest.mark.parametrize(("count", "declaration"), [(1, SEARCH), (2, None)])
+def test_with_one_thread_or_an_undeclared_search_all_runs_on_the_callers(run_with, count, declaration):
     threads = set()
     bound = plugin("bound", declared(), lower_bound=lambda: threads.add(threading.get_ident()))
-    search = plugin("search", upper_bound=lambda effort: threads.add(threading.get_ident()) or POOR)
-    run_with(bound, search, threads=1)
+    search = plugin(
+        "search", declaration, upper_bound=lambda effort: threads.add(threading.get_ident()) or POOR
+    )
+    run_with(bound, search, threads=count)
     assert threads == {threading.get_ident()}
+
+
+def test_a_gap_that_the_two_sides_close_between_them_ends_the_run(run_with, spend):
+    found = threading.Event()
+    search = plugin(
+        "search",
+        SEARCH,
+        upper_bound=lambda effort, progress: (effort > 1 and (progress(labels=BEST), found.set()), POOR)[1],
+    )
+    bound = rising("endless", spend, lambda t: found.wait(WAIT) and OPTIMUM)
+    result = run_with(bound, search, threads=2, time_limit=30)
+    assert (result.optimal, result.status) == (True, "converged")
+    assert result.seconds < 4
+
+
+def test_a_search_that_had_come_less_far_than_the_bound_that_closed_the_gap_leaves_no_trace(run_with):
+    found = threading.Event()
+    middling = min((np.roll(BEST, shift) for shift in range(1, 12)), key=PROBLEM.cut)
+    assert OPTIMUM < PROBLEM.cut(middling) < PROBLEM.cut(POOR)
+
+    def lower_bound(progress):
+        assert found.wait(WAIT)
+        return proved(OPTIMUM, status=progress(labels=BEST) or "converged")
+
+    def upper_bound(effort):
+        return found.set() or middling if effort > 1 else POOR
+
+    bound, search = (
+        plugin("bound", declared(), lower_bound=lower_bound),
+        plugin("search", SEARCH, upper_bound=upper_bound),
+    )
+    assert rows(run_with(bound, search, threads=2, time_limit=600))["search"].upper == PROBLEM.cut(POOR)
+
+
+def test_a_bound_that_is_skipped_for_lack_of_time_does_not_make_the_status_time_limit(run_with, spend):
+    first = plugin("first", declared(seconds=2), lower_bound=lambda: spend(10) or 1)
+    result = run_with(first, plugin("long", declared(25, 0.9), lower_bound=lambda: 2), rounding=False)
+    assert (result.status, rows(result)["long"].message) == (
+        "converged",
+        "needs about 25 s, more than was left",
+    )
 
 
 def test_an_elastic_plugin_plans_for_all_threads_but_fills_only_its_share(run_with):
@@ -158,7 +203,7 @@ def test_an_elastic_plugin_plans_for_all_threads_but_fills_only_its_share(run_wi
     bound = plugin("bound", declared(elastic=True), lower_bound=lambda threads: work("bound", threads))
     search = plugin(
         "search",
-        mc.Declaration(elastic=True),
+        mc.Declaration(searches=True, elastic=True),
         upper_bound=lambda effort, threads: (effort == 2 and work("search", threads), POOR)[1],
     )
     run_with(bound, search, threads=2, time_limit=600)
@@ -198,11 +243,12 @@ def test_ctrl_c_stops_both_sides_and_keeps_what_each_found(run_with):
             found.set()
         return POOR
 
-    before = threading.active_count()
-    bound, search = plugin("bound", declared(), lower_bound=lower_bound), plugin(upper_bound=upper_bound)
+    bound, search = (
+        plugin("bound", declared(), lower_bound=lower_bound),
+        plugin("search", SEARCH, upper_bound=upper_bound),
+    )
     result = run_with(bound, search, threads=2, time_limit=600)
     assert (result.status, result.lower, result.upper) == ("interrupted", 500, OPTIMUM)
-    assert threading.active_count() == before
 
 
 def test_compiling_stops_the_clock_and_is_reported(monkeypatch):
@@ -225,7 +271,10 @@ def test_compiling_stops_the_clock_and_is_reported(monkeypatch):
     assert "not counted in the time limit" in result._repr_html_()
 
 
-def test_without_fixings_the_uniform_X_takes_no_memory():
+def test_the_uniform_X_takes_no_memory_for_a_declared_search_and_is_a_plain_array_for_others():
     seen = []
-    mc.run(PROBLEM, [plugin(upper_bound=lambda X: seen.append(X))])
-    assert (seen[0].shape, seen[0].strides[0], seen[0][3].tolist()) == ((12, 3), 0, [5 / 12, 5 / 12, 2 / 12])
+    mc.run(
+        PROBLEM, [plugin(declaration=each, upper_bound=lambda X: seen.append(X)) for each in (SEARCH, None)]
+    )
+    assert (seen[0].strides[0], seen[1].flags.c_contiguous) == (0, True)
+    assert seen[0].tolist() == seen[1].tolist() == [[5 / 12, 5 / 12, 2 / 12]] * 12
