@@ -10,6 +10,8 @@ import scipy.sparse as sp
 import mcframework as mc
 from mcframework import generators
 from mcframework.numerics.eigen import _quotient, largest_quotient
+from mcframework.numerics.eigen._extremes import _request
+from mcframework.numerics.eigen._low_rank import LowRankComplement
 
 both_methods = pytest.mark.parametrize("dense_order", [0, 400], indirect=True)
 
@@ -59,6 +61,22 @@ def test_the_limit_is_safe_in_exact_arithmetic(dense_order):
         matrix, ones = sp.csr_array(weight * (1 - np.eye(n))), np.ones(n)
         limit = largest_quotient(matrix, -0.3 * ones, np.zeros((n, 0)), 1.7 * ones).limits[0]
         assert 0 < Fraction(limit) - (Fraction(0.3) - Fraction(weight)) / Fraction(1.7) < 1e-6
+
+
+@pytest.mark.parametrize("dense_order", [0], indirect=True)
+def test_the_first_limit_is_the_norm_rounded_up(dense_order):
+    """A bipartite graph with negative weights attains its norm."""
+    for weight in np.random.default_rng(0).uniform(0.1, 1, 12):
+        matrix, ones = sp.csr_array(-weight * np.kron(1 - np.eye(2), np.ones((23, 23)))), np.ones(46)
+        limit = largest_quotient(matrix, -3 * ones, np.zeros((46, 0)), ones, max_iterations=1).limits[0]
+        assert 0 <= Fraction(limit) - 23 * Fraction(weight) - 3 < 1e-9
+
+
+def test_the_error_covers_the_longest_sums():
+    star = generators.structured([1] * 3000, 0).adjacency
+    request = _request(star, 1, 0, None, False)
+    complement = LowRankComplement(request, np.zeros((3000, 0)), np.eye(1, 3000)[0], 1)
+    assert complement.error > (2999 + complement.operator.chain) * 2.0**-53
 
 
 @both_methods

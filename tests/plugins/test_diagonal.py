@@ -1,13 +1,14 @@
 import pickle
 from fractions import Fraction
 
+import attrs
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import mcframework as mc
 from mcframework import generators
-from mcframework.numerics.eigen import _quotient
+from mcframework.numerics.eigen import _quotient, largest_quotient
 from mcframework_eig import diagonal
 from mcframework_eig._diagonal import _baselines, _ranks, _solve
 
@@ -151,6 +152,15 @@ def test_a_search_in_slices_loses_nothing_and_leaves_its_start_alone(skewed, alo
     assert 0 < max(reported) <= cut
     assert bound(problem, state, max_iterations=110).value == pytest.approx(whole.value, rel=0.01)
     assert bound(problem, whole.state, Stopping(1)).value == whole.value
+
+
+def test_the_bound_rests_on_the_limit_and_not_on_the_estimate(skewed, alone, monkeypatch):
+    def vague(*arguments, **keywords):
+        spectrum = largest_quotient(*arguments, **keywords)
+        return attrs.evolve(spectrum, limits=spectrum.limits + 1)
+
+    monkeypatch.setattr(_solve, "largest_quotient", vague)
+    assert bound(skewed[0], max_iterations=30).value == 0
 
 
 def test_a_state_of_another_problem_is_not_trusted(skewed, alone):

@@ -35,11 +35,9 @@ class LowRankComplement:
         self.operator: BlockOperator = operator
         self.basis = operator.padded(direction[None])
         longest_row = int(np.diff(request.adjacency.indptr).max())
+        square = operator.overlaps(self.basis, np.repeat(self.basis.T, operator.width, axis=1))[0, 0]
         self.error = (
-            abs(
-                float(operator.overlaps(self.basis, np.repeat(self.basis.T, operator.width, axis=1))[0, 0])
-                - 1
-            )
+            abs(float(square) - 1)
             + rounding_margin(1 + operator.width, operator.chain + 1)
             + rounding_margin(1.0, longest_row + operator.chain + factor.shape[1] + 4)
         )
