@@ -39,6 +39,12 @@ def test_the_norm_and_gershgorins_limits_are_rounded_outward(shift):
         assert degree + abs(int(shift)) <= request.norm < 2.0**request.exponent
 
 
+def test_unscaling_steps_outward():
+    request = _request(complete(3, 5e-324), 1, 1, None, False)
+    highest, lowest = request.unscale(np.array([1e-17, -1e-17]))  # Both round to 0.
+    assert lowest < 0 < highest
+
+
 def test_dense_limits_are_rounded_outward():
     for weight in WEIGHTS:
         highest, lowest = extreme_eigenpairs(complete(9, weight), 1, 1, diagonal=np.full(9, -50.0)).limits

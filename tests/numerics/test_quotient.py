@@ -80,6 +80,12 @@ def test_the_error_covers_the_longest_sums():
 
 
 @both_methods
+def test_a_factor_may_outweigh_the_matrix(dense_order):
+    limit = largest_quotient(sp.csr_array((5, 5)), np.ones(5), 10 * np.eye(5), np.ones(5)).limits[0]
+    assert -101 <= limit < -100
+
+
+@both_methods
 def test_repeated_entries_add_up(dense_order):
     matrix = sp.csr_array(([-1.0, -2, -1, -2], [1, 1, 0, 0], [0, 2, 4]))
     assert largest_quotient(matrix, np.zeros(2), np.zeros((2, 0)), np.ones(2)).limits[0] == pytest.approx(3)
@@ -98,7 +104,8 @@ def test_the_limit_holds_at_any_stop(dense_order, steps):
     stopped = largest_quotient(*given, score=lambda limits: -limits[0], progress=mc.Progress(listener=listen))
     limited = largest_quotient(*given, max_iterations=steps)
     assert (stopped.status, limited.status) == ("interrupted", "iteration_limit")
-    assert min(stopped.limits[0], limited.limits[0], -reports[-1]) >= exact(*given)
+    reported = [-value for value in reports if value is not None]
+    assert min(stopped.limits[0], limited.limits[0], *reported) >= exact(*given)
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,11 @@ def test_a_removed_centre_excuses_its_triangle():
     assert proof.charges.tolist() == [0.75, 3, 0.75]
 
 
+def test_the_factor_is_paid_for():
+    model = Model.of(mc.Problem(generators.grid(2, 3), [2, 2, 2, 0]))
+    assert Proof.of(model, bare(model, factor=np.diag([1.0, 2, 3, 0, 0, 0]))).offset == pytest.approx(-13)
+
+
 def test_the_charge_is_for_the_furthest_set():
     model = Model.of(mc.Problem(generators.grid(1, 5), [3, 1, 1]))
     assert Proof.of(model, bare(model)).charges[0] == 9 / 16
@@ -124,11 +129,9 @@ def test_the_margin_covers_large_terms_that_cancel(large):
         weight = sum(map(Fraction, model.weights)) + total["adjustments"] - total["amounts"]
         exact = (2 * weight - total["diagonal"] - Fraction(shift) * sum(map(Fraction, drawn.masses))) / 4
         exact -= sum(map(Fraction, np.maximum(certificate.adjustments, 0)))
-        assert (
-            0
-            < exact - Fraction(Proof.of(model, certificate).value([shift]))
-            < 1e-10 * (1 + abs(exact)) + 0.01
-        )
+        sizes = sum(np.abs(each).sum() for each in (model.weights, shift * drawn.masses, *terms.values()))
+        margin = exact - Fraction(Proof.of(model, certificate).value([shift]))
+        assert 100 * 2.0**-53 * sizes < margin < 1e-10 * sizes  # The longest sum has fewer than 100 terms.
 
 
 def test_a_subnormal_value_is_rounded_down():

@@ -1,6 +1,7 @@
 """Each margin of the eigenvalue bounds alone, where no other can stand in for it."""
 
 import itertools
+import sys
 from fractions import Fraction
 
 import attrs
@@ -60,7 +61,14 @@ def test_the_offset_is_rounded_down(large):
         sums = exact[2:, 2:].sum(axis=1) - exactly(diagonal)
         costs = exact[2:, [1, 0]] + np.outer(sums, [Fraction(1, 3), Fraction(2, 3)])
         linear = min(costs[range(3), labels].sum() for labels in itertools.permutations([0, 0, 1]))
-        assert offset <= exact[0, 1] + linear - sums.sum() * Fraction(2, 9)
+        margin = exact[0, 1] + linear - sums.sum() * Fraction(2, 9) - Fraction(offset)
+        terms = weights.sum() / 2 + np.abs(diagonal).sum() + sys.float_info.min
+        assert margin >= 25 * Fraction(2) ** -53 * Fraction(terms)  # Twice the longest sum's worst case.
+
+
+def test_the_basic_bound_needs_the_bottom_eigenvalue_even_with_nothing_removed():
+    problem = mc.Problem(generators.grid(1, 4), [2, 2, 0])
+    assert mc.run(problem, ["eig"], options={"eig.diagonal": [100] * 4}, rounding=False).bounds[0].value <= 1
 
 
 def test_a_rough_spectrum_gives_a_safe_bound_fresh_or_reused():

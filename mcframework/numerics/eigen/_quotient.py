@@ -99,7 +99,7 @@ def _iterative(request: Request, factor: Array, direction: Array, settings: Sett
     norm = np.array([request.norm])
     best = Spectrum(largest=1, limits=norm, values=norm, vectors=None)
     check = RangeCheck(LowRankComplement(request, factor, direction, settings.threads), settings.rng)
-    due, status = 16, None
+    due, status = 16, settings.progress()
     while status is None:
         check.step()
         status = settings.progress()
