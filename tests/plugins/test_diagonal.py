@@ -119,7 +119,7 @@ def test_too_low_a_rank_only_weakens_the_bound(alone, monkeypatch):
 def test_it_never_ends_below_the_projected_bounds(late, monkeypatch):
     if late:
         monkeypatch.setattr(_baselines, "_INSTANT_SECONDS", 0)
-        monkeypatch.setattr(_baselines, "_PROMISING", 2)
+        monkeypatch.setattr(_baselines, "projected_promise", lambda problem: 0)
     problem = mc.Problem(generators.sparse_random(200, 0.3), "40%,45%,rest", {0: 0, 1: 1})
     projected = mc.run(problem, ["projeig-A", "projeig-L"], rounding=False)
     found = bound(problem, tolerance=10)

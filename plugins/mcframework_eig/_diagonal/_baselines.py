@@ -12,13 +12,12 @@ import numpy as np
 
 import mcframework as mc
 
-from .._estimate import estimate_adjacency, estimate_laplacian
+from .._estimate import estimate_basic
 from .._paper import projeig_adjacency, projeig_laplacian
 from .._solution import Solution
-from ._estimate import MOST_BASELINE_MEMORY, only_ascent_helps
+from ._estimate import MOST_BASELINE_MEMORY, only_ascent_helps, projected_promise
 
 _INSTANT_SECONDS = 0.1
-_PROMISING = 0.3
 _TRIAL_PRODUCTS = 30
 _ASCENT_STEPS = 15  # They give nine tenths of what any number would.
 
@@ -31,18 +30,12 @@ class Baseline(enum.Enum):
 
 def baselines(problem: mc.Problem) -> tuple[list[Baseline], list[Baseline]]:
     """Return those that are cheap or promising enough to come before the search, and those that follow it."""
-    estimates = {
-        Baseline.ADJACENCY: estimate_adjacency(problem),
-        Baseline.LAPLACIAN: estimate_laplacian(problem),
-    }
-    if estimates[Baseline.ADJACENCY].memory > MOST_BASELINE_MEMORY:
+    cost = estimate_basic(problem)  # All three cost the same.
+    if cost.memory > MOST_BASELINE_MEMORY:
         return [], []
-    first = [
-        each
-        for each, estimate in estimates.items()
-        if estimate.seconds <= _INSTANT_SECONDS or estimate.strength >= _PROMISING
-    ]
-    last = [each for each in estimates if each not in first]
+    order = [Baseline.ADJACENCY, Baseline.LAPLACIAN]
+    early = 2 if cost.seconds <= _INSTANT_SECONDS else int(projected_promise(problem) > 0)
+    first, last = order[:early], order[early:]
     return first + [Baseline.ASCENT] * only_ascent_helps(problem), last
 
 

@@ -22,10 +22,10 @@ from ._ranks import FILLED
 Pairs = tuple[Indices, Indices, Indices, Singles]
 
 # Penalties, and the pull of a row to its old place, as multiples of ``scale``.
-_SHIFT_PENALTY, _PRESSURE_PENALTY, _PRICE_PENALTY, _INERTIA = 6.0, 2.5, 4.0, 0.05
-_PRICE_SHARE, _PRESSURE_INERTIA = 0.2, 0.15  # Large multipliers add these shares of themselves to ``scale``.
+_SHIFT_PENALTY, _PRESSURE_PENALTY, _PRICE_PENALTY, _INERTIA = 6.0, 3.0, 4.0, 0.05
+_PRICE_SHARE, _PRESSURE_INERTIA = 0.2, 0.3  # Large multipliers add these shares of themselves to ``scale``.
 _FIRST_SCALE = 0.4
-_STEP = 0.25  # Of a penalty. A full step of its multiplier sets the heavy, slow core of a graph swinging.
+_STEP = 0.2  # Of a penalty. A full step of its multiplier sets the heavy, slow core of a graph swinging.
 # How far past its best place a row goes. Rows of free norm bear less, and rows under high pressure none.
 _OVERSHOOT, _FLEXIBLE_OVERSHOOT = 0.7, 0.35
 # The penalty on VᵀV must be brought up to date several times within any one community, so a block takes
@@ -105,7 +105,7 @@ class Embedding:
 
         Args:
             resting: The d at which each vertex is indifferent to its norm, before the price.
-            boldness: The share of the usual over-relaxation to use.
+            boldness: Below 1, it lessens the over-relaxation and adds inertia.
         """
         n, rank = self.vectors.shape
         work, pressed = np.zeros((WORK_ROWS, rank), np.float32), len(self._moments) > 1
@@ -114,8 +114,9 @@ class Embedding:
         shift_gain, price_gain = self._gains()
         work[SHIFT] = self._shift + shift_gain * (np.ones(n, np.float32) @ self.vectors)
         price = self._price + price_gain * (self._trace - float(self._squares().sum(dtype=float)))
-        inertia = _INERTIA * self.scale + shift_gain + _PRESSURE_INERTIA * float(work[PRESSURES, 0])
-        calm = max(1 - float(work[PRESSURES, 0]) / (_PRESSURE_PENALTY * self.scale), 0.0)
+        highest = float(work[PRESSURES, 0])
+        inertia = _INERTIA * self.scale + shift_gain + _PRESSURE_INERTIA * highest / boldness
+        calm = max(1 - highest / (_PRESSURE_PENALTY * self.scale), 0.0)
         relaxation = 1 + (_FLEXIBLE_OVERSHOOT if self.flexible else _OVERSHOOT) * calm * boldness
         settings = (relaxation * moving, inertia, shift_gain, price_gain, self._inner)
         change = np.zeros((rank, rank), np.float32)

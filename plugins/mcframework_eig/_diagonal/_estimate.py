@@ -5,21 +5,24 @@ it is strong where a good part of the edges must be cut, and weak on meshes and 
 that leave a breadth-first ball of a set's size tells the two apart.
 """
 
+import math
+
 import numpy as np
 
 import mcframework as mc
 
-from .._estimate import estimate_adjacency
+from .._estimate import estimate_adjacency, estimate_basic
 from ._ranks import FILLED, first_rank, largest_rank
 
 MOST_BASELINE_MEMORY = 1.5e9  # The projected bounds hold n × k arrays.
 
 _LEAKS, _STRENGTHS = (0.12, 0.22), (0.0, 0.9)
+_DISCOUNT, _PER_DOUBLING, _CROWDING = 4.0, 0.04, 0.2  # What a removed set and many sets cost, roughly.
 _LEAST_STRENGTH = 0.05
 _SMALL = 64  # Up to this many vertices ``dnn`` is as quick, and stronger.
 _SMALL_LIFTING = 2500  # On a dense graph it is stronger wherever n · k lets it run.
 _FIRST_SWEEPS = 70  # The cost of the first bound, its proof included.
-_PROMISING = 0.3
+_PROMISING, _DENSE_DEGREE = 0.3, 10  # Below that mean degree, ``projeig-A`` is seldom so strong.
 _INNER_EDGES = 0.2  # See ``only_ascent_helps``.
 _ASCENT_GAIN = 0.15  # The share of the gap left by ``projeig-A`` that the best diagonal closes, if dense.
 
@@ -28,14 +31,13 @@ def estimate(problem: mc.Problem) -> mc.Estimate:
     n, arcs, sets = problem.n, problem.adjacency.nnz, int(np.count_nonzero(problem.sizes[:-1]))
     if sets < 2 or not arcs:
         return mc.Estimate(strength=0.0, reason="no edge can be cut")
-    rank, projected = first_rank(n, sets), estimate_adjacency(problem)
+    rank, projected = first_rank(n, sets), estimate_basic(problem)  # All three cost the same.
     seconds = 0.05 + _FIRST_SWEEPS * rank * (4e-10 * arcs + n * (6e-9 + 2e-10 * rank * (sets > 2)))
     memory = 90.0 * arcs + n * (500 + 24 * largest_rank(n)) + 200 * min(4 * arcs, 3e6)
     if projected.memory <= MOST_BASELINE_MEMORY:
         memory += projected.memory
-    floor = 0.0
-    if projected.strength >= _PROMISING:
-        floor = projected.strength + _ASCENT_GAIN * (1 - projected.strength)
+    if floor := projected_promise(problem):
+        floor += _ASCENT_GAIN * (1 - floor)
         seconds = 3 * projected.seconds + seconds * (not only_ascent_helps(problem))
     strength = max(floor, _search_strength(problem, sets))
     if n <= _SMALL or (n * problem.k <= _SMALL_LIFTING and 10 * arcs > n**2):
@@ -52,7 +54,15 @@ def only_ascent_helps(problem: mc.Problem) -> bool:
     In a random graph of degree Δ with the share s removed they number about s²Δn, and the gain goes as √Δ·n.
     """
     share, degree = problem.sizes[-1] / problem.n, problem.adjacency.nnz / problem.n
-    return share**2 * degree**0.5 > _INNER_EDGES and estimate_adjacency(problem).strength >= _PROMISING
+    return share**2 * degree**0.5 > _INNER_EDGES and projected_promise(problem) > 0
+
+
+def projected_promise(problem: mc.Problem) -> float:
+    """Return the strength of ``projeig-A`` if it is considerable, and otherwise 0."""
+    if problem.adjacency.nnz < _DENSE_DEGREE * problem.n:
+        return 0.0
+    strength = estimate_adjacency(problem).strength
+    return strength if strength >= _PROMISING else 0.0
 
 
 def _search_strength(problem: mc.Problem, sets: int) -> float:
@@ -63,7 +73,8 @@ def _search_strength(problem: mc.Problem, sets: int) -> float:
     discounted = np.sort(counts)[n - removed :].sum() / counts.sum() if removed else 0.0
     # Beyond the sets that the rank can tell apart, the bound stays put while the cut grows.
     crowding = max(sets / (FILLED * largest_rank(n)), 1.0)
-    return strength * max(1 - 4 * float(discounted), 0.0) * (1 - 0.04 * np.log2(sets / 2)) / crowding**0.2
+    strength *= max(1 - _DISCOUNT * float(discounted), 0.0) * (1 - _PER_DOUBLING * math.log2(sets / 2))
+    return float(strength / crowding**_CROWDING)
 
 
 def _leak(problem: mc.Problem, size: int) -> float:
@@ -74,6 +85,6 @@ def _leak(problem: mc.Problem, size: int) -> float:
     counts = np.diff(matrix.indptr)
     inside = np.zeros(problem.n)
     inside[breadth_first_order(matrix, int(counts.argmax()), return_predecessors=False)[:size]] = 1
-    crossing = (1 - inside) @ (matrix @ inside)
-    volume, total = inside @ (matrix @ inside) + crossing, matrix.data.sum()
-    return float(crossing / min(volume, total - volume)) if crossing else 0.0
+    into = matrix @ inside
+    crossing, volume, total = (1 - inside) @ into, into.sum(), matrix.data.sum()
+    return float(crossing / max(min(volume, total - volume), crossing)) if crossing else 0.0

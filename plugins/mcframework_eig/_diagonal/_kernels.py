@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from mcframework.numerics import kernel
 
 from ._model import Indices
-from ._rows import combine, divide, dot
+from ._rows import combine, divide, dot, prefetch
 
 Singles = NDArray[np.float32]
 
@@ -15,6 +15,7 @@ SHIFT, PRESSURES, _FORCE, _SOLUTION, _SLOPE = range(5)
 WORK_ROWS = 5
 _NEWTON_STEPS, _NEWTON_TOLERANCE = 8, 3e-3
 _TINY = 1e-30
+_AHEAD = 16  # How many arcs or pairs before its use a row is asked for.
 
 
 @kernel
@@ -44,6 +45,9 @@ def sweep_rows(
         if len(corrections):
             combine(work, _FORCE, 1.0, corrections, (vertex - span[0]) // span[2], -1.0)
         for arc in range(starts[vertex], starts[vertex + 1]):
+            soon = min(arc + _AHEAD, len(neighbours) - 1)
+            prefetch(vectors, neighbours[soon])
+            prefetch(weights, numbers[soon])
             combine(work, _FORCE, 1.0, vectors, neighbours[arc], weights[numbers[arc]])
 
         before = dot(vectors, vertex, vectors, vertex)
@@ -75,6 +79,9 @@ def sweep_rows(
 def measure_pairs(ends: Indices, vectors: Singles, halves: Singles, lengths: Singles) -> None:
     """Set each pair's length, its relaxed x, to the halves of its ends less their product."""
     for pair in range(len(ends)):
+        soon = min(pair + _AHEAD, len(ends) - 1)
+        prefetch(vectors, ends[soon, 0])
+        prefetch(vectors, ends[soon, 1])
         u, v = ends[pair, 0], ends[pair, 1]
         lengths[pair] = halves[u] + halves[v] - dot(vectors, u, vectors, v)
 
@@ -134,6 +141,7 @@ def find_triangles(
     for row in range(len(allowances)):
         start, stop = starts[first + row], starts[first + row + 1]
         for arc in range(start, stop):
+            prefetch(vectors, neighbours[min(arc + _AHEAD, len(neighbours) - 1)])
             u, a = neighbours[arc], numbers[arc]
             if weights[a] <= 0:
                 continue

@@ -6,6 +6,7 @@ LANES = 16  # Ranks are multiples of this.
 FILLED = 0.6  # The share of the columns that the limits on VᵀV may force into use.
 
 _FIRST_WORK = 1.5e8  # n · rank², at most, before the first bound.
+_MOST_GROWTH = 32  # A sweep's work goes as the square of the rank.
 _MOST_ENTRIES, _MOST_RANK = 3.2e7, 256
 
 
@@ -14,7 +15,7 @@ def first_rank(n: int, sets: int) -> int:
 
 
 def next_rank(n: int, rank: int) -> int:
-    return min(_round_up(1.5 * rank), largest_rank(n))
+    return min(_round_up(1.5 * rank), rank + _MOST_GROWTH, largest_rank(n))
 
 
 def largest_rank(n: int) -> int:

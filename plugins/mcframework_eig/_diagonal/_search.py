@@ -27,6 +27,7 @@ _FIRST_ROUNDS, _GROWTH = 2, 1.4
 _LEAST_SCALE = 1e-3  # Of the mean degree. The objective is 0 where the components fit the sizes.
 _MASS_FLOOR = 0.2  # Of the mean degree: light vertices are the last to settle.
 _STUCK, _CALMING = 1e-3, 0.6  # A stage that gains less than the first share slows the steps by the second.
+_LEAST_BOLDNESS = 0.1
 _STALL_STAGES = 3
 _RANK_LOSS = 1e-2  # A proof that loses more than this share to μ calls for more columns, if all are in use.
 
@@ -121,8 +122,10 @@ class Search:
         embedding, value = self.embedding, math.ldexp(value, -self.model.exponent)
         stuck = bool(self._values) and value - self._values[-1] < _STUCK * self.stake
         if stuck:
-            self._boldness *= _CALMING
-        if embedding.cramped or (not stuck and self.loss > _RANK_LOSS and embedding.full):
+            self._boldness = max(self._boldness * _CALMING, _LEAST_BOLDNESS)
+        # The first proof's loss comes from the random start, and says nothing of the rank.
+        lossy = self._values and not stuck and self.loss > _RANK_LOSS
+        if embedding.cramped or (lossy and embedding.full):
             embedding.widen(next_rank(self.model.n, embedding.rank), self.rng)
         rounds = round(_FIRST_ROUNDS * _GROWTH ** len(self._values))
         sweeps = _ROUND_SWEEPS * [Step(Action.SWEEP, self._boldness)]
