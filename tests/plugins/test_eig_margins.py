@@ -66,6 +66,12 @@ def test_the_offset_is_rounded_down(large):
         assert margin >= 25 * Fraction(2) ** -53 * Fraction(terms)  # Twice the longest sum's worst case.
 
 
+def test_the_offsets_margin_follows_the_degrees_when_nothing_is_fixed():
+    reduction = reduce_problem(mc.Problem(1e9 * generators.grid(2, 2).adjacency, [2, 2, 0]))
+    offset = relax(reduction, couple(reduction, True), np.full(4, 2e9), np.zeros(4)).offset
+    assert 20 * 2.0**-53 * 4e9 < 2e9 - offset < 1e-3
+
+
 def test_the_basic_bound_needs_the_bottom_eigenvalue_even_with_nothing_removed():
     problem = mc.Problem(generators.grid(1, 4), [2, 2, 0])
     assert mc.run(problem, ["eig"], options={"eig.diagonal": [100] * 4}, rounding=False).bounds[0].value <= 1
