@@ -28,14 +28,14 @@ from ._workers import Workers
 
 _REPORT_WORK = 20_000_000  # The least number of vertices and arcs scanned between evaluations in a sweep.
 _FARTHEST = 5.0  # A search settles at most this many sets' mass.
-_LATENESS = 0.3  # A search counts by its age to this power: early lengths are poor, but even weights smooth.
 _UNEQUAL = 1.05  # Sets that differ by less than this factor gain too little from members to plan for them.
 _LEAST_BUDGET = 0.1  # Of the lightest edge.
 _NOISE_EARNINGS = 0.02  # What sources earn from the mere unevenness of the lengths.
 _DAMPING = 0.7  # Of the budget's Newton step.
-_LARGEST_INFLATION = 3.0
-_POWER = 4  # A region's load is a mean of this order, so that one with streaks in it counts as full.
-_REGIONS_PER_SET = 100
+_LARGEST_INFLATION = 3.0  # Smoothing shortens distances by √(degree / 2) at most on a mesh.
+_PHASES = 1000  # The seed picks where among so many terms the sequence of roots begins.
+_POWER = 3  # A region's load is a mean of this order, so that one with streaks in it counts as full.
+_REGIONS_PER_SET = 400  # In the plane, each is then about a thirtieth of a bisected graph across.
 _LEAST_REGION = 30  # Vertices. Smaller regions add nothing to the steps of single items.
 
 
@@ -56,7 +56,8 @@ class Router:
         threads: int,
     ) -> None:
         self.evaluation, self.age, self.width = evaluation, state.age, state.width
-        self._state, self._certificate, self._rng = state, certificate, rng
+        self._state, self._certificate = state, certificate
+        self._phase = rng.random() * _PHASES if state.phase is None else state.phase
         self._routing, self._lengths, self._diffusion = state.routing, state.lengths.copy(), state.diffusion
         self._budget, self._inflation = state.budget, state.inflation
         self._sources = Sources(certificate, len(state.limits) - 1, state.log_rates)
@@ -82,6 +83,7 @@ class Router:
             lengths=self._lengths,
             log_rates=self._sources.log_rates,
             diffusion=self._diffusion,
+            phase=self._phase,
             age=self.age,
             width=self.width,
             budget=self._budget,
@@ -111,7 +113,7 @@ class Router:
             max(min(max(self._budget, self.evaluation.surplus), goal), self._least_budget),
         )
         self._spend(budget)
-        roots = sources.draw(searches, self._rng)
+        roots = sources.draw(searches, self._phase + self.age)
         owners, detour = self._nearest_roots(roots)
         members = sources.gain_from_members() > detour * sources.unit * schedule.sets_per_search
         sweep = sources.plan(roots, owners if members else None)
@@ -137,7 +139,7 @@ class Router:
         """Return the budget at which a few searches under even lengths would just earn nothing."""
         workers, budget = self._workers, self._least_budget
         self._spend(budget)
-        roots = self._sources.draw(math.ceil(self._schedule.sets / 2), self._rng)
+        roots = self._sources.draw(math.ceil(self._schedule.sets / 2), self._phase)
         vertices, edges = Budget(self._vertex_budget, 0.0), Budget(budget, 0.0)
         settings = self._settings(budget, 1, 0)._replace(vertices=vertices, edges=edges, origins=1)
         workers.start(self._sources.plan(roots, None), settings, 1)
@@ -180,7 +182,7 @@ class Router:
 
     def _merged(self, tally: Tally) -> Routing:
         done = self._workers.searches
-        kept = (self.age / (self.age + done)) ** (1 + _LATENESS)
+        kept = (self.age / (self.age + done)) ** (1 + self._schedule.lateness(self.width, self.age + done))
         return self._routing.plus(kept, self._workers.routing(tally), (1 - kept) / done)
 
     def _learn(self, tally: Tally, owners: Integers, budget: float, rate_step: float) -> None:

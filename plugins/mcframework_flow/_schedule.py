@@ -24,13 +24,14 @@ _STEP = 2.0  # Times √noise, as usual for multiplicative weights.
 _SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.9
 _REGIONAL_STEP = 0.11  # Whole regions take larger steps safely: this over √(searches per two sets).
 _RATE_STEP, _LARGEST_RATE_STEP = 4.0, 6.0  # Relative to the lengths', and in all.
+_LATENESS = 0.8  # Early lengths are poor, but while the noise is high, equal weights even it out best.
 
 _GRID_DEGREE = 4  # Smoothing lengthens paths more where there are more neighbours than this to choose from.
 _ORIGINS_PER_NOISE = 32  # Keeps the load at an origin to a few per cent of that on the cut.
-_MOST_ORIGINS = 1.3  # Times the cube root of a search's size. Beyond that the zone's border is the narrows.
+_MOST_ORIGINS = 1.0  # Times the cube root of a search's size. Beyond that the zone's border is the narrows.
 _LEAST_ORIGINS = 3
 _ZONE = 1 / 32  # Of a search, at most. A larger zone lengthens the paths.
-_ZONE_WORK = 0.5  # What the searches of all origins may cost together, as a share of the first.
+_ZONE_WORK = 0.8  # What the searches of all origins may cost together, as a share of the first.
 _ZONE_PER_CELL = 0.3  # With members, a zone is at most this share of a root's, since it adds to their detour.
 _VERTICES_PER_ORIGIN = 8
 
@@ -83,6 +84,10 @@ class Schedule:
         """Return the step for the sources' rates. They wait for the lengths, or they chase their lag."""
         step = _RATE_STEP * self.step(width, age) * searches / width
         return min(step / (1 + width / age), _LARGEST_RATE_STEP)
+
+    def lateness(self, width: float, age: float) -> float:
+        """Return the power of its age by which a search counts in the routing."""
+        return _LATENESS / (1 + 2 * width / age)
 
     def smoothing(self, width: float, age: float) -> float:
         return math.sqrt(min(width / age, _GRID_DEGREE / max(self.degree, _GRID_DEGREE)))

@@ -50,11 +50,13 @@ class Sources:
             self.log_rates[group] = np.maximum(self.log_rates[group], least)
         self._normalise()
 
-    def draw(self, searches: int, rng: np.random.Generator) -> Integers:
-        """Draw roots by their rates, evenly over the graph, in an order whose every part is even too."""
+    def draw(self, searches: int, first: float) -> Integers:
+        """Draw roots by their rates, with the terms of the golden-ratio sequence from ``first`` on.
+
+        Every stretch of that sequence is spread evenly, and so are the roots, as the numbering is by patches.
+        """
         cumulative = np.cumsum(self.rates[self._active])
-        ranks = np.argsort((np.arange(searches) + rng.random() * searches) * _GOLDEN_RATIO % 1)
-        draws = (ranks + rng.random(searches)) * (cumulative[-1] / searches)
+        draws = (first + np.arange(searches)) * _GOLDEN_RATIO % 1 * cumulative[-1]
         return self._active[np.searchsorted(cumulative[:-1], draws)]
 
     def gain_from_members(self) -> float:

@@ -19,6 +19,7 @@ class State:
     Attributes:
         labels: Its problem's fixings, in the network's numbering like ``masses``. Its best is ``bound``.
         age: How many searches the routing is worth. It sets the step, and the weight of the next searches.
+        phase: The sequence of roots goes on at this plus the age.
         width: Over how many items the cut spreads what leaves one root.
         budget: What the edges' lengths are to cost next; 0 if unknown.
         inflation: As in ``Settings``.
@@ -34,6 +35,7 @@ class State:
     lengths: Floats
     log_rates: Floats | None = None
     diffusion: Diffusion | None = None
+    phase: float | None = None
     bound: float = 0.0
     age: float = 0.0
     width: float = 1.0

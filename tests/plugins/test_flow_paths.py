@@ -19,7 +19,7 @@ FIXED = {0: 0, 9: 0, 17: 1, 23: 2, 5: 1, 1: 1, 30: 0}
 
 class Case:
     def __init__(self, seed, fixed):
-        self.rng = rng = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
         problem = mc.Problem(nx.connected_watts_strogatz_graph(N, 4, 0.2, seed=seed), (15, 22, 3), fixed)
         masses = rng.integers(0, 4, N) * 0.7
         self.state = adapt(
@@ -80,7 +80,7 @@ def test_loads_are_those_of_the_paths(origins, members, fixed):
     splits = 0
     for seed in range(3):
         case, owners = Case(seed, fixed), np.full(N, -1)
-        masses, roots = case.arcs.masses, case.sources.draw(4, case.rng)
+        masses, roots = case.arcs.masses, case.sources.draw(4, seed)
         roots = np.unique(roots[roots < N])
         nearest_roots(case.arcs, case.work.metric, roots, case.work.search, owners)
         sweep = case.sources.plan(roots, owners if members else None)._replace(least_count=0.0)
