@@ -187,7 +187,10 @@ class Router:
 
     def _learn(self, tally: Tally, owners: Integers, budget: float, rate_step: float) -> None:
         """Move the rates, and take a Newton step towards the budget at which sources earn nothing."""
-        earnings = self._sources.learn(tally.reaches, tally.visits, owners, rate_step) - _NOISE_EARNINGS
+        change = self._schedule.largest_rate_change
+        earnings = (
+            self._sources.learn(tally.reaches, tally.visits, owners, rate_step, change) - _NOISE_EARNINGS
+        )
         depth_cost, cost = (
             float(tally.sums[DEPTH_COST]),
             float(tally.sums[VERTEX_COST] + tally.sums[EDGE_COST]),

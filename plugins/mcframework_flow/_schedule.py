@@ -17,13 +17,15 @@ _MOST_ROOTS = 1.2, 512  # For each vertex, or in all if that is more: by then ev
 _SWEEP_WORK = 80_000  # The least number of vertices and arcs scanned that repays planning a sweep.
 _SETS_PER_SEARCH = 3  # About how far a search goes on a mesh.
 
-_STEP = 2.0  # Times √noise, as usual for multiplicative weights.
+_STEP = 2.4  # Times √noise, as usual for multiplicative weights.
 # Over long paths in few dimensions, uneven lengths focus the paths into streaks. So the step is at most the
 # largest of: a constant; a multiple of 1/√width, as narrow cuts have no room for streaks; and a multiple of
 # width² / (vertices × sets), which is about 1 in the plane and grows with the dimension.
-_SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.9
+_SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.45
 _REGIONAL_STEP = 0.11  # Whole regions take larger steps safely: this over √(searches per two sets).
 _RATE_STEP, _LARGEST_RATE_STEP = 4.0, 6.0  # Relative to the lengths', and in all.
+_LARGEST_CHANGE = 0.15  # The standard deviation of one step in the rates' logarithms.
+_CHEAP_SEARCH, _MOST_BOLDNESS = 5_000, 3.0  # Boldness is the cube root of a search's size over the first.
 _LATENESS = 0.8  # Early lengths are poor, but while the noise is high, equal weights even it out best.
 
 _GRID_DEGREE = 4  # Smoothing lengthens paths more where there are more neighbours than this to choose from.
@@ -60,6 +62,15 @@ class Schedule:
     def least_searches(self) -> float:
         return _ROOTS_PER_SET * self.sets
 
+    @property
+    def boldness(self) -> float:
+        """A factor for steps. Where searches are costly there is time for few sweeps, and each must do more."""
+        return min(max(math.cbrt(self.search_size / _CHEAP_SEARCH), 1.0), _MOST_BOLDNESS)
+
+    @property
+    def largest_rate_change(self) -> float:
+        return self.boldness * _LARGEST_CHANGE
+
     def searches(self, age: float, unequal: bool) -> int:
         """Return the length of the next sweep."""
         least = max(self.least_searches, _SWEEP_WORK / self.search_work, _ROOTS_WITH_MEMBERS * unequal)
@@ -69,8 +80,9 @@ class Schedule:
 
     def step(self, width: float, age: float) -> float:
         """Return the exponent by which an item grows if it carries a set's mass in one search."""
+        narrow = self.boldness * _NARROW_STEP / math.sqrt(width)
         solid = _SOLID_STEP * width**2 / (self.vertices * self.sets)
-        return min(_STEP * math.sqrt(width / age), max(_SAFE_STEP, _NARROW_STEP / math.sqrt(width), solid))
+        return min(_STEP * math.sqrt(width / age), max(_SAFE_STEP, narrow, solid))
 
     def drift(self, width: float, age: float) -> float:
         """Return the exponent by which one search stretches an item of the cut, on average."""
@@ -83,11 +95,11 @@ class Schedule:
     def rate_step(self, width: float, age: float, searches: int) -> float:
         """Return the step for the sources' rates. They wait for the lengths, or they chase their lag."""
         step = _RATE_STEP * self.step(width, age) * searches / width
-        return min(step / (1 + width / age), _LARGEST_RATE_STEP)
+        return self.boldness * min(step / (1 + width / age), _LARGEST_RATE_STEP)
 
     def lateness(self, width: float, age: float) -> float:
         """Return the power of its age by which a search counts in the routing."""
-        return _LATENESS / (1 + 2 * width / age)
+        return self.boldness**0.75 * _LATENESS / (1 + 2 * width / age)
 
     def smoothing(self, width: float, age: float) -> float:
         return math.sqrt(min(width / age, _GRID_DEGREE / max(self.degree, _GRID_DEGREE)))

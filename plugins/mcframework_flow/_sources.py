@@ -11,7 +11,6 @@ from ._instance import Floats, Integers
 _LEAST_RATE = 0.01  # Of the mean, so that every source is tried again.
 _ANCHOR_SHARE = 0.1  # Of all rates, at the start: for the fixed vertices, and again for the bridges.
 _BRIDGE_FEE = 0.02  # Lets the rate of a bridge that finds no path fall.
-_LARGEST_CHANGE = 0.15  # The standard deviation of one step in the logarithms.
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
@@ -83,10 +82,11 @@ class Sources:
         amounts[:n] /= self.unit
         return Sweep(amounts, members, starts, self.rates, self._anchors, float(self._certificate.steps[-1]))
 
-    def learn(self, reaches: Floats, visits: Floats, owners: Integers, step: float) -> float:
+    def learn(self, reaches: Floats, visits: Floats, owners: Integers, step: float, change: float) -> float:
         """Take a step of multiplicative weights, and return the mean earnings as a share of ``unit``.
 
-        A vertex is taken to have the reach of its nearest root, and to earn nothing if it is near none.
+        A vertex is taken to have the reach of its nearest root, and to earn nothing if it is near none. The
+        step is shortened until the standard deviation of its effect on the logarithms is at most ``change``.
         """
         certificate, logs, free, anchored = (
             self._certificate,
@@ -105,8 +105,8 @@ class Sources:
         rates = self.rates[: self._n]
         deviations = earnings[: self._n] - np.average(earnings[: self._n], weights=rates)
         deviation = math.sqrt(np.average(deviations**2, weights=rates))
-        if step * deviation > _LARGEST_CHANGE:
-            step = _LARGEST_CHANGE / deviation
+        if step * deviation > change:
+            step = change / deviation
         before = logs.copy()
         logs += step * earnings
         if len(certificate.steps) > 1 and len(free):
