@@ -261,10 +261,10 @@ def _pass_back(arcs: Arcs, first: int, count: int, work: Workspace) -> None:
         demand, demands[position], total = demands[position], 0.0, 0.0
         loads[vertices[position]] += demand
         for link in range(start, end):
-            total += weights[link]
+            total += np.float64(weights[link])
         demand /= total
         for link in range(start, end):
-            share = demand * weights[link]
+            share = demand * np.float64(weights[link])
             demands[predecessors[link]] += share
             loads[items[links[link]]] += share
 

@@ -64,7 +64,7 @@ class Schedule:
 
     @property
     def boldness(self) -> float:
-        """A factor for steps. Where searches are costly there is time for few sweeps, and each must do more."""
+        """A factor for steps. Costly searches leave time for few sweeps, so each must do more."""
         return min(max(math.cbrt(self.search_size / _CHEAP_SEARCH), 1.0), _MOST_BOLDNESS)
 
     @property

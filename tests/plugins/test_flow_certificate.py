@@ -77,6 +77,11 @@ def largest_total(state, routing, labels):
     return total
 
 
+def routed(instance, state, searches):
+    options = {"max_iterations": searches, "tolerance": 0.0, "give_up": False}
+    return ascend(instance, mc.Progress(), np.random.default_rng(0), 1, math.inf, state, **options)
+
+
 def test_the_count_holds_when_a_partition_leaves_it_no_slack():
     rng = np.random.default_rng(0)
     tight = 0
@@ -119,16 +124,67 @@ def test_the_margin_covers_the_routings_own_rounding():
     assert 1 - 1e-7 < state.certificate().evaluate(routing).bound <= 1
 
 
+def test_sums_of_masses_and_of_known_cuts_err_on_the_safe_side():
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        upper, masses = sp.triu(rng.random((8, 8)), 1), rng.random(8)
+        labels, adjacency = np.array([0, 1, 0, 1, 2, 2, -1, -1]), sp.csr_array(upper + upper.T)
+        state = adapt(None, Instance(adjacency, masses, np.array([2.0, 2.0, 2.0]), labels, False))
+        certificate = state.certificate()
+        assert certificate.removable >= 2 - sum(map(Fraction, masses[4:6]))
+        known = sum(Fraction(adjacency[u, v]) for u in (0, 2) for v in (1, 3))
+        assert 0.999 * known < certificate.evaluate(state.routing).bound <= known
+
+        state = adapt(None, Instance(adjacency, masses, np.array([9.0, 9.0, 0.0]), np.full(8, -1), False))
+        assert attrs.evolve(state, pool=np.ones(8, bool)).certificate().steps[0] >= sum(map(Fraction, masses))
+
+
+def test_the_count_of_operations_grows_with_the_graph_and_every_sweep():
+    instance, state, counts = Instance.of(mc.Problem(mc.generators.grid(5, 6), (15, 15, 0))), None, [0]
+    for _ in range(3):
+        state = routed(instance, state, 10).state
+        counts.append(state.routing.operations)
+    assert counts[1] > 2 * (30 + 2 * 49)
+    assert (np.diff(counts) >= 2).all()
+
+
+def test_a_warm_start_keeps_nothing_that_rests_on_other_masses_fixings_or_limits():
+    path = Instance.of(mc.Problem(mc.generators.grid(1, 8), (4, 4, 0), {0: 0, 7: 0}))
+    first = routed(path, None, 2000)
+    assert first.value > 1.5
+    # Each of these has an optimum of 1.
+    for change in (
+        {"labels": np.full(8, -1)},
+        {"labels": np.array([0, -1, -1, -1, -1, -1, -1, 1])},
+    ):
+        assert routed(attrs.evolve(path, **change), first.state, 0).value <= 1
+    # And these of 0.
+    for change in ({"limits": np.array([8.0, 4.0, 0.0])}, {"masses": np.full(8, 0.5)}):
+        assert routed(attrs.evolve(path, **change), first.state, 0).value == 0
+    free = attrs.evolve(path, labels=np.full(8, -1))
+    state = routed(free, None, 200).state
+    assert routed(attrs.evolve(free, limits=np.array([8.0, 0.0, 0.0])), state, 0).value == 0
+    # Paths from fixed vertices end in their components, which so belong to the pool however light they are.
+    assert adapt(None, attrs.evolve(path, limits=np.full(3, 8.0))).pool.all()
+    assert adapt(state, attrs.evolve(free, limits=np.full(3, 8.0))).pool.all()
+
+
+def test_a_knapsack_takes_what_is_too_light_to_divide_by():
+    values, weights = np.array([1.0, 2.0, 3.0]), np.array([5e-324, 0.0, 2.0])
+    assert _knapsack.knapsack_values(values, weights, np.array([0.0, 1.0])).tolist() == [3.0, 4.5]
+
+
 def test_knapsacks_agree_with_sorting_everything(monkeypatch):
     rng = np.random.default_rng(0)
-    values, weights = rng.normal(size=3000) + 1, rng.integers(0, 5, 3000) * 1.0
+    values, weights = rng.normal(size=1200) + 1, rng.integers(0, 5, 1200) * 1.0
     monkeypatch.setattr(_knapsack, "_FEW_ITEMS", 2)
-    for capacity in (0.0, 0.5, 7.0, 300.5, 1e4):
-        prices = np.append(values[weights > 0] / weights[weights > 0], 0).clip(0)[:, None]
-        dual = (prices[:, 0] * capacity + np.maximum(values - prices * weights, 0).sum(axis=1)).min()
+    prices = np.append(values[weights > 0] / weights[weights > 0], 0).clip(0)
+    excesses = np.maximum(values - prices[:, None] * weights, 0).sum(axis=1)
+    for capacity in (0.0, 0.5, 7.0, 30.0, 300.5, 1e4):
+        dual = (prices * capacity + excesses).min()
         assert _knapsack.knapsack_values(values, weights, np.array([0, capacity]))[1] == pytest.approx(dual)
     values, weights = abs(values), weights + 1
-    for demand in (0.5, 40.0, 900.0):
+    for demand in (0.5, 9.0, 40.0, 90.0, 500.0, 900.0):
         density = _knapsack.covering_density(values, weights, demand)
         assert values[values / weights > density].sum() < demand <= values[values / weights >= density].sum()
 

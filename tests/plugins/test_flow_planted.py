@@ -1,0 +1,105 @@
+"""The methods for large graphs and many sets, against planted partitions."""
+
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import mcframework as mc
+from mcframework.generators import grid
+from mcframework_flow._ascent import ascend
+from mcframework_flow._diffusion import Diffusion
+from mcframework_flow._instance import Instance
+from mcframework_flow._network import Network
+
+
+def bound(instance, searches, threads=1, state=None, progress=None):
+    options = {"max_iterations": searches, "tolerance": 0.0, "give_up": False}
+    rng = np.random.default_rng(0)
+    return ascend(instance, progress or mc.Progress(), rng, threads, math.inf, state, **options)
+
+
+def planted(rows, widths, *, removed=0, weighted=False, masses=False, fixed=0, islands=0):
+    """Return an instance and its planted cut: a shuffled grid in strips, joined by every fourth edge.
+
+    ``removed`` of those edges lose an end to the removed set. ``islands`` lone edges join the first set.
+    """
+    rng, columns = np.random.default_rng(0), sum(widths)
+    edges = sp.triu(sp.block_diag([grid(rows, columns).adjacency] + [grid(1, 2).adjacency] * islands)).tocoo()
+    labels = np.append(np.tile(np.repeat(range(len(widths)), widths), rows), [0] * 2 * islands).astype(int)
+    across = labels[edges.row] != labels[edges.col]
+    kept = ~across | (edges.row // columns % 4 == 0)
+    tails, heads, n = edges.row[kept], edges.col[kept], len(labels)
+    weights = rng.uniform(1, 1.5, len(tails)) * 1e-3 if weighted else np.ones(len(tails))
+    labels[tails[across[kept]][:removed]] = len(widths)
+    cut = weights[across[kept]][removed:].sum()
+
+    sizes = rng.uniform(0, 2, n) if masses else np.ones(n)
+    limits = np.bincount(labels, sizes, len(widths) + 1) * (1 + 1e-12 * masses)
+    labels = np.where(np.isin(range(n), rng.permutation(n)[:fixed]), labels, -1)
+    order, upper = rng.permutation(n), sp.csr_array((weights, (tails, heads)), shape=(n, n))
+    adjacency = sp.csr_array(upper + upper.T)[order][:, order]
+    return Instance(adjacency, sizes[order], limits, labels[order], False), cut
+
+
+@pytest.mark.parametrize(
+    ("widths", "searches", "features"),
+    [
+        ([50, 50], 150, {}),
+        ([50, 50], 300, {"removed": 3, "weighted": True}),
+        ([30, 70], 300, {"masses": True}),
+        ([50, 50], 300, {"fixed": 12, "islands": 5}),
+        ([12] * 8, 2500, {"masses": True, "weighted": True}),
+    ],
+)
+def test_it_comes_close_to_a_planted_cut_and_never_passes_it(widths, searches, features):
+    instance, cut = planted(40, widths, **features)
+    reports, state = [], None
+    for calls in (2, 5, math.inf):  # Stopped twice, and resumed.
+        last = len(reports) + calls
+
+        def listener(value, *_, last=last):
+            reports.append(value)
+            return len(reports) >= last
+
+        state = bound(instance, searches, 2, state, mc.Progress(listener=listener)).state
+    assert reports == sorted(reports)
+    assert 0.8 * cut < reports[-1] <= cut
+
+
+def test_far_fewer_searches_than_the_cut_has_edges_prove_much_of_it():
+    result = bound(Instance.of(mc.Problem(grid(160, 160), (12800, 12800, 0))), 60)
+    assert result.state.diffusion.levels
+    assert 0.55 * 160 < result.value <= 160
+
+
+def test_many_sets_need_short_searches_and_no_array_by_vertex_and_set():
+    instance = Instance.of(mc.Problem(grid(96, 96), [9] * 1024 + [0]))
+    bound(instance, 1)  # Loads the kernels.
+    tracemalloc.start()
+    result, peak = bound(instance, 30_000), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 0.65 * 2 * 96 * 31 < result.value <= 2 * 96 * 31
+    assert 1 < result.state.routing.total < 5  # The sets' worth of vertices in an average search.
+    assert peak < 96**2 * 1024
+
+
+def test_the_network_is_the_graph_renumbered():
+    instance, _ = planted(30, [20, 20], weighted=True, islands=3)
+    network = Network.of(instance.adjacency)
+    expected, n = instance.adjacency[network.original][:, network.original], network.n
+    weights = network.weights[network.arc_items - n]
+    assert not (sp.csr_array((weights, network.heads, network.offsets), shape=(n, n)) != expected).nnz
+    tails = np.repeat(range(n), np.diff(network.offsets))
+    assert (np.sort([tails, network.heads], axis=0) == network.ends[:, network.arc_items - n]).all()
+    assert sorted(np.unique(network.component, return_counts=True)[1]) == [2, 2, 2, 1200]
+    assert (network.component[tails] == network.component[network.heads]).all()
+
+
+def test_regional_averages_keep_the_trend_and_lose_the_noise():
+    network = Network.of(grid(80, 80).adjacency)
+    trend, noise = network.original % 80 / 80, np.random.default_rng(0).normal(size=6400)
+    averages = Diffusion.of(network, 200).average(3 * (trend + noise), np.full(6400, 3.0))
+    assert np.std(averages - trend) < 0.1
