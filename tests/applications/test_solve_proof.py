@@ -85,3 +85,33 @@ def test_all_that_a_plugin_pruned_is_searched_again_once_it_is_refuted_elsewhere
     assert rows(result)["liar"].status == "refuted"
     assert result.lower <= 10
     assert nodes or result.upper == 10
+
+
+def by_depth(name, bounds):
+    """A plugin whose bound depends on the number of fixed vertices alone."""
+    return plugin(name, lower_bound=lambda problem: bounds.get(len(problem.fixed)))
+
+
+@pytest.mark.parametrize("nodes", range(3, 10))
+def test_the_global_bound_falls_with_a_liar_though_another_plugin_has_raised_a_node_since(nodes):
+    def honest(problem):
+        return proved(mc.testing.enumerate_optimum(problem)[0]) if len(problem.fixed) == 2 else None
+
+    plugins = [by_depth("liar", {1: 15, 3: 1000}), plugin(lower_bound=honest), NO_ROUNDING]
+    result = mc.solve(mc.Problem(10 * PATH.adjacency, PATH.sizes), plugins, node_limit=nodes)
+    assert result.lower <= 10 or rows(result)["liar"].status != "refuted"
+    assert nodes < 9 or rows(result)["liar"].status == "refuted"
+
+
+def test_a_false_bound_that_a_node_inherits_is_blamed_on_its_author_alone():
+    plugins = [by_depth("liar", {1: 15}), by_depth("honest", {0: 5}), NO_ROUNDING]
+    result = mc.solve(mc.Problem(10 * PATH.adjacency, PATH.sizes), plugins)
+    assert [row.status for row in result.bounds[:2]] == ["refuted", "converged"]
+    assert result.lower == result.upper == 10
+
+
+def test_the_incumbent_refutes_a_bound_on_the_node_that_holds_it():
+    problem = mc.Problem(PATH.graph, [2, 4, 0])
+    best = mc.testing.enumerate_optimum(problem)[1]
+    result = mc.solve(problem, [by_depth("liar", {1: 2}), NO_ROUNDING], incumbent=best)
+    assert rows(result)["liar"].status == "refuted"
