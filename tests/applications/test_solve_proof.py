@@ -92,15 +92,12 @@ def by_depth(name, bounds):
     return plugin(name, lower_bound=lambda problem: bounds.get(len(problem.fixed)))
 
 
-@pytest.mark.parametrize("nodes", range(3, 10))
-def test_the_global_bound_falls_with_a_liar_though_another_plugin_has_raised_a_node_since(nodes):
-    def honest(problem):
-        return proved(mc.testing.enumerate_optimum(problem)[0]) if len(problem.fixed) == 2 else None
-
-    plugins = [by_depth("liar", {1: 15, 3: 1000}), plugin(lower_bound=honest), NO_ROUNDING]
-    result = mc.solve(mc.Problem(10 * PATH.adjacency, PATH.sizes), plugins, node_limit=nodes)
-    assert result.lower <= 10 or rows(result)["liar"].status != "refuted"
-    assert nodes < 9 or rows(result)["liar"].status == "refuted"
+def test_the_global_bound_falls_with_a_liar_though_another_plugin_has_raised_a_node_since():
+    problem = mc.Problem(10 * PATH.adjacency, PATH.sizes)
+    plugins = [by_depth("liar", {1: 5, 3: 1000}), by_depth("honest", {2: proved(6)}), NO_ROUNDING]
+    results = (mc.solve(problem, plugins, node_limit=nodes) for nodes in range(2, 20))
+    first, refuted = next(results), next(each for each in results if each.bounds[0].status == "refuted")
+    assert (first.lower, refuted.lower) == (5, 0)
 
 
 def test_a_false_bound_that_a_node_inherits_is_blamed_on_its_author_alone():
