@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import warnings
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from . import libraries, lists, matrices, objects
+from . import libraries, lists, matrices, objects, rounding
 from . import vertex_weights as weighting
 from .edges import Adjacency, Listing, assemble
 from .libraries import Matrix
@@ -58,7 +59,7 @@ class Graph:
         graphs are refused. ``vertex_weights`` names the vertices' attribute to take in place of "weight".
         """
         if not isinstance(source, Graph):
-            return _build(objects.interpret(source, True, vertex_weights), chosen=vertex_weights)
+            return _build(objects.interpret(source, True, vertex_weights), source, chosen=vertex_weights)
         if vertex_weights is not None:
             raise InputError("a Graph keeps no attributes; give vertex_weights to read_graph")
         return source
@@ -86,22 +87,22 @@ class Graph:
         if not libraries.is_instance(edges, "pandas", "DataFrame"):
             if columns is not None:
                 raise InputError("columns applies to a pandas table only")
-            return _build(lists.of_edges(edges, weights, n))
+            return _build(lists.of_edges(edges, weights, n), edges if weights is None else weights)
         if weights is not None:
             raise InputError("name a table's weights as the third of its columns")
-        return _build(libraries.of_table(edges, columns, n))
+        return _build(libraries.of_table(edges, columns, n), edges)
 
     @staticmethod
     def from_edge_index(
         edge_index: Any, weights: ArrayLike | None = None, *, n: int | None = None
     ) -> "Graph":
         """Return the graph of two rows of vertex positions. By default the largest is the last vertex."""
-        return _build(lists.of_edge_index(edge_index, weights, n))
+        return _build(lists.of_edge_index(edge_index, weights, n), weights)
 
     @staticmethod
     def from_adjacency_list(neighbours: Any) -> "Graph":
         """Return the graph in which each position, or each key of a dictionary, has the neighbours listed."""
-        return _build(lists.of_neighbours(neighbours))
+        return _build(lists.of_neighbours(neighbours), neighbours)
 
     @staticmethod
     def from_csr(
@@ -112,7 +113,8 @@ class Graph:
         vertex_weights: Any = None,
     ) -> "Graph":
         """Return the graph of METIS's arrays, which list every edge at both ends."""
-        return attrs.evolve(_build(lists.of_csr(xadj, adjncy, weights)), vertex_weights=vertex_weights)
+        graph = _build(lists.of_csr(xadj, adjncy, weights), weights)
+        return attrs.evolve(graph, vertex_weights=vertex_weights)
 
     @staticmethod
     def from_mesh(mesh: Any, kind: str = "nodal", *, vertex_weights: str | None = None) -> "Graph":
@@ -190,6 +192,7 @@ def _restore(
 
 def _build(
     given: Matrix | Listing | Elements,
+    original_weights: Any = None,
     weighted: bool = True,
     chosen: str | int | None = None,
     dual: bool = False,
@@ -204,5 +207,8 @@ def _build(
         given = given if weighted else attrs.evolve(given, weights=None, undirected=False)
         lists.check_weights(given)
         found = assemble(given, notes)
+    if rounding.may_be_rounded(found.matrix) and rounding.holds_rounded_integer(original_weights):
+        notes.append(rounding.ROUNDED)
+        warnings.warn(rounding.ROUNDED, stacklevel=3)
     weights = weighting.choose(found.attributes, chosen, found.names, notes)
     return Graph(found.matrix, names=found.names, notes=tuple(notes), vertex_weights=weights, mesh=found.mesh)

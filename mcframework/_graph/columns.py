@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from itertools import combinations, pairwise
 
+import scipy.sparse as sp
+
 from .._errors import InputError
 
 # A column's cells as text, with "" for an empty one.
@@ -23,6 +25,7 @@ _END_SUFFIX = r"(node|vertex)?(id|name|label)?"
 _PAIRED = re.compile(
     rf"(.*?)(?:{_TAIL})(.*)\|\1(?:{_HEAD})\2|(.*?)[01aui]((?:id|name)?)\|\3[12bvj]\4|[fuia](.{{3,}})\|[tvjb]\5"
 )
+_MOMENT = re.compile(r"(date|time|stamp|ts|year|month|day|hour|at)+")  # An interval has two ends too.
 _ROW_NUMBER = re.compile(r"(edge|row)?(id|index|no|nr|number)?|unnamed0")
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*|[+-]?[\d.]+e-\d+|\{.*", re.IGNORECASE)
 _ID = re.compile(r"[0-9]{1,18}")
@@ -45,10 +48,9 @@ def heading(cell: str) -> str:
 
 def named_ends(cells: Sequence[str]) -> Pair | None:
     """Return the columns headed source and target, or with words of that meaning."""
+    if ends := _plainly_named_ends(cells):
+        return ends
     names = [heading(cell) for cell in cells]
-    for tail, head in _PLAIN_ENDS:
-        if tail in names and head in names:
-            return names.index(tail), names.index(head)
     tails, heads = (
         [column for column, name in enumerate(names) if re.fullmatch(f"({words}){_END_SUFFIX}", name)]
         for words in (_TAIL, _HEAD)
@@ -56,9 +58,15 @@ def named_ends(cells: Sequence[str]) -> Pair | None:
     return (tails[0], heads[0]) if tails and heads else None
 
 
+def _plainly_named_ends(cells: Sequence[str]) -> Pair | None:
+    names = [heading(cell) for cell in cells]
+    pairs = (pair for pair in _PLAIN_ENDS if set(pair) <= set(names))
+    return next(((names.index(tail), names.index(head)) for tail, head in pairs), None)
+
+
 def shared_stem(first: str, second: str) -> str | None:
     """Return "bus" for headings such as from_bus and to_bus, "" for u and v, and None for others."""
-    match = _PAIRED.fullmatch(f"{heading(first)[:100]}|{heading(second)[:100]}")
+    match = _pairing(heading(first), heading(second))
     return "".join(filter(None, match.groups())) if match else None
 
 
@@ -66,28 +74,30 @@ def is_header(cells: Sequence[str], below: Container[str]) -> bool:
     """Whether the words alone show a header. Any but the usual ones must not recur ``below`` as vertices."""
     names = [heading(cell) for cell in cells[:_MOST_COLUMNS]]
     pairs = [pair for pair in combinations(range(len(names)), 2) if _is_worded(*(names[c] for c in pair))]
-    ends = named_ends(cells)
-    if ends and (heading(cells[ends[0]]), heading(cells[ends[1]])) in _PLAIN_ENDS:
-        return True
-    return any(
-        cells[tail] not in below and cells[head] not in below for tail, head in filter(None, [ends, *pairs])
+    return bool(_plainly_named_ends(cells)) or any(
+        cells[tail] not in below and cells[head] not in below
+        for tail, head in filter(None, [named_ends(cells), *pairs])
     )
 
 
+def _pairing(first: str, second: str) -> re.Match[str] | None:
+    return _PAIRED.fullmatch(f"{first[:100]}|{second[:100]}")
+
+
 def _is_worded(first: str, second: str) -> bool:
-    match = _PAIRED.fullmatch(f"{first[:100]}|{second[:100]}")
+    match = _pairing(first, second)
     return bool(match and match[1] is not None and re.fullmatch(r"\D\D+", match[1] + match[2]))
 
 
 def headed_ends(header: Sequence[str], columns: Sequence[Column]) -> Pair | None:
     """Return the pair of columns that the headings point to. Among several pairs, the values decide."""
-    named = named_ends(header)
-    if named and (heading(header[named[0]]), heading(header[named[1]])) in _PLAIN_ENDS:
+    if named := _plainly_named_ends(header):
         return named
-    pairs = [named] if named else []
+    pairs = [named] if (named := named_ends(header)) else []
     for pair in combinations(range(min(len(header), _MOST_COLUMNS)), 2):
         for tail, head in (pair, pair[::-1]):
-            paired = shared_stem(header[tail], header[head]) is not None
+            stem = shared_stem(header[tail], header[head])
+            paired = stem is not None and not _MOMENT.fullmatch(stem)
             if paired and _holds_ids(columns[tail]) and _holds_ids(columns[head]):
                 pairs.append((tail, head))
     pairs = [pair for pair in pairs if _overlap(columns[pair[0]], columns[pair[1]])] or pairs
@@ -97,7 +107,22 @@ def headed_ends(header: Sequence[str], columns: Sequence[Column]) -> Pair | None
     for other in pairs[1:]:
         if _structure(columns, other) != _structure(columns, pairs[0]):  # Ids and names give one graph.
             raise UnclearColumns(f"the vertices may be in {_named(pairs[0])} or in {_named(other)}")
+    if pairs and min(pairs[0]) > 1 and _outweighs_headings(columns, pairs[0]):
+        raise UnclearColumns(f"the vertices may be in {_named(pairs[0])} or in {_named((0, 1))}")
     return pairs[0] if pairs else None
+
+
+def _outweighs_headings(columns: Sequence[Column], headed: Pair) -> bool:
+    """Whether the first two columns share their values as ends do: more than the headed ones, or as names."""
+    first, second, tails, heads = (columns[column] for column in (0, 1, *headed))
+    if (
+        is_counting(first)
+        or not _holds_ids(first)
+        or _structure(columns, (0, 1)) == _structure(columns, headed)
+    ):
+        return False
+    names_beside_numbers = not any(map(_NUMBER.fullmatch, first)) and all(map(_NUMBER.fullmatch, tails))
+    return _fit(first, second) > (0.5 if names_beside_numbers else max(0.5, _overlap(tails, heads)))
 
 
 def likely_ends(
@@ -106,7 +131,7 @@ def likely_ends(
     """Return the first two candidates after any row numbers, unless the values speak for other columns."""
     if len(candidates) > 2 and candidates[0] < len(header):
         name, (first, second, third) = heading(header[candidates[0]]), (columns[c] for c in candidates[:3])
-        keyed = (_is_counting(first) and name.endswith(("id", "no", "nr"))) or not _overlap(first, second)
+        keyed = (is_counting(first) and name.endswith(("id", "no", "nr"))) or not _overlap(first, second)
         if len(set(first)) == len(first) and (
             _ROW_NUMBER.fullmatch(name) or (keyed and _holds_ids(third) and _fit(second, third))
         ):
@@ -137,19 +162,42 @@ def _rivals(columns: Sequence[Column], ends: Pair, pair: Pair) -> bool:
     if not all(map(_NUMBER.fullmatch, filter(None, heads))):
         return own == 0 < rival and (pair[0] in ends or rival >= 0.5)
     # Small weights overlap with ids by chance, so columns of numbers need more: they must be neighbours.
-    if pair[1] - pair[0] > 1 or len(first) < FEWEST_ROWS:
+    if pair[1] - pair[0] > 1:
         return False
-    if pair[0] != ends[1] or not _is_counting(first):
-        unique = pair[0] == ends[1] and len(set(first)) == len(first)
-        return rival >= max(0.2 if unique else 0.5, 4 * own) and len({*tails, *heads}) >= FEWEST_ROWS
+    if len(first) < FEWEST_ROWS:
+        return own == 0 and rival >= 0.5 and len(set(heads)) > 2
+    if pair[0] != ends[1] or not is_counting(first):
+        unique = len(set(first)) == len(first)
+        if rival < max(0.2 if unique and pair[0] == ends[1] else 0.5, 4 * own):
+            return False
+        # A column of years or layers seldom makes a flawless graph with its neighbour, as a star's hub does.
+        flawless = not unique and _flaws(first, second) == 0 < _flaws(tails, heads)
+        return len({*tails, *heads}) >= FEWEST_ROWS and not flawless
     # The first column counts the rows. It holds vertices only in a path, a cycle or a tree.
     if 10 * len(set(heads)) <= len(set(tails)) or len(set(heads)) == 1:
         return False
+    if len({*first, *second}) == len(first) + 1 and _flaws(first, second) == 0:
+        is_star = len(set(second)) == 1  # Then the other pair is a star too.
+        if is_star or (_overlap(tails, heads) < 0.5 and 3 * _flaws(tails, heads) >= len(first)):
+            return False
     if (surplus := _loops(first, second) - _loops(tails, heads)) > 0:
         return True
     if surplus or first[1:] == second[:-1]:
         return rival > own
     return own <= max(0.5, 4 * _overlap(tails, heads))
+
+
+def _flaws(first: Column, second: Column) -> int:
+    """Count what ordinary edge lists seldom have: loops, repeats, gaps in the ids and further components."""
+    from scipy.sparse.csgraph import connected_components
+
+    ids, rows = {*first, *second}, len(first)
+    numbers = {int(cell) for cell in ids if _ID.fullmatch(cell)}
+    gaps = len(ids) - 1 - sum(number + 1 in numbers for number in numbers)
+    ends = _structure((first, second), (0, 1))
+    edges = sp.csr_array(([True] * rows, (ends[:rows], ends[rows:])), shape=(len(ids), len(ids)))
+    components = connected_components(edges, directed=False, return_labels=False)
+    return int(_loops(first, second) + rows - edges.nnz + gaps + components - 1)
 
 
 def lists_elements(rows: Sequence[Sequence[str]], partial: bool = False) -> bool:
@@ -177,7 +225,7 @@ def _holds_ids(column: Column) -> bool:
     return any(column) and not any(map(_FRACTION.fullmatch, column))
 
 
-def _is_counting(column: Column) -> bool:
+def is_counting(column: Column) -> bool:
     """Whether the cells are rising integers, as row numbers still are when some rows are gone."""
     numbers = [int(cell) for cell in column if _ID.fullmatch(cell)]
     return len(numbers) == len(column) and all(first < second for first, second in pairwise(numbers))

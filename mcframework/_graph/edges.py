@@ -89,9 +89,10 @@ def _merge(
         noise = 0 if weights is None else rounding_noise(weights.dtype)
         adjacency, distinct = _undirected(arcs, noise, notes), arcs.nnz
     if repeats := len(tails) - distinct:
-        notes.append(
-            f"merged {counted(repeats, 'repeated edge')}" + ", adding the weights" * (weights is not None)
+        how = (
+            "; to have repeats add up, give each edge a weight" if weights is None else ", adding the weights"
         )
+        notes.append(f"merged {counted(repeats, 'repeated edge')}{how}")
     if mutual := distinct - adjacency.nnz // 2:
         notes.append(f"merged {counted(mutual, 'edge')} listed in both directions")
     return adjacency

@@ -104,7 +104,12 @@ def of_data_frame(frame: Any) -> Listing | Matrix:
 
 def of_table(frame: Any, columns: Sequence[Hashable] | None = None, n: int | None = None) -> Listing:
     """Return the edges in a pandas table's rows, from the columns given or those that a file's would be."""
-    labels = list(frame.columns)
+    labels, levels = list(frame.columns), list(frame.index.names)
+    ends = named_ends(list(map(str, labels + levels))) or ()
+    wanted = [(labels + levels)[end] for end in ends] if columns is None else columns
+    if indexed := [name for name in wanted if name in levels and name not in labels]:
+        frame = frame.reset_index(indexed)
+        labels = list(frame.columns)
     if columns is None:
         chosen = _edge_columns(frame)
     elif len(columns) not in (2, 3) or any(column not in labels for column in columns):
@@ -157,7 +162,8 @@ def _edge_columns(frame: Any) -> list[int]:
         if len(candidates) < 2 or not len(frame):
             raise UnclearColumns("it needs rows, and two columns of vertices")
         ends = headed_ends(header, columns)
-        if ends is None and len(candidates) > 2 and numeric(sample) is not None:
+        may_be_matrix = len(candidates) > 2 or frame.index.dtype.kind not in "iu"
+        if ends is None and may_be_matrix and numeric(sample) is not None:
             raise UnclearColumns("no headings such as 'source' and 'target' name the vertices")
         if ends is None:
             ends = likely_ends(header, columns, candidates)

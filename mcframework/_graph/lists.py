@@ -8,7 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._errors import InputError
-from .._wording import quoted
+from .._wording import listed, quoted
+from .columns import named_ends
 from .edges import Listing, by_id
 from .mesh import Mesh
 from .mesh_graphs import Elements
@@ -22,7 +23,7 @@ def of_edges(edges: Any, weights: Any = None, n: int | None = None) -> Listing:
     if hasattr(edges, "__array__") and (array := np.asarray(edges)).ndim == 2 and array.shape[1] in (2, 3):
         tails, heads, *values = array.T
     else:
-        rows = [_members(row, "an edge") for row in _members(edges, "the edges")]
+        rows = [_edge(row) for row in _members(edges, "the edges")]
         if any(len(row) not in (2, 3) for row in rows):
             raise InputError("each edge must be (u, v) or (u, v, weight); see also Graph.from_edge_index")
         tails, heads = ([row[side] for row in rows] for side in (0, 1))
@@ -167,9 +168,24 @@ def _members(row: Any, what: str) -> list[Any]:
     return row.tolist() if hasattr(row, "tolist") else list(row)
 
 
+def _edge(row: Any) -> list[Any]:
+    """Return an edge's ends, and what follows them. A dictionary names them by its keys."""
+    if not isinstance(row, Mapping):
+        return _members(row, "an edge")
+    ends, values = named_ends(list(map(str, row))), list(row.values())
+    if ends is None:
+        raise InputError(f"an edge's record needs keys such as 'source' and 'target', not {listed(row)}")
+    return [values[ends[0]], values[ends[1]], *[row] * ("weight" in row)]
+
+
 def _weight(data: Sequence[Any]) -> Any:
     """Return the weight in what follows an edge's ends: nothing, a number, or its attributes."""
-    return 1 if not data else data[0].get("weight", 1) if isinstance(data[0], Mapping) else data[0]
+    if not data or not isinstance(data[0], Mapping):
+        return data[0] if data else 1
+    parallel = list(data[0].values())  # A NetworkX multigraph keeps the attributes under each edge's key.
+    if parallel and all(isinstance(key, int) and isinstance(data[0][key], Mapping) for key in data[0]):
+        return sum(real(edge.get("weight", 1)) for edge in parallel)
+    return data[0].get("weight", 1)
 
 
 def _weights(values: Any, count: int) -> np.ndarray | None:

@@ -34,6 +34,8 @@ def interpret(source: Any, weighted: bool, chosen: str | int | None) -> Matrix |
         return libraries.of_meshio(source)
     if is_instance(source, "pandas", "DataFrame"):
         return libraries.of_data_frame(source)
+    if is_instance(source, "pandas", "Series") and _is_keyed(source):
+        return _of_mapping(dict(source.items()))
     if isinstance(source, Mapping) and isinstance(source, Set):  # NetworkX's view of the edges
         return lists.of_edges(
             [edge[:2] if isinstance(edge, tuple) else edge for edge in source], source.values()
@@ -47,6 +49,8 @@ def interpret(source: Any, weighted: bool, chosen: str | int | None) -> Matrix |
     array = libraries.numeric(source)
     if array is not None and array.ndim == 2 and array.shape[0] == array.shape[1]:
         return Matrix(range(len(array)), matrices.square(array))
+    if array is not None and array.ndim > 2 and isinstance(source, list) and isinstance(source[0], tuple):
+        array = None  # The vertices are tuples, as those of NetworkX's grids are.
     if isinstance(source, Iterable) and not isinstance(source, Sequence | Set | np.ndarray):
         source = np.asarray(source) if hasattr(source, "__array__") else list(source)
     if not isinstance(source, Iterable) or getattr(source, "ndim", 1) == 0:
@@ -83,14 +87,30 @@ def of_rows(rows: Any, array: np.ndarray | None) -> Listing:
     return first
 
 
+def _is_keyed(series: Any) -> bool:
+    """Whether the labels of a pandas series are pairs of vertices, or the names that its lists use."""
+    labels = series.index
+    return bool(
+        labels.nlevels == 2 or (labels.dtype.kind not in "iu" and series.explode().isin(labels).any())
+    )
+
+
 def _of_mapping(source: Mapping[Any, Any]) -> Listing:
     if listing := libraries.of_named_arrays(source):
         return listing
     if source and all(isinstance(key, tuple) and isinstance(source[key], Number) for key in source):
         return lists.of_edges(list(source), list(source.values()))
+    if "nodes" in source and isinstance(source.get("directed"), bool):
+        raise InputError(
+            "this is NetworkX's JSON data; call read_graph on its file, or pass the graph itself"
+        )
     listing = lists.of_neighbours(source)
-    keys = list(map(str, listing.names[: len(source)]))
-    if (named_ends(keys) or "nodes" in keys) and not (listing.heads < len(source)).any():
+    keys = [key for key in source if isinstance(key, str)]
+    rectangular = (
+        len(keys) == len(source) > 1 and np.ptp(np.bincount(listing.tails, minlength=len(keys))) == 0
+    )
+    has_headings = named_ends(keys) or "nodes" in keys or (rectangular and len(listing.tails))
+    if has_headings and not (listing.heads < len(source)).any():
         raise InputError(
             "the keys of this dictionary may be headings or vertices; call Graph.from_edges on its rows, "
             "or Graph.from_adjacency_list"
@@ -116,7 +136,7 @@ def _unmistakable_edges(rows: Any) -> Listing:
     if listing.weights is not None:
         ids = lists.integers(list(listing.names)) is not None
         plain = hasattr(rows, "__array__") or all(
-            not isinstance(list(row)[-1], Mapping | float) for row in rows
+            not isinstance(row, Mapping) and not isinstance(list(row)[-1], Mapping | float) for row in rows
         )
         if np.isnan(listing.weights).any() or (ids and plain and lists.integers(listing.weights) is not None):
             raise InputError("the third column may hold vertices")

@@ -45,7 +45,7 @@ def draw_parts(axes: Axes, mesh: Mesh, points: np.ndarray, labels: np.ndarray, k
             )
         )
     axes.autoscale_view()
-    axes.set(aspect="equal", title="The parts")
+    axes.set(aspect="equal", adjustable="datalim", title="The parts")
     if k <= _MOST_IN_LEGEND:
         names = [*(f"set {label}" for label in range(k - 1)), "removed"]
         patches = [Patch(color=colours[label], label=names[label]) for label in np.unique(labels)]

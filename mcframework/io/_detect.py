@@ -42,7 +42,9 @@ def detect(source: Source, as_mesh: bool) -> list[str]:
         return ["adjlist"]
     if named in _ONLY_BY_NAME and not _is_plain_edge_list(sample):
         return [named]
-    if named in _START_WITH_A_WORD and not _is_numeric(sample[:1]) and not _is_plain_edge_list(sample):
+    if named in _START_WITH_A_WORD and not (
+        _is_numeric(sample[:1]) or _is_plain_edge_list(sample) or _foreign.lists_pairs(source)
+    ):
         return [named]
     formats = ["scotch"] * _scotch.may_have_header(source) + _table_formats(table, sample, named)
     if source.columns is None and table.delimiter in (SPACE, "\t") and _neighbours.is_possible(sample):

@@ -1,6 +1,7 @@
 """Formats that we know but do not read, so that none is taken for an edge list."""
 
 import re
+from itertools import islice
 
 from .text._source import Source
 
@@ -52,6 +53,9 @@ _SUFFIXES = {
     ".hgr": "an hMETIS hypergraph",
     ".tgf": "Trivial Graph Format",
     ".lgl": "LGL",
+}
+# No file in these formats has two words in every row, so such a file is an edge list whatever its name.
+_SUFFIXES_OF_LONGER_ROWS = {
     ".sif": "Cytoscape's SIF",
     ".ele": "a Triangle or TetGen mesh",
     ".node": "a Triangle or TetGen mesh",
@@ -70,13 +74,20 @@ def refuse_binary(source: Source) -> None:
         raise source.error(f"this is an STL surface; {_AS_MESH}")
 
 
+def lists_pairs(source: Source) -> bool:
+    """Whether each of the first lines is two plain words."""
+    lines = list(islice(source.content(), 200))
+    return bool(lines) and all(re.fullmatch(r"\w[\w.-]*[\s,;]+[\w.-]+", line.text) for line in lines)
+
+
 def refuse_text(source: Source) -> None:
     """Refuse a file by its first words, or by its name."""
     head = source.text[:4096].lstrip()
     for pattern, what in _TEXT.items():
         if re.match(pattern, head, re.IGNORECASE):
             raise source.error(f"this is {what}", 1)
-    if suggested := _SUFFIXES.get(source.suffix):
+    suffixes = _SUFFIXES if lists_pairs(source) else _SUFFIXES | _SUFFIXES_OF_LONGER_ROWS
+    if suggested := suffixes.get(source.suffix):
         raise source.error(
             f"the name suggests {suggested}, which is not supported; if it is not, name the --format"
         )

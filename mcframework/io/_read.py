@@ -5,7 +5,7 @@ from functools import partial
 from numbers import Integral
 
 from .._errors import FormatError, InputError, LimitError
-from .._graph import Graph
+from .._graph import Graph, rounding
 from .._graph import vertex_weights as weighting
 from .._graph.edges import Adjacency, Listing
 from .._graph.mesh_graphs import Elements, is_dual, mesh_graph
@@ -117,6 +117,8 @@ def read_graph(
             content = finish(content, notes, threads)
         if weights and content.matrix.dtype == bool and content.matrix.nnz:
             notes.append("--weights has no effect: the file holds none")
+        if rounding.may_be_rounded(content.matrix):
+            notes.append(rounding.ROUNDED)
         own = weighting.choose(content.attributes, vertex_weights, content.names, notes)
         return Graph(
             content.matrix,

@@ -51,6 +51,8 @@ _ALIASES = {
 }
 
 FORMATS: tuple[str, ...] = tuple(_SUFFIXES_BY_FORMAT)
+# The endings of these two groups do not promise a graph, so a graph may be written under them.
+DATA_FORMATS = ("json", "excel", "parquet", "matpower")
 MESH_FORMATS = FORMATS[FORMATS.index("metis-mesh") :]
 SUFFIXES = {suffix: name for name, suffixes in _SUFFIXES_BY_FORMAT.items() for suffix in suffixes.split()}
 

@@ -50,5 +50,9 @@ def test_only_a_flat_mesh_has_a_plane():
 def test_a_mesh_that_cannot_be_written_is_refused_before_the_work(cli, monkeypatch):
     monkeypatch.setattr(mc, "run", None)
     strip(0)
-    assert "not come from a mesh" in cli("run bowtie.txt --sizes 3,3,1 -o parts.vtu", status=2).stderr
     assert ".vtu" in cli("run strip.obj --sizes 3,3,2 -o parts.off", status=2).stderr
+
+
+def test_a_graph_that_is_no_mesh_gets_its_labels_under_the_name_of_one(cli):
+    assert "plain text" in cli("run bowtie.txt --sizes 3,3,1 --plugins projeig-A -o parts.vtu").stderr
+    assert len(Path("parts.vtu").read_text().split()) == 7

@@ -2,6 +2,7 @@
 
 import io
 import random
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -26,6 +27,7 @@ NUMBERED = [(row, *pair) for row, pair in enumerate(PAIRS)]
         ("start_time,end_time,start_station,end_station", "8:0{0},9:0{0},{1},{2}"),
         ("from_lat,to_lat,from_stop,to_stop", "{1}.5,{2}.5,{1},{2}"),
         ("from_stop_id,from_stop_name,to_stop_id,to_stop_name", "{1},s{1},{2},s{2}"),
+        ("caller,callee,start_time,end_time", "{1},{2},10{0},20{0}"),
         ("u,v,start,end", "{1},{2},10{0},20{0}"),
         ("road_id,here,there", "{0},{1},{2}"),
         ("code,here,there", "R{0},{1},{2}"),
@@ -41,9 +43,15 @@ def test_headings_and_values_pick_the_columns(read, header, row):
     [
         (each("{} {} {}\n", NUMBERED), "second and third", "2,3"),
         (each("10{} {} {} 2.5\n", NUMBERED), "second and third", "2,3"),
+        (each("0 {1} {2}\n", NUMBERED), "second and third", "2,3"),
         (each("e{} {} {}\n", NUMBERED), "second and third", "2,3"),
         ("year,buyer,seller\n" + each("1990,{1},{2}\n", NUMBERED), "second and third", "buyer,seller"),
         ("bus1,bus2,area1,area2\n" + each("{1},{2},{0},1\n", NUMBERED), "or in the third and fourth", "1,2"),
+        (
+            "here,there,score1,score2\n" + each("{1},{2},{0},9\n", NUMBERED),
+            "or in the first and second",
+            "1,2",
+        ),
         (each("a{0},b{0},{1}.0,x,{2}.0\n", NUMBERED), "5 columns", "3,5"),
         ("lat,lon,here,there\n" + each("a{0},b{0},{1},{2}\n", NUMBERED), "third and fourth", "3,4"),
     ],
@@ -134,6 +142,8 @@ def test_row_numbers_are_never_vertices_and_weights_seldom_raise_a_doubt(seed):
         nx.write_edgelist,
         nx.write_adjlist,
         nx.write_multiline_adjlist,
+        lambda graph, file: nx.write_adjlist(graph, file, delimiter=","),
+        lambda graph, file: nx.write_adjlist(graph, file, delimiter=";"),
         lambda graph, file: nx.write_edgelist(graph, file, data=False),
         lambda graph, file: nx.write_edgelist(graph, file, delimiter=","),
         lambda graph, file: file.write("\n".join(nx.generate_adjlist(graph)).encode()),
@@ -145,6 +155,49 @@ def test_text_files_of_networkx(read, write, graph):
     assert {frozenset(map(str, edge)) for edge in edges_of(found)} == {
         frozenset(map(str, edge)) for edge in graph.edges
     }
+
+
+def test_names_with_spaces_in_an_adjacency_list(read):
+    graph = nx.Graph([("Le Havre", "La Paz"), ("Le Havre", "Oslo"), ("Oslo", "San José")])
+    for delimiter in "\t,|":
+        found = read(saved(partial(nx.write_adjlist, graph, delimiter=delimiter)))
+        assert set(edges_of(found)) == set(graph.edges)
+    for write in (nx.write_adjlist, nx.write_multiline_adjlist):
+        with pytest.raises(mc.FormatError, match="names hold spaces"):
+            read(saved(partial(write, graph)))
+
+
+@pytest.mark.parametrize("text", ["1: 2,3\n2: 4,5\n", "1\t2,3\n2\t4,5\n", "1 2 3\n2 4 5\n"])
+def test_neighbours_without_lines_of_their_own(read, text):
+    assert list(edges_of(read(text, format="adjlist"))) == [(1, 2), (1, 3), (2, 4), (2, 5)]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(0, 1, 3), (0, 2, 2), (0, 3, 5), (0, 4, 1), (0, 5, 4)],
+        [(1, 0, 3), (2, 0, 7), (3, 0, 9), (4, 0, 1), (5, 0, 6)],
+        [(1, 0, 35), (2, 0, 70), (3, 1, 52), (4, 1, 18), (5, 2, 44)],
+    ],
+)
+def test_weighted_stars_and_trees_are_read(read, rows):
+    graph = read(each("{} {} {}\n", rows))
+    assert set(edges_of(graph)) == {tuple(sorted(row[:2])) for row in rows}
+    assert any("numbers the rows" in note for note in graph.notes) == (rows[0][0] == 1)
+
+
+def test_asking_for_weights_settles_three_columns(read):
+    text = "0 10 20\n1 20 30\n2 30 10\n"
+    with pytest.raises(mc.FormatError, match="second and third"):
+        read(text)
+    assert edges_of(read(text, weights=True)) == {(0, 10): 20, (1, 20): 30, (2, 30): 10}
+
+
+def test_the_note_on_repeats_says_how_to_keep_a_multigraph(read):
+    graph = nx.MultiGraph([(0, 1), (1, 0), (1, 2)])
+    assert "give each edge a weight" in read(saved(partial(nx.write_edgelist, graph))).notes[0]
+    nx.set_edge_attributes(graph, 1, "weight")
+    assert read(saved(partial(nx.write_edgelist, graph))).fingerprint == mc.Graph.of(graph).fingerprint
 
 
 def test_a_list_over_several_lines_has_weights_and_counts(read):
@@ -170,3 +223,8 @@ def test_a_list_over_several_lines_has_weights_and_counts(read):
 def test_a_known_format_is_refused_by_its_name(read, content, name):
     with pytest.raises(mc.FormatError, match=name):
         read(content)
+
+
+@pytest.mark.parametrize("name", ["g.json", "g.m", "g.obj", "g.inp", "g.node", "g.sif"])
+def test_pairs_of_names_are_edges_under_the_name_of_another_format(read, name):
+    assert list(edges_of(read("a b\nb c\n", name))) == [("a", "b"), ("b", "c")]

@@ -158,3 +158,14 @@ def test_refusals(read, capfd, content, name, cause):
 def test_limits(read, content):
     with pytest.raises(mc.LimitError, match="limit"):
         read(content, "m.mesh")
+
+
+@pytest.mark.parametrize("name", ["out.vtu", "out.msh", "out.mesh", "out.json", "out.m"])
+def test_a_graph_that_is_no_mesh_is_written_as_text_under_any_name(tmp_path, caplog, name):
+    graph, path = mc.Graph.from_edges([(0, 1), (1, 2)]), tmp_path / name
+    mc.io.write_graph(graph, path)
+    assert (mc.read_graph(path).format, mc.read_graph(path).fingerprint) == ("mtx", graph.fingerprint)
+    assert "written as Matrix Market" in caplog.text
+    mc.io.write_partition(path, [0, 2, 1], graph)
+    assert mc.io.read_partition(path, graph).tolist() == [0, 2, 1]
+    assert ("plain text" in caplog.text) == (name not in ("out.json", "out.m"))

@@ -47,6 +47,9 @@ def test_objects_that_can_mean_one_graph(source):
         np.array(PAIRS, float),
         dict.fromkeys(PAIRS, 1),
         pd.DataFrame(PAIRS),
+        [{"target": head, "source": tail, "weight": 1} for tail, head in PAIRS],
+        pd.DataFrame(PAIRS, columns=["source", "target"]).assign(length=7).set_index("source"),
+        pd.Series(dict.fromkeys(PAIRS, 1)),
         nx.Graph(PAIRS).edges,
     ],
     ids=lambda source: type(source).__name__,
@@ -131,3 +134,46 @@ def test_rounding_is_no_asymmetry_and_anything_more_shows_its_digits(tmp_path):
         assert graph.adjacency[0, 1] == graph.adjacency[1, 0] == pytest.approx(0.1)
     with pytest.raises(mc.InputError, match=r"is 0\.1 and \(1, 0\) is 0\.1000000001;"):
         mc.Graph.of([[0, 0.1], [0.1000000001, 0]])
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"u": [0, 1, 2], "v": [1, 2, 3]},
+        [{"u": 0, "v": 1}, {"u": 1, "v": 2}, {"u": 2, "v": 3}],
+        pd.DataFrame([[0, 1], [1, 0], [1, 1]], index=list("abc"), columns=list("xy")),
+    ],
+)
+def test_headings_and_labels_never_become_vertices(source):
+    with pytest.raises(mc.InputError, match="from_edges"):
+        mc.Graph.of(source)
+
+
+def test_views_of_a_graph_are_that_graph():
+    parallel = nx.MultiGraph([(0, 1, {"weight": 2}), (1, 0, {"weight": 3}), (1, 2)])
+    assert edges_of(mc.Graph.of(parallel.adj)) == {(0, 1): 5, (1, 2): 1}
+    grid, cycle = nx.grid_2d_graph(2, 3), nx.cycle_graph("abcde")
+    for graph, view in ((grid, list(grid.edges)), (cycle, pd.Series(nx.to_dict_of_lists(cycle)))):
+        assert set(map(frozenset, edges_of(mc.Graph.of(view)))) == set(map(frozenset, graph.edges))
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda weight: [[0, weight], [weight, 0]],
+        lambda weight: sp.csr_array(np.array([[0, weight], [weight, 0]])),
+        lambda weight: nx.Graph([(0, 1, {"weight": weight})]),
+        lambda weight: igraph.Graph([(0, 1)], edge_attrs={"weight": [weight]}),
+        lambda weight: pd.DataFrame({"source": [0], "target": [1], "weight": [weight]}),
+        lambda weight: {(0, 1): weight},
+    ],
+)
+def test_integer_weights_that_no_double_equals_are_warned_of(build):
+    with pytest.warns(UserWarning, match="rounded"):
+        assert "rounded" in mc.Graph.of(build(2**53 + 1)).notes[-1]
+    assert mc.Graph.of(build(2**60)).notes == mc.Graph.of(build(1e20)).notes == ()
+
+
+def test_a_file_notes_weights_that_may_be_rounded(read):
+    assert "rounded" in read(f"source,target,weight\n1,2,{2**53 + 1}\n").notes[-1]
+    assert read(f"source,target,weight\n1,2,{2**53 - 1}\n").notes == ()

@@ -157,3 +157,12 @@ def test_limits(read, content, monkeypatch):
     monkeypatch.setattr("mcframework.io._limits.FREE_EXPANSION_BYTES", 10**5)
     with pytest.raises(mc.LimitError, match="limit"):
         read(content)
+
+
+def test_parquet_vertices_that_are_lists_do_not_leave_other_columns_as_ends(tmp_path):
+    table = pd.DataFrame(
+        {"source": [(0, 0), (0, 1)], "target": [(0, 1), (1, 1)], "lanes": [1, 2], "speed": [2, 3]}
+    )
+    table.to_parquet(tmp_path / "grid.parquet")
+    with pytest.raises(mc.FormatError, match="'source' holds lists"):
+        mc.read_graph(tmp_path / "grid.parquet")

@@ -22,6 +22,7 @@ from .. import _limits
 from .._optional import require
 from ..text._markup import check_xml
 from ..text._source import Source
+from . import _meshio_process
 
 _OPENINGS = {
     "gmsh": rb"\s*(\$Comments\s.*?\$EndComments\s+)?\$MeshFormat",
@@ -40,7 +41,6 @@ _GMSH_FIELDS = re.compile(rb"(?s)\n\$(NodeData|ElementData)\s.*?(\$End\1|\Z)")
 _LOSS = re.compile(r"cannot handle|not closed")
 _LEAST_SECONDS, _BYTES_PER_SECOND = 10, 100_000  # meshio is at least ten times as fast.
 _MEMORY_PER_BYTE = 4  # meshio holds several copies of what a file expands to.
-_OUT_OF_MEMORY = 3
 
 
 def marked_format(data: bytes) -> str | None:
@@ -87,10 +87,9 @@ def _convert(source: Source, reader: str, path: Path) -> None:
     """Have the mesh at ``path`` saved as arrays beside it."""
     memory = _MEMORY_PER_BYTE * _limits.unpacked_limit(len(source.data))
     seconds = _LEAST_SECONDS + len(source.data) // _BYTES_PER_SECOND
-    script = Path(__file__).with_name("_meshio_process.py")
     settings = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1", "COLUMNS": "500"}
     done = subprocess.run(
-        [sys.executable, "-P", script, reader, path, str(memory), str(seconds)],
+        [sys.executable, "-P", _meshio_process.__file__, reader, path, str(memory), str(seconds)],
         stdin=subprocess.DEVNULL,
         capture_output=True,
         env=os.environ | settings,
@@ -99,9 +98,9 @@ def _convert(source: Source, reader: str, path: Path) -> None:
     said = [
         re.sub(r"\x1b\[[\d;]*m", "", line)[:200] for line in done.stderr.decode(errors="replace").splitlines()
     ]
-    if done.returncode == _OUT_OF_MEMORY:
+    if done.returncode == _meshio_process.OUT_OF_MEMORY:
         raise LimitError(f"the sizes that it declares exceed the limit of {memory:,} bytes", source.name)
-    if done.returncode == -getattr(signal, "SIGXCPU", -_OUT_OF_MEMORY):
+    if -done.returncode == getattr(signal, "SIGXCPU", None):
         raise LimitError(f"meshio did not get through it within the limit of {seconds:,} s", source.name)
     faults = said[-1:] if done.returncode else list(filter(_LOSS.search, said))
     if done.returncode or faults:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-_OUT_OF_MEMORY = 3
+OUT_OF_MEMORY = 3
 
 
 def _limit(memory: int, seconds: int) -> None:
@@ -54,7 +54,7 @@ def _main(format: str, path: str, memory: str, seconds: str) -> None:
     try:
         np.savez(Path(path).with_suffix(".npz"), **_arrays(getattr(meshio, format).read(path)))
     except MemoryError:
-        sys.exit(_OUT_OF_MEMORY)
+        sys.exit(OUT_OF_MEMORY)
     except Exception as error:
         sys.exit(" ".join(f"{type(error).__name__}: {error}".split()).rstrip(":"))
 

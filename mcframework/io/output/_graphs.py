@@ -3,6 +3,7 @@
 import bz2
 import contextlib
 import gzip
+import logging
 import lzma
 import os
 from collections.abc import Callable, Iterator
@@ -15,9 +16,11 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._graph import Graph
-from .._suffixes import SUFFIXES, canonical
+from .._suffixes import DATA_FORMATS, MESH_FORMATS, SUFFIXES, canonical
 from ..text._cells import cell_text
 from ._atomic import Writable, atomic_output
+
+_log = logging.getLogger("mcframework.io")
 
 _ROWS_PER_PIECE = 2**16
 _COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
@@ -37,7 +40,7 @@ def write_graph(graph: Graph, path: Writable, *, format: str | None = None) -> N
     name = PurePath(os.fspath(path or "").lower())
     compressor = _COMPRESSORS.get(name.suffix)
     suffix = PurePath(name.stem).suffix if compressor else name.suffix
-    format = canonical(format) if format else SUFFIXES.get(suffix, "mtx")
+    format = canonical(format) if format else _format_by_name(suffix, name.name)
     if format not in _WRITERS:
         raise InputError(f"cannot write the {format} format; choose a --format from {', '.join(_WRITERS)}")
     if format == "metis" and not (graph.integral and graph.adjacency.data.all()):
@@ -49,6 +52,14 @@ def write_graph(graph: Graph, path: Writable, *, format: str | None = None) -> N
         return
     with atomic_output(path, "wb") as file, contextlib.closing(compressor(file)) as stream:
         stream.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
+
+
+def _format_by_name(suffix: str, name: str) -> str:
+    format = SUFFIXES.get(suffix, "mtx")
+    if format not in DATA_FORMATS + MESH_FORMATS:
+        return format
+    _log.warning("%s is written as Matrix Market, not in the %s format that its name suggests", name, format)
+    return "mtx"
 
 
 def _matrix_market(graph: Graph) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import logging
 import os
 import shutil
 import tempfile
@@ -18,6 +19,8 @@ from .._optional import require
 from .._suffixes import MESH_FORMATS, SUFFIXES
 from ._atomic import Writable, atomic_output
 
+_log = logging.getLogger("mcframework.io")
+
 PARTITION_FIELD = "partition"
 
 _WRITERS: dict[str, dict[str, Any]] = {
@@ -29,15 +32,18 @@ _HIGHER_ORDER = ("line3", "triangle6", "quad8", "quad9", "tetra10", "hexahedron2
 
 
 def is_mesh_output(path: Writable, graph: Graph) -> bool:
-    """Whether the name asks for a mesh. Raise ``InputError`` if it does, and none can be written."""
+    """Whether the name asks for the graph's mesh. Raise ``InputError`` if that cannot be written."""
     name = os.fspath(path or "")
     suffix = Path(name).suffix.lower()
-    if suffix not in _WRITERS:
-        if graph.mesh is not None and SUFFIXES.get(suffix) in MESH_FORMATS:
-            raise InputError(f"cannot write {name}: a mesh with a field is written as {', '.join(_WRITERS)}")
+    if SUFFIXES.get(suffix) not in MESH_FORMATS:
         return False
-    if graph.mesh is None or graph.mesh.points is None:
-        raise InputError(f"cannot write {name}: the graph did not come from a mesh with coordinates")
+    if graph.mesh is None:
+        _log.warning("%s is written as plain text, a line for each vertex, since the graph is no mesh", name)
+        return False
+    if suffix not in _WRITERS:
+        raise InputError(f"cannot write {name}: a mesh with a field is written as {', '.join(_WRITERS)}")
+    if graph.mesh.points is None:
+        raise InputError(f"cannot write {name}: the mesh has no coordinates; choose a name such as parts.txt")
     require("meshio", "writing a mesh", name)
     return True
 

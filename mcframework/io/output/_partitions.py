@@ -19,7 +19,7 @@ _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
     """Write a label a line, or the columns vertex and set if the name ends in .csv or .tsv.
 
-    If it ends in .vtu, .vtk or .msh, write the graph's mesh with the field "partition".
+    If it ends in .vtu, .vtk or .msh, and the graph has a mesh, write that with the field "partition".
     """
     sets = _integers(labels, graph, "labels")
     if is_mesh_output(path, graph):

@@ -122,6 +122,11 @@ def _heads_edges(cells: list[str]) -> bool:
 def _parquet_columns(source: Source, schema: Any, types: Any) -> list[str]:
     odd = (types.is_nested, types.is_binary, types.is_large_binary, types.is_fixed_size_binary)
     names = [field.name for field in schema if not any(test(field.type) for test in odd)]
+    for end in named_ends(schema.names) or ():
+        if schema.names[end] not in names and not source.columns:
+            raise source.error(
+                f"the column {quoted(schema.names[end])} holds lists or bytes; save it as text"
+            )
     if len(names) < len(schema):
         source.note(
             f"ignored the columns of lists or bytes: {listed(n for n in schema.names if n not in names)}"

@@ -3,7 +3,16 @@
 import re
 from collections.abc import Callable
 
-from ..._graph.columns import WEIGHT, Pair, UnclearColumns, headed_ends, heading, likely_ends
+from ..._graph.columns import (
+    FEWEST_ROWS,
+    WEIGHT,
+    Pair,
+    UnclearColumns,
+    headed_ends,
+    heading,
+    is_counting,
+    likely_ends,
+)
 from ..._wording import counted, quoted
 from ..text._source import Source, whole
 from ._table import Row, is_number
@@ -98,7 +107,8 @@ def _find_ends(
             raise source.error(f"{cause}; name the --format, or the --columns of an edge list", line.number)
         if list(map(heading, header[:2])) in (["id", "label"], ["id", "name"]):
             raise source.error("this looks like a table of vertices; if it lists edges, name their --columns")
-        if more_rows is None:
+        # With --weights, three columns leave no room for row numbers.
+        if more_rows is None or (source.weights and len(candidates) == 3 and not header):
             return (candidates[0], candidates[1]), True
         return likely_ends(header, columns, candidates, partial), False
 
@@ -117,6 +127,10 @@ def _find_ends(
             f"read the vertices from columns {ends[0] + 1} and {ends[1] + 1}, below a header; "
             "--columns and --no-header change that"
         )
+    elif not named and len(candidates) > 2 and len(body) >= FEWEST_ROWS:
+        first, _, third = _columns(body, 3)
+        if is_counting(first) and all(map(str.isdigit, third)):
+            source.note("read the first column as vertices; if it numbers the rows, use --columns 2,3")
     return ends, named
 
 

@@ -1,8 +1,10 @@
 """Adjacency lists, as NetworkX writes them: on one line for each vertex, or on several."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +13,20 @@ from ..._graph.lists import one_way_edge
 from ..._wording import quoted
 from ..text._source import Line, Source, whole
 from ._edge_rows import Edges, attribute_weight
-from ._table import Row, words
+from ._table import TUPLE, Row, words
 
 _NETWORKX_HEADER = re.compile(rb"#.*\n# GMT \w{3} \w{3} ")
+_SEPARATORS = (r"\s,;|", r"\t", ",", ";", "|")  # Tried where white space alone does not fit.
+
+
+class _Lists(NamedTuple):
+    edges: Edges
+    owners: list[int]  # The vertex that starts each line.
+
+    def fit(self) -> tuple[float, int]:
+        """Return the share of the neighbours that have a line, and their number. Wrong splits have few."""
+        heads = self.edges.heads
+        return float(np.isin(heads, self.owners).mean()) if len(heads) else 0, len(heads)
 
 
 def is_marked(source: Source, sample: list[Row]) -> bool:
@@ -33,26 +46,48 @@ def read(source: Source) -> Listing:
     """Read lines that each give a vertex and then its neighbours."""
     if _is_multiline(source):
         return _read_multiline(source)
-    indices: dict[str, int] = {}
-    tails, heads, owners = [], [], []
-    for line in source.content():
-        cells = [cell.rstrip(",:") for cell in words(line.text)]
-        vertices = [indices.setdefault(cell, len(indices)) for cell in cells if cell]
-        owners += vertices[:1]
-        tails += vertices[:1] * (len(vertices) - 1)
-        heads += vertices[1:]
-    edges = Edges(np.array(tails, np.int64), np.array(heads, np.int64), None, list(indices))
+    lists = _split(source, _words)
+    for separators in () if source.tentative else _SEPARATORS:
+        if lists.fit()[0] < 1:
+            lists = max(lists, _split(source, partial(_cells, separators)), key=_Lists.fit)
+    edges, owners = lists
     listing = edges.by_name()
+    one_line_each = len(set(owners)) == len(owners) == len(listing.names)
     # Lists that name each edge once end in a vertex alone. Without that, only symmetry rules out weights.
     if source.tentative and not (
-        len(set(owners)) == len(owners) == len(indices)
+        one_line_each
         and not (edges.tails == edges.heads).any()
-        and (owners[-1] not in tails or not one_way_edge(listing))
+        and (owners[-1] not in edges.tails or not one_way_edge(listing))
     ):
         raise source.error("not every vertex has one line")
     if source.tentative:
         source.note("read each line as a vertex and its neighbours; if it is not, name the --format")
+    elif not one_line_each and _NETWORKX_HEADER.match(source.text):
+        raise source.error(
+            "NetworkX writes one line for each vertex, so this file is truncated or its names hold spaces; "
+            "write it with delimiter='\\t', or delete its header to read it as it is"
+        )
     return listing
+
+
+def _split(source: Source, cells: Callable[[str], list[str]]) -> _Lists:
+    indices: dict[str, int] = {}
+    tails, heads, owners = [], [], []
+    for line in source.content():
+        vertices = [indices.setdefault(cell, len(indices)) for cell in cells(line.text) if cell]
+        owners += vertices[:1]
+        tails += vertices[:1] * (len(vertices) - 1)
+        heads += vertices[1:]
+    return _Lists(Edges(np.array(tails, np.int64), np.array(heads, np.int64), None, list(indices)), owners)
+
+
+def _words(text: str) -> list[str]:
+    return [cell.rstrip(",:") for cell in words(text)]
+
+
+def _cells(separators: str, text: str) -> list[str]:
+    cells = re.findall(rf' *+("[^"]*+"|{TUPLE}|(?:(?!:\s)[^{separators}])++)|:', text.partition(" #")[0])
+    return [cell.strip().strip('"').rstrip(":") for cell in cells]
 
 
 def _is_multiline(source: Source) -> bool:

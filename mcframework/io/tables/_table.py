@@ -20,8 +20,8 @@ _MOST_TITLE_LINES = 20
 _MOST_LINES_IN_A_CELL = 1000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _QUOTED = r'"((?:[^"]++|"")*+)"'
-_TUPLE = r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)"  # NetworkX writes such a node as it prints.
-_WORD = re.compile(rf"""{_QUOTED}(?!\S)|'([^']*+)'(?!\S)|(\{{.*|{_TUPLE}(?!\S))|([%#].*)|(\S+)""")
+TUPLE = r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)"  # NetworkX writes such a node as it prints.
+_WORD = re.compile(rf"""{_QUOTED}(?!\S)|'([^']*+)'(?!\S)|(\{{.*|{TUPLE}(?!\S))|([%#].*)|(\S+)""")
 _NOT_PLAIN_WORDS = re.compile(r"""["'{%#(]""")
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+[%#]\s.*")
 _TWO_IDS = re.compile(r"\d+ +\d+(\s|$)")
@@ -58,7 +58,7 @@ class Table:
         else:
             lines = lines or list(islice(source.lines(), SAMPLE_ROWS))
             texts = [
-                re.sub(rf"{_QUOTED}|\s\{{.*|(?<![^\s,;|]){_TUPLE}|(?<=[,;|])\{{'.*", "_", line.text)
+                re.sub(rf"{_QUOTED}|\s\{{.*|(?<![^\s,;|]){TUPLE}|(?<=[,;|])\{{'.*", "_", line.text)
                 for line in lines
             ]
             table = Table(source, _delimiter(texts, source.suffix))
@@ -112,7 +112,7 @@ class Table:
         if '"' not in text and "(" not in text and "{'" not in text:
             return [cell.strip() for cell in text.split(self.delimiter)]
         delimiter = re.escape(self.delimiter)
-        unquoted = rf"{_TUPLE} *+(?={delimiter}|\Z)|\{{'.*|[^{delimiter}]*"
+        unquoted = rf"{TUPLE} *+(?={delimiter}|\Z)|\{{'.*|[^{delimiter}]*"
         field = re.compile(rf' *+(?:{_QUOTED} *+(?:{delimiter}|\Z)|("(?:[^"]++|"")*+\Z)|({unquoted}).?)')
         for _ in range(_MOST_LINES_IN_A_CELL):
             matches = field.findall(text)
