@@ -2,37 +2,27 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from itertools import combinations, pairwise
 
 import scipy.sparse as sp
 
 from .._errors import InputError
+from .headings import MOST_COLUMNS, Pair, heading, named_ends, plainly_named_ends, shared_stem
 
 # A column's cells as text, with "" for an empty one.
 Column = Sequence[str]
-Pair = tuple[int, int]
 
 EVIDENCE_ROWS = 20_000  # The most rows that are looked at.
 MATCHING = "no two edges share a vertex, so the columns may not be the ends of edges"
-WEIGHT = re.compile(r"(edge)?(weights?|wt|wgt)(float|double|int|long)?|gewicht|poids|peso")
 
-_PLAIN_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
-_TAIL = "source|src|from|start|origin|orig|tail|sender|parent|quelle|von|init|first"
-_HEAD = "target|tgt|trg|dst|destination|dest|to|end|head|sink|receiver|recipient|child|ziel|nach|term|second"
-_END_SUFFIX = r"(node|vertex)?(id|name|label)?"
-# Two headings that differ in one mark alone, as from_bus and to_bus, fbus and tbus, or node1 and node2 do.
-_PAIRED = re.compile(
-    rf"(.*?)(?:{_TAIL})(.*)\|\1(?:{_HEAD})\2|(.*?)[01aui]((?:id|name)?)\|\3[12bvj]\4|[fuia](.{{3,}})\|[tvjb]\5"
-)
 _MOMENT = re.compile(r"(date|time|stamp|ts|year|month|day|hour|at)+")  # An interval has two ends too.
 _ROW_NUMBER = re.compile(r"(edge|row)?(id|index|no|nr|number)?|unnamed0")
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]\d*|[+-]?[\d.]+e-\d+|\{.*", re.IGNORECASE)
 _ID = re.compile(r"[0-9]{1,18}")
 _NUMBER = re.compile(r"[+-]?[\d.,]+(e[+-]?\d+)?", re.IGNORECASE)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
-_MOST_COLUMNS = 60  # Pairs of headings are sought among these first columns,
-_MOST_COMPARED = 10  # and shared values among these.
+_MOST_COMPARED = 10  # Shared values are sought among these first columns.
 _FEWEST_SHARED_SIDES = 10
 FEWEST_ROWS = 4  # Fewer rows show any pattern by chance.
 
@@ -41,60 +31,12 @@ class UnclearColumns(InputError):
     """The evidence does not tell which columns hold the vertices."""
 
 
-def heading(cell: str) -> str:
-    """Return a column's name without case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", cell.casefold())
-
-
-def named_ends(cells: Sequence[str]) -> Pair | None:
-    """Return the columns headed source and target, or with words of that meaning."""
-    if ends := _plainly_named_ends(cells):
-        return ends
-    names = [heading(cell) for cell in cells]
-    tails, heads = (
-        [column for column, name in enumerate(names) if re.fullmatch(f"({words}){_END_SUFFIX}", name)]
-        for words in (_TAIL, _HEAD)
-    )
-    return (tails[0], heads[0]) if tails and heads else None
-
-
-def _plainly_named_ends(cells: Sequence[str]) -> Pair | None:
-    names = [heading(cell) for cell in cells]
-    pairs = (pair for pair in _PLAIN_ENDS if set(pair) <= set(names))
-    return next(((names.index(tail), names.index(head)) for tail, head in pairs), None)
-
-
-def shared_stem(first: str, second: str) -> str | None:
-    """Return "bus" for headings such as from_bus and to_bus, "" for u and v, and None for others."""
-    match = _pairing(heading(first), heading(second))
-    return "".join(filter(None, match.groups())) if match else None
-
-
-def is_header(cells: Sequence[str], below: Container[str]) -> bool:
-    """Whether the words alone show a header. Any but the usual ones must not recur ``below`` as vertices."""
-    names = [heading(cell) for cell in cells[:_MOST_COLUMNS]]
-    pairs = [pair for pair in combinations(range(len(names)), 2) if _is_worded(*(names[c] for c in pair))]
-    return bool(_plainly_named_ends(cells)) or any(
-        cells[tail] not in below and cells[head] not in below
-        for tail, head in filter(None, [named_ends(cells), *pairs])
-    )
-
-
-def _pairing(first: str, second: str) -> re.Match[str] | None:
-    return _PAIRED.fullmatch(f"{first[:100]}|{second[:100]}")
-
-
-def _is_worded(first: str, second: str) -> bool:
-    match = _pairing(first, second)
-    return bool(match and match[1] is not None and re.fullmatch(r"\D\D+", match[1] + match[2]))
-
-
 def headed_ends(header: Sequence[str], columns: Sequence[Column]) -> Pair | None:
     """Return the pair of columns that the headings point to. Among several pairs, the values decide."""
-    if named := _plainly_named_ends(header):
+    if named := plainly_named_ends(header):
         return named
     pairs = [named] if (named := named_ends(header)) else []
-    for pair in combinations(range(min(len(header), _MOST_COLUMNS)), 2):
+    for pair in combinations(range(min(len(header), MOST_COLUMNS)), 2):
         for tail, head in (pair, pair[::-1]):
             stem = shared_stem(header[tail], header[head])
             paired = stem is not None and not _MOMENT.fullmatch(stem)

@@ -11,17 +11,9 @@ import scipy.sparse as sp
 from .._errors import InputError
 from .._wording import listed, quoted
 from . import lists, matrices
-from .columns import (
-    EVIDENCE_ROWS,
-    WEIGHT,
-    UnclearColumns,
-    check_plausible,
-    headed_ends,
-    heading,
-    likely_ends,
-    named_ends,
-)
+from .columns import EVIDENCE_ROWS, UnclearColumns, check_plausible, headed_ends, likely_ends
 from .edges import Listing
+from .headings import WEIGHT, heading, named_ends
 from .mesh import Mesh
 from .mesh_graphs import Elements
 from .vertex_weights import Attributes, by_name, declared

@@ -9,8 +9,8 @@ import scipy.sparse as sp
 
 from .._errors import InputError
 from .._wording import listed, quoted
-from .columns import named_ends
 from .edges import Listing, by_id
+from .headings import named_ends
 from .mesh import Mesh
 from .mesh_graphs import Elements
 from .vertex_weights import MAX_WEIGHT, real

@@ -11,8 +11,8 @@ import scipy.sparse as sp
 
 from .._errors import InputError
 from . import libraries, lists, matrices
-from .columns import named_ends
 from .edges import Listing, assemble
+from .headings import named_ends
 from .libraries import Matrix, is_instance
 from .mesh_graphs import Elements
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._graph import Graph
-from .._graph.columns import heading
+from .._graph.headings import heading
 from .._wording import quoted
 from ..problem import Position
 from .meshes import _meshio

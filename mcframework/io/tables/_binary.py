@@ -12,8 +12,8 @@ from typing import Any
 import attrs
 
 from ..._errors import Error, LimitError
-from ..._graph.columns import named_ends, shared_stem
 from ..._graph.edges import Listing
+from ..._graph.headings import named_ends, shared_stem
 from ..._wording import listed, quoted
 from .._optional import require
 from ..text._markup import check_xml

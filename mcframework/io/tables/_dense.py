@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._graph.columns import named_ends
 from ..._graph.edges import Listing
+from ..._graph.headings import named_ends
 from ..._wording import quoted
 from ..assembly._listing import matrix_listing
 from ..text._cells import from_spreadsheet_text

@@ -5,7 +5,8 @@ from itertools import islice, takewhile
 
 import attrs
 
-from ..._graph.columns import EVIDENCE_ROWS, WEIGHT, heading, is_header, named_ends, shared_stem
+from ..._graph.columns import EVIDENCE_ROWS
+from ..._graph.headings import WEIGHT, heading, is_header, named_ends, shared_stem
 from ..._wording import counted, quoted
 from ..text._source import Line, Source, whole
 from ._columns import choose_columns
