@@ -117,6 +117,8 @@ class Result:
         history: (seconds, lower, upper) at each improvement.
         nodes: How many nodes ``solve`` bounded.
         compile_seconds: The time spent compiling kernels, which ``seconds`` and the time limit leave out.
+        repeatable: Whether the same seed and threads give this result again, as they do unless the clock or
+            an interruption has cut a plugin short. None in a stored result that does not say.
         kind: ``cut``, ``separator`` or ``bandwidth``: what ``lower`` and ``upper`` measure.
     """
 
@@ -138,6 +140,7 @@ class Result:
     history: tuple[tuple[float, float, float | None], ...] = attrs.field(default=(), repr=False)
     nodes: int | None = None
     compile_seconds: float = attrs.field(default=0.0, repr=False)
+    repeatable: bool | None = attrs.field(default=None, repr=False)
     _warm_start: tuple[str, Mapping[str, Any]] | None = attrs.field(default=None, repr=False)
     _names: Sequence[Hashable] | None = attrs.field(default=None, repr=False)
 

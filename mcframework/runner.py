@@ -48,7 +48,7 @@ def run(
         plugins: Names and plugin objects. Each runs to its own tolerance, and ``mincostflow`` is added if
             none of them rounds. None picks from all installed plugins, and stops once the gap closes.
         time_limit: Seconds, not counting compilation. By default 30 without ``plugins``, and none with them.
-        seed: With ``threads``, it fixes the result of any run in which no plugin runs out of time.
+        seed: With ``threads``, it fixes the result, unless that says that it is not ``repeatable``.
         threads: By default every usable core. If given, it also limits BLAS while the run lasts.
         options: Plugin settings, as ``{"dnn.tolerance": 1e-3}`` or ``{"dnn": {"tolerance": 1e-3}}``.
         cutoff: Stop as soon as ``lower`` reaches this.

@@ -88,7 +88,9 @@ class Run:
         """Return the fields that every kind of ``Result`` has. With ``rounding`` there is some solution."""
         if self.rounding:
             self.ensure_solution()
-        return self.record.fields() | {"status": self.status, "compile_seconds": self.control.compile_seconds}
+        control, fields = self.control, self.record.fields()
+        fields["repeatable"] = not (control.timed or control.interrupted) and self.remaining > 0
+        return fields | {"status": self.status, "compile_seconds": control.compile_seconds}
 
     def ensure_solution(self) -> None:
         if self.record.best is None and (labels := any_solution(self.record.problem)) is not None:

@@ -38,7 +38,7 @@ def separator(
             bounds, beside all installed plugins for separators. Otherwise they are all that runs.
             ``exclude``, ``threads`` and ``options`` are as for ``run``.
         time_limit: Seconds, 30 by default. The search ends sooner if the bounds meet or stop improving.
-        seed: With ``threads``, it fixes the result of any search in which no plugin runs out of time.
+        seed: With ``threads``, it fixes the result, unless that says that it is not ``repeatable``.
         progress: Called with an ``Update`` of the bounds on the separator. A true value stops the search.
     """
     control = Control(time_limit, DEFAULT_SECONDS, seed, threads, progress)

@@ -86,3 +86,13 @@ def test_the_rules_for_rounding_and_closing():
     assert (gap_is_closed(1 - 5e-10, 1.0), gap_is_closed(1 - 2e-9, 1.0)) == (True, False)
     assert (refutes(10**12, 10**12 + 1.0, True), refutes(1.0, 1 + 2e-9, False)) == (True, True)
     assert [round_lower(pruning_threshold(cutoff, True), True) for cutoff in (1, 8.5, 10**9)] == [1, 9, 10**9]
+
+
+@pytest.mark.parametrize("plugins", [[], None])
+def test_integers_that_had_to_be_rounded_give_a_true_bound_and_no_claim_to_be_optimal(plugins):
+    upper = np.triu(10**18 + np.random.default_rng(0).integers(1000, size=(8, 8)), 1)
+    matrix = (upper + upper.T).astype(object)
+    with pytest.warns(UserWarning, match="rounded to doubles"):
+        result = mc.solve(mc.Problem(upper + upper.T, [4, 4, 0]), plugins)
+    assert 0.999 * result.upper < result.lower <= min(exact_cuts(matrix))
+    assert (result.optimal, result.status) == (False, "converged")

@@ -93,6 +93,8 @@ def test_the_status_is_time_limit_only_at_the_limit(run_with, spend, named):
     result = mc.run(PROBLEM, [long, short], time_limit=30) if named else run_with(long, short, time_limit=30)
     assert (result.status, rows(result)["long"].status) == ("converged", "converged")
     assert result.seconds == pytest.approx(21, abs=0.5)
+    assert result.repeatable is False
+    assert run_with(long, time_limit=30).repeatable is True
 
 
 def test_once_the_clock_has_cut_a_plugin_short_the_searches_use_the_rest(run_with, spend):

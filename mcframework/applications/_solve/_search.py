@@ -18,6 +18,7 @@ from ..._engine.record import RANK, Proof
 from ..._engine.run import Run
 from ..._engine.sequence import run_in_order
 from ..._gap import gap_is_closed, refutes, safe_cut
+from ..._graph.rounding import ROUNDED
 from ..._plugins.loading import Plugin
 from ...problem import Problem
 from ...result import Guarantee, Status
@@ -76,7 +77,7 @@ class Search:
         # The cut among the fixed vertices is a bound whatever the plugins know of fixings.
         settled = problem.cut(np.where(problem.fixed_labels < 0, problem.k - 1, problem.fixed_labels))
         is_leaf = np.count_nonzero(problem.free_sizes) <= 1
-        if not is_leaf and self._closes(safe_cut(settled, problem.graph.edges)):
+        if not is_leaf and self._closes(self._safe(settled)):
             return
         sub = self.run.sub(problem, [] if is_leaf else self._plugins(), states=dict(node.states))
         enter_incumbent(sub, problem, record.labels)  # In a node that holds it, a test of the bounds.
@@ -89,9 +90,14 @@ class Search:
             record.mark(node.plugin, Status.REFUTED, message)
         record.adopt(sub.record.best)
         if is_leaf:
-            self._floor = min(self._floor, safe_cut(cut, problem.graph.edges))
+            self._floor = min(self._floor, self._safe(cut))
         else:
             self._split(self._raised(node, sub.record.leader), sub)
+
+    def _safe(self, cut: float) -> float:
+        """Return a counted cut as a bound. If integer weights had to be rounded, it is not exact either."""
+        graph = self.problem.graph
+        return safe_cut(float(cut) if ROUNDED in graph.notes else cut, graph.edges)
 
     def _raised(self, node: Node, proof: Proof | None) -> Node:
         if proof is None or proof.value <= node.lower:
