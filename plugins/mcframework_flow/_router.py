@@ -107,7 +107,8 @@ class Router:
             self._budget = self._first_budget()
             if stop(0.0, 0):
                 return 0
-        searches = min(schedule.searches(self.age, steps[0] > _UNEQUAL * steps[-1]), most)
+        searches = schedule.searches(self.age, steps[0] > _UNEQUAL * steps[-1])
+        searches = min(searches + -searches % workers.threads, most)
         age, budget = (
             self.age + searches,
             max(min(max(self._budget, self.evaluation.surplus), goal), self._least_budget),

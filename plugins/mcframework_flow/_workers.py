@@ -12,7 +12,9 @@ from ._lengths import LONGEST, spend
 
 # Work is counted in vertices and arcs scanned.
 _THREAD_WORK = 200_000  # The least that repays starting a thread.
-_BATCH_WORK = 2_000_000  # What a thread does between two calls of ``progress``.
+_BATCH_WORK = 200_000  # What a thread does between merges. Under stale lengths, threads load the same edges.
+_BYTES_PER_VERTEX, _BYTES_PER_ARC = 110, 30  # What a thread's workspace, lengths and tally take.
+_MOST_BYTES = 2.5e9  # For all threads together, unless two need more. Fixed, so that runs repeat anywhere.
 # Threads correct the same errors, so their steps together may count as less than two, or lengths oscillate.
 _MERGED_STEP = 1.4
 # That danger is slight while a batch changes the lengths by much less than the inverse of this.
@@ -23,19 +25,22 @@ class Workers:
     """Each thread stretches its own copy of the lengths, merged after every batch, so runs repeat exactly.
 
     Attributes:
+        threads: The most that a sweep may use.
         spaces: One for each thread used so far.
         searches: How many have been routed since ``start``.
     """
 
     def __init__(self, arcs: Arcs, threads: int, search_work: float) -> None:
-        self._arcs, self._threads, self._search_work = arcs, threads, search_work
+        self._arcs, self._search_work = arcs, search_work
+        each = _BYTES_PER_VERTEX * len(arcs.sets) + _BYTES_PER_ARC * len(arcs.heads)
+        self.threads = min(threads, max(int(_MOST_BYTES / each), 2))
         self.spaces = [Workspace.allocate(arcs)]
 
     def start(self, sweep: Sweep, settings: Settings, searches: int) -> None:
         """Begin a sweep, on as many threads as so many searches repay."""
         arcs, sources = self._arcs, len(sweep.amounts)
         self._sweep, self._settings, self.searches = sweep, settings, 0
-        threads = max(min(self._threads, searches, int(searches * self._search_work / _THREAD_WORK)), 1)
+        threads = max(min(self.threads, searches, int(searches * self._search_work / _THREAD_WORK)), 1)
         self.spaces += [Workspace.allocate(arcs) for _ in range(threads - len(self.spaces))]
         shapes = (len(arcs.prices), len(arcs.sets), sources, sources, 4)
         self._tallies = [Tally(*map(np.zeros, shapes)) for _ in range(threads)]
@@ -54,7 +59,7 @@ class Workers:
         power = max(_MERGED_STEP / threads, 1 / (1 + _STIFFNESS * drift * len(roots)))
 
         def work(thread: int) -> Floats:
-            own, share = lengths.copy(), roots[thread::threads].copy()
+            own, share = lengths.copy(), np.array_split(roots, threads)[thread]
             route(arcs, sweep, share, settings, own, self.spaces[thread], self._tallies[thread])
             np.divide(own, lengths, out=own, where=lengths > 0)
             return np.power(own, power, out=own)
