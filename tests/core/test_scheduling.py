@@ -33,7 +33,6 @@ def spend(monkeypatch):
     """Stop the clock, and return a function that moves it on."""
     now = [clock.now()]
     monkeypatch.setattr(clock, "now", lambda: now[0])
-    monkeypatch.setattr(clock, "compile_seconds", lambda: 0.0)
     return lambda seconds: now.__setitem__(0, now[0] + seconds)
 
 

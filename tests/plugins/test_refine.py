@@ -22,6 +22,7 @@ def refine(problem, *, method="auto", seed=0, progress=None, **arguments):
     defaults = {
         "X": np.broadcast_to(np.array(problem.sizes) / problem.n, (problem.n, problem.k)),
         "threads": 1,
+        "deadline": np.inf,
         "incumbent": None,
         "effort": 1.0,
         "lower": 0,
