@@ -86,6 +86,15 @@ def test_a_factor_may_outweigh_the_matrix(dense_order):
 
 
 @both_methods
+def test_arguments_in_single_precision_keep_the_limit_safe(dense_order):
+    matrix = sp.csr_array(np.float32([[0, -3], [-3, 0]]))
+    for mass in range(1, 30):
+        ones = np.ones(2, np.float32)
+        limit = largest_quotient(matrix, ones, np.float32([[0.5], [-0.5]]), mass * ones).limits[0]
+        assert 1.5 < limit * mass < 1.5 + 1e-8
+
+
+@both_methods
 def test_repeated_entries_add_up(dense_order):
     matrix = sp.csr_array(([-1.0, -2, -1, -2], [1, 1, 0, 0], [0, 2, 4]))
     assert largest_quotient(matrix, np.zeros(2), np.zeros((2, 0)), np.ones(2)).limits[0] == pytest.approx(3)
@@ -110,7 +119,13 @@ def test_the_limit_holds_at_any_stop(dense_order, steps):
 
 @pytest.mark.parametrize(
     ("position", "value", "cause"),
-    [(3, np.zeros(144), "positive mass"), (1, np.zeros(5), "diagonal"), (1, np.full(144, math.nan), "NaN")],
+    [
+        (3, np.zeros(144), "positive mass"),
+        (3, np.full(144, 1e-320), "masses must lie"),
+        (3, np.full(144, math.inf), "masses must lie"),
+        (1, np.zeros(5), "diagonal"),
+        (1, np.full(144, math.nan), "NaN"),
+    ],
 )
 def test_bad_arguments_are_named(position, value, cause):
     given = list(arguments("torus", 1))

@@ -26,6 +26,7 @@ from ._spectrum import Array, Request, Score, Spectrum
 
 _DENSE_ORDER = 400  # Up to here LAPACK takes no longer than the recurrence, and leaves nothing to chance.
 _FORMING = 8  # The operations behind an entry of N.
+_LARGEST = 1e200  # For the norm, the masses and their reciprocals: sums of such numbers stay finite.
 _LOOSENESS = 0.2  # Of the quotient: a caller who hopes for 0 gains little from a tighter limit.
 
 
@@ -50,7 +51,7 @@ def largest_quotient(
         matrix: C, symmetric, with weights of either sign. Repeated entries add up.
         diagonal: d.
         factor: U, with a row for each vertex and any number of columns.
-        masses: A positive number for each vertex.
+        masses: A number from 1e-200 to 1e200 for each vertex.
         score: Your lower bound, as a function of the limits. It is reported to ``progress`` as they tighten.
         accuracy: Stop once the limit is within this of the quotient, or within a fifth of it.
         rng: The source of the random start, on which the arguments must not depend.
@@ -58,13 +59,17 @@ def largest_quotient(
     n = len(diagonal)
     if n < 2 or matrix.shape != (n, n) or len(factor) != n or masses.shape != (n,) or not masses.min() > 0:
         raise InputError("a quotient needs two or more rows, each with a diagonal entry and a positive mass")
+    # The margins are for double precision.
+    diagonal, factor, masses = (np.asarray(part, dtype=np.float64) for part in (diagonal, factor, masses))
+    if not 1 / _LARGEST < masses.min() <= masses.max() < _LARGEST:
+        raise InputError(f"the quotient's masses must lie between {1 / _LARGEST:g} and {_LARGEST:g}")
     scales = masses**-0.5
     weights = np.repeat(scales, np.diff(matrix.indptr)) * scales[matrix.indices] * matrix.data
     scaled = sp.csr_array((weights, matrix.indices, matrix.indptr), shape=(n, n))
     magnitudes = sp.csr_array((np.abs(matrix.data), matrix.indices, matrix.indptr), shape=(n, n))
     row_sums, factor = magnitudes @ np.ones(n), factor * scales[:, None]
     norm = float(((row_sums + np.abs(diagonal)) / masses).max() + np.vdot(factor, factor))
-    if not norm < 1e200:
+    if not norm < _LARGEST:
         raise InputError("the quotient's matrix has entries that are NaN, infinite or too large")
     norm += rounding_margin(norm, matrix.nnz + factor.size + _FORMING)
     request = Request(scaled, diagonal / masses, False, 1, 0, row_sums / masses, norm)
