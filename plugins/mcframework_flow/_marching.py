@@ -43,6 +43,7 @@ class Search(NamedTuple):
         starts: By position: where its ``predecessors`` (positions), ``arcs`` and ``weights`` start.
         successors: The queue's linked lists of ``entries``. The buckets' heads come first.
         last: The end of each bucket's list.
+        arrivals: By waiting vertex: the best arc to it. Its entry in ``positions`` is that of the tail.
     """
 
     distances: Singles
@@ -56,12 +57,13 @@ class Search(NamedTuple):
     entries: Indices
     successors: Indices
     last: Indices
+    arrivals: Indices
 
     @classmethod
     def allocate(cls, arcs: Arcs) -> "Search":
         n, links = len(arcs.sets), len(arcs.heads) + 1
         buckets = max(n // _VERTICES_PER_BUCKET, _LEAST_BUCKETS)
-        positions, vertices, starts = np.zeros((3, n + 1), np.uint32)
+        positions, vertices, starts, arrivals = np.zeros((4, n + 1), np.uint32)
         predecessors, to_them = np.zeros((2, links), np.uint32)
         entries, successors = np.zeros((2, buckets + n + links), np.uint32)
         distances, depths = np.full(n, UNLIMITED, np.float32), np.zeros(n, np.float32)
@@ -69,7 +71,7 @@ class Search(NamedTuple):
         return cls(
             *(distances, positions, vertices, depths),
             *(starts, predecessors, to_them, weights),
-            *(entries, successors, last),
+            *(entries, successors, last, arrivals),
         )
 
 
@@ -99,7 +101,7 @@ def march(arcs: Arcs, metric: Metric, roots: Integers, extent: Extent, search: S
     offsets, heads, masses = arcs.offsets, arcs.heads, arcs.masses
     vertex_lengths, arc_lengths = metric
     distances, positions, vertices, depths, starts, predecessors, links, weights = search[:8]
-    entries, successors, last = search[8:]
+    entries, successors, last, arrivals = search[8:]
     zero, one, tiny, unlimited = np.float32(0), np.float32(1), np.float32(_TINY), np.float32(UNLIMITED)
     radius, smoothing = np.float32(extent.radius), np.float32(extent.smoothing)
     buckets = min(max(extent.size // _VERTICES_PER_BUCKET, _LEAST_BUCKETS), len(last))
@@ -124,7 +126,10 @@ def march(arcs: Arcs, metric: Metric, roots: Integers, extent: Extent, search: S
                     continue
                 first, after = np.uint64(offsets[vertex]), np.uint64(offsets[vertex + np.uint32(1)])
                 starts[count] = start = end
-                if not is_root:
+                if not is_root and smoothing == 0:  # A tree, which needs no second look at the neighbours.
+                    links[end], weights[end], predecessors[end] = arrivals[vertex], one, positions[vertex]
+                    end += np.uint64(1)
+                elif not is_root:
                     # Appending every candidate, and advancing only past the good, saves mispredictions.
                     distance, hop = unlimited, zero
                     for arc in range(first, after):
@@ -156,7 +161,7 @@ def march(arcs: Arcs, metric: Metric, roots: Integers, extent: Extent, search: S
                             entries[used], successors[used], successors[last[target]] = head, 0, used
                             last[target] = used
                             used = np.uint32(used + 1)
-                        distances[head] = new
+                        distances[head], arrivals[head], positions[head] = new, arc, count - np.uint64(1)
             entry = successors[entry]
         successors[bucket], last[bucket] = 0, bucket
     starts[count] = end

@@ -13,6 +13,8 @@ from ._lengths import LONGEST, spend
 # Work is counted in vertices and arcs scanned.
 _THREAD_WORK = 200_000  # The least that repays starting a thread.
 _BATCH_WORK = 200_000  # What a thread does between merges. Under stale lengths, threads load the same edges.
+_BATCH_DRIFT = 0.3  # Once searches are trees, a batch grows until it changes the lengths by this exponent.
+_MOST_BATCH_WORK = 6_000_000  # A few hundredths of a second between looks at the clock.
 _BYTES_PER_VERTEX, _BYTES_PER_ARC = 110, 30  # What a thread's workspace, lengths and tally take.
 _MOST_BYTES = 2.5e9  # For all threads together, unless two need more. Fixed, so that runs repeat anywhere.
 # Threads correct the same errors, so their steps together may count as less than two, or lengths oscillate.
@@ -49,7 +51,9 @@ class Workers:
         """Route the next of the sweep's roots. One search multiplies a typical length by exp(``drift``)."""
         arcs, sweep, settings = self._arcs, self._sweep, self._settings
         # A batch costs a few passes over the graph, however short its searches are.
-        each = max(int(max(_BATCH_WORK, len(arcs.heads)) / self._search_work), 1)
+        trees = drift > 0 and settings.extent.smoothing == 0
+        steady = min(_BATCH_DRIFT / drift * self._search_work, _MOST_BATCH_WORK) if trees else 0.0
+        each = max(int(max(_BATCH_WORK, len(arcs.heads), steady) / self._search_work), 1)
         roots = roots[self.searches : self.searches + each * len(self._tallies)]
         threads = min(len(self._tallies), len(roots))
         self.searches += len(roots)
