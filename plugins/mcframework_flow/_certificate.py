@@ -59,6 +59,8 @@ from ._instance import Floats, Integers, Mask
 from ._knapsack import covering_density, knapsack_values
 from ._network import Network
 
+_NEGLIGIBLE_SHARE = 2.0**-53  # Of T.
+
 
 @attrs.frozen(eq=False)
 class Routing:
@@ -157,6 +159,10 @@ class Certificate:
         edge_loads = loads[self.open_edges]
         price = covering_density(edge_loads, self.open_weights, demand)
         surplus = gross = 0.0
+        if price > 0:
+            # Any λ is valid. Edges below this one carry less than the margin, and a lower one could make the
+            # surplus infinite, and with it the router's settings NaN, at which a search loses flow.
+            price = max(price, _NEGLIGIBLE_SHARE * routing.total / self.open_weights.sum())
         if 0 < price < np.inf:
             excess = np.maximum(edge_loads - price * self.open_weights, 0).sum()
             magnitude = routing.total + 3 * lost + 3 * carried + 2 * edge_loads.sum()

@@ -124,6 +124,16 @@ def test_the_margin_covers_the_routings_own_rounding():
     assert 1 - 1e-7 < state.certificate().evaluate(routing).bound <= 1
 
 
+def test_the_surplus_stays_finite_once_the_loads_of_the_edges_have_faded():
+    """They fade over many warm starts whose searches stay at their roots."""
+    state = adapt(None, Instance.of(mc.Problem(1e140 * mc.generators.grid(1, 4).adjacency, (1, 1, 2))))
+    routing = Routing(1.0, np.array([1, 1, 1, 1, 1e-180, 1e-180, 1e-180, 0]), np.full(4, 0.25), 1)
+    evaluation = state.certificate().evaluate(routing)
+    assert evaluation.bound == 0
+    assert -math.inf < evaluation.surplus < 0
+    assert math.isfinite(evaluation.gross)
+
+
 def test_sums_of_masses_and_of_known_cuts_err_on_the_safe_side():
     rng = np.random.default_rng(0)
     for _ in range(40):
