@@ -65,7 +65,8 @@ class Bounds:
             nonlocal due, yielded
             elapsed = clock.now() - start
             if background:
-                background.exchange(plugin if elapsed > trial else None)
+                overdue = clock.now() - run.control.start > _TRIAL * run.control.time_limit
+                background.exchange(plugin if overdue else None)
             if (value := self._value(plugin)) > trace[-1][1] or elapsed > due:
                 trace.append((spent + elapsed, value))
             if record.upper != upper and record.closed:

@@ -29,7 +29,7 @@ _CHEAP_SEARCH, _MOST_BOLDNESS = 5_000, 3.0  # Boldness is the cube root of a sea
 _LATENESS = 0.8  # Early lengths are poor, but while the noise is high, equal weights even it out best.
 
 _GRID_DEGREE = 4  # Smoothing lengthens paths more where there are more neighbours than this to choose from.
-_TREE_AGE = 5  # Searches for each edge of the cut. Trees then even out as well, and cost a third less.
+_TREE_AGE = 20  # Searches for each edge of the cut. Trees then even out as well, and cost a third less.
 _ORIGINS_PER_NOISE = 32  # Keeps the load at an origin to a few per cent of that on the cut.
 _MOST_ORIGINS = 1.0  # Times the cube root of a search's size. Beyond that the zone's border is the narrows.
 _LEAST_ORIGINS = 3

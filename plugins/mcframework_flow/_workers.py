@@ -13,7 +13,7 @@ from ._lengths import LONGEST, spend
 # Work is counted in vertices and arcs scanned.
 _THREAD_WORK = 200_000  # The least that repays starting a thread.
 _BATCH_WORK = 200_000  # What a thread does between merges. Under stale lengths, threads load the same edges.
-_BATCH_DRIFT = 0.3  # Once searches are trees, a batch grows until it changes the lengths by this exponent.
+_BATCH_DRIFT = 0.6  # Once searches are trees, a batch grows until it changes the lengths by this exponent.
 _MOST_BATCH_WORK = 6_000_000  # A few hundredths of a second between looks at the clock.
 _BYTES_PER_VERTEX, _BYTES_PER_ARC = 110, 30  # What a thread's workspace, lengths and tally take.
 _MOST_BYTES = 2.5e9  # For all threads together, unless two need more. Fixed, so that runs repeat anywhere.
@@ -52,7 +52,8 @@ class Workers:
         arcs, sweep, settings = self._arcs, self._sweep, self._settings
         # A batch costs a few passes over the graph, however short its searches are.
         trees = drift > 0 and settings.extent.smoothing == 0
-        steady = min(_BATCH_DRIFT / drift * self._search_work, _MOST_BATCH_WORK) if trees else 0.0
+        wanted = _BATCH_DRIFT / (drift * len(self._tallies)) * self._search_work if trees else 0.0
+        steady = min(wanted, _MOST_BATCH_WORK)
         each = max(int(max(_BATCH_WORK, len(arcs.heads), steady) / self._search_work), 1)
         roots = roots[self.searches : self.searches + each * len(self._tallies)]
         threads = min(len(self._tallies), len(roots))
