@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sp
@@ -61,6 +62,13 @@ FAMILIES: dict[str, Callable[[int], mc.Graph]] = {
     "roads": roads,
     "power law": power_law,
 }
+
+
+def proof_graph(path: Path | None) -> tuple[str, mc.Graph]:
+    """Return the name and the graph of a row of ``proofs.tsv``. The one without a file is a grid."""
+    if path is None:
+        return "1000 × 1000 grid", mc.generators.shuffle(mc.generators.grid(1000, 1000))[0]
+    return path.name.partition(".")[0], mc.read_graph(path, weights=False)
 
 
 def equal_parts(graph: mc.Graph, parts: int) -> mc.Problem:

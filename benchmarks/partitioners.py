@@ -1,9 +1,15 @@
-"""Bisections by METIS and KaHIP. Neither promises exact sizes, so count what they return."""
+"""Partitions by other programs. None promises exact sizes, so count what they return."""
+
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 import mcframework as mc
+
+from .harness import timed
+
+Timed = tuple[NDArray[np.int64], float]
 
 
 def metis_bisection(graph: mc.Graph, first: int, *, seed: int = 0, tries: int = 10) -> NDArray[np.int64]:
@@ -33,3 +39,45 @@ def kahip_bisection(graph: mc.Graph, first: int, *, seed: int = 0, mode: str = "
     result = chszlablib.Decomposition.partition(peer, 2, mode=mode, imbalance=imbalance, seed=seed)
     labels = np.array(result.assignment, dtype=np.int64)
     return labels if (2 * labels.sum() > graph.n) == (2 * first < graph.n) else 1 - labels
+
+
+def metis(path: Path, parts: int, imbalance: float, threads: int) -> Timed:
+    """Return the labels and seconds of one run, as by gpmetis, which has one thread."""
+    import pymetis
+
+    matrix = mc.read_graph(path).adjacency
+    adjacency = pymetis.CSRAdjacency(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64))
+    options = pymetis.Options(seed=0, ufactor=round(1000 * imbalance))
+    found, seconds = timed(pymetis.part_graph, parts, adjacency, recursive=False, options=options)
+    return np.array(found.vertex_part, np.int64), seconds
+
+
+def kaminpar_strong(path: Path, parts: int, imbalance: float, threads: int) -> Timed:
+    import kaminpar
+
+    graph = kaminpar.load_graph(str(path), kaminpar.GraphFileFormat.METIS)
+    solver = kaminpar.KaMinPar(threads, kaminpar.strong_context())
+    labels, seconds = timed(solver.compute_partition, graph, parts, imbalance)
+    return np.array(labels, np.int64), seconds
+
+
+def mtkahypar_quality(path: Path, parts: int, imbalance: float, threads: int) -> Timed:
+    import mtkahypar
+
+    library = mtkahypar.initialize(threads)
+    context = library.context_from_preset(mtkahypar.PresetType.QUALITY)
+    context.set_partitioning_parameters(parts, imbalance, mtkahypar.Objective.CUT)
+    context.logging = False
+    found, seconds = timed(library.graph_from_file(str(path), context).partition, context)
+    return np.array(found.get_partition(), np.int64), seconds
+
+
+def kahip_evolutionary(path: Path, parts: int, imbalance: float, seconds: int, mode: str, seed: int) -> Timed:
+    """Return one process's best. It ends its last partition first, so it may take longer than it is given."""
+    import chszlablib
+
+    matrix = mc.read_graph(path).adjacency
+    graph = chszlablib.Graph.from_csr(matrix.indptr.copy(), matrix.indices.copy())
+    evolve = chszlablib.Decomposition.evolutionary_partition
+    found, taken = timed(evolve, graph, parts, seconds, mode, imbalance, seed)
+    return np.array(found.assignment, np.int64), taken

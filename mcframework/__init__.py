@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import generators, io, numerics, testing
+    from ._balance import Balance
     from ._bracket import Bracket
     from ._errors import Error, FormatError, InfeasibleError, InputError, LimitError, PluginError
     from ._graph import Graph
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ._plugins.declaration import Declaration, Estimate, Option
     from ._progress import Progress, Update
     from .applications._bandwidth import bandwidth
+    from .applications._partition import partition
     from .applications._separator import separator
     from .applications._solve import solve
     from .applications._sweep import SweepResult, sweep
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Balance",
     "BandwidthProblem",
     "BandwidthResult",
     "Bound",
@@ -60,6 +63,7 @@ __all__ = [
     "io",
     "list_plugins",
     "numerics",
+    "partition",
     "read_graph",
     "run",
     "separator",
@@ -70,6 +74,7 @@ __all__ = [
 
 _SUBMODULES = ("generators", "io", "numerics", "testing")
 _NAMES_BY_MODULE = {
+    "._balance": ("Balance",),
     "._bracket": ("Bracket",),
     "._kinds": ("BandwidthProblem", "SeparatorProblem"),
     "._plugins.declaration": ("Declaration", "Estimate", "Option"),
@@ -77,6 +82,7 @@ _NAMES_BY_MODULE = {
     "._graph": ("Graph",),
     "._progress": ("Progress", "Update"),
     ".applications._bandwidth": ("bandwidth",),
+    ".applications._partition": ("partition",),
     ".applications._separator": ("separator",),
     ".applications._solve": ("solve",),
     ".applications._sweep": ("SweepResult", "sweep"),

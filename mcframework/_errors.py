@@ -10,7 +10,7 @@ class InputError(Error, ValueError):
 
 
 class InfeasibleError(InputError):
-    """No partition exists: fixings contradict each other or overfill a set."""
+    """No partition exists: the limits cannot be met, or fixings contradict them or each other."""
 
 
 class FormatError(InputError):

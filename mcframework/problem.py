@@ -4,6 +4,7 @@ import copy
 import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
 from numbers import Integral
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -13,9 +14,11 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
+from ._balance import Balance
 from ._errors import InfeasibleError, InputError
-from ._graph import Graph
-from ._sizes import resolve_sizes
+from ._graph import Graph, with_vertex_weights
+from ._rules import Rules
+from ._sizes import Limits
 
 __all__ = ["Problem"]
 
@@ -32,25 +35,28 @@ class Problem:
 
     Args:
         graph: A ``Graph``, a symmetric SciPy or NumPy matrix of weights, or a NetworkX graph. Never changed.
-        sizes: Three or more counts, percentages (``"48%"``) or ``"rest"``. Zero is allowed.
+        sizes: Three or more counts, percentages (``"48%"``), ranges (``"48%..52%"``, ``"..20"`` or a pair)
+            or ``"rest"``. A set whose size or upper limit is 0 stays empty.
         fixed: Vertex index → set, as for ``fix``.
         fixed_by_name: Vertex name → set, as for ``fix_by_name``.
+        vertex_weights: n non-negative numbers, True for the graph's own, or the name of a NetworkX graph's
+            attribute. Sizes and percentages then measure weight.
+        nonempty: Every set but the last must have a vertex, if only one that weighs nothing.
+        connected: Every set but the last must be connected, or empty.
 
     Attributes:
+        sizes: For each set its size, or the pair (least, most).
         fixed_labels: Read-only array with each fixed vertex's set, and -1 for a free vertex.
         integer_valued: Whether all weights are integers. Cuts are then counted exactly, however large.
-        features: What a plugin must declare to be shown this problem.
-        ceiling: A value that no solution reaches.
     """
 
     kind: ClassVar[str] = "cut"
-    features: ClassVar[tuple[str, ...]] = ()
-    ceiling: ClassVar[float] = math.inf
 
     graph: Graph
-    sizes: tuple[int, ...]
+    sizes: tuple[Any, ...]
     fixed_labels: NDArray[np.int64]
     integer_valued: bool
+    _rules: Rules
 
     def __init__(
         self,
@@ -59,18 +65,21 @@ class Problem:
         fixed: Mapping[int, int] | None = None,
         *,
         fixed_by_name: Mapping[Hashable, int] | None = None,
+        vertex_weights: Any = None,
+        nonempty: bool = False,
+        connected: bool = False,
     ) -> None:
-        graph = Graph.of(graph)
-        counts = resolve_sizes(sizes, graph.n)
-        labels = _with_fixings(np.full(graph.n, -1), counts, {} if fixed is None else fixed)
+        graph, vertex_weights = with_vertex_weights(graph, vertex_weights)
+        rules = Rules.of(graph, sizes, vertex_weights, bool(nonempty), bool(connected))
+        labels = _with_fixings(np.full(graph.n, -1), rules, {} if fixed is None else fixed)
         _warn_of_names(graph, fixed or {})
         if fixed_by_name is not None:
-            labels = _with_fixings(labels, counts, _by_position(graph, fixed_by_name))
+            labels = _with_fixings(labels, rules, _by_position(graph, fixed_by_name))
         weights = graph.adjacency.data
         whole = graph.integral or bool(
             (weights == np.rint(weights)).all() and weights.max() <= _LARGEST_INTEGER
         )
-        self._assign(graph=graph, sizes=counts, fixed_labels=labels, integer_valued=whole)
+        self._assign(graph=graph, sizes=rules.sizes, fixed_labels=labels, integer_valued=whole, _rules=rules)
 
     def _assign(self, **values: Any) -> "Problem":
         values["fixed_labels"].flags.writeable = False
@@ -103,9 +112,54 @@ class Problem:
 
     @property
     def free_sizes(self) -> tuple[int, ...]:
-        """How many free vertices each set still takes."""
-        taken = np.bincount(self.fixed_labels + 1, minlength=self.k + 1)[1:]
-        return tuple((self.sizes - taken).tolist())
+        """How many free vertices each set still takes. With ranges or weights, the most that it takes."""
+        taken = self._rules.loads(self.fixed_labels)
+        return tuple(max(most - load, 0) for (_, most), load in zip(self.limits, taken, strict=True))
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """Which of ``ranges``, ``vertex_weights``, ``nonempty`` and ``connected`` it has."""
+        return self._rules.features
+
+    @property
+    def limits(self) -> Limits:
+        """For each set the least and the most that it may hold, which are equal for an exact size."""
+        return self._rules.limits
+
+    @property
+    def vertex_weights(self) -> NDArray[np.float64] | None:
+        """Read-only array with each vertex's weight, or None if sizes count vertices."""
+        return self._rules.weights
+
+    @property
+    def nonempty(self) -> bool:
+        """Whether every kept set needs a vertex, beyond what ``limits`` says."""
+        return self._rules.nonempty
+
+    @property
+    def connected(self) -> bool:
+        """Whether every kept set must be connected."""
+        return self._rules.connected
+
+    @property
+    def balance(self) -> Balance:
+        """The weights and limits in whole units, which is the form for a solver to work with."""
+        return self._rules.balance
+
+    @property
+    def room(self) -> Balance:
+        """What the fixed vertices leave of ``balance``."""
+        return self.balance.after(self.fixed_labels)
+
+    @property
+    def ceiling(self) -> float:
+        """A value that no cut reaches. A bound that gets there proves that no partition exists."""
+        if self.vertex_weights is None and not self.connected:
+            return math.inf
+        twice = float(self.adjacency.data.sum())  # Each edge is stored at both ends.
+        if self.integer_valued:
+            return int(twice) // (2 if self.graph.integral else 1) + 1
+        return twice or 1.0
 
     def fix(self, fixings: Mapping[int, int]) -> "Problem":
         """Return a new problem in which each given vertex index also lies in the given set.
@@ -114,11 +168,14 @@ class Problem:
         warning, unless the index is a NumPy integer, as are the positions that come out of an array.
 
         Raises:
-            InfeasibleError: A vertex is already fixed elsewhere, or a set would be overfull.
+            InfeasibleError: A vertex is already fixed elsewhere, or the limits could not be met.
         """
-        labels = _with_fixings(self.fixed_labels, self.sizes, fixings)
+        labels = _with_fixings(self.fixed_labels, self._rules, fixings)
         _warn_of_names(self.graph, fixings)
-        return object.__new__(Problem)._assign(**attrs.asdict(self, recurse=False) | {"fixed_labels": labels})
+        return self._with(fixed_labels=labels)
+
+    def _with(self, **changes: Any) -> "Problem":
+        return object.__new__(Problem)._assign(**attrs.asdict(self, recurse=False) | changes)
 
     def fix_by_name(self, fixings: Mapping[Hashable, int]) -> "Problem":
         """Return ``fix`` of the vertices with these names in ``graph.names``."""
@@ -143,11 +200,10 @@ class Problem:
     objective = cut
 
     def check(self, labels: ArrayLike) -> NDArray[np.int64]:
-        """Return a read-only copy of ``labels``, or raise ``InputError`` if they break a size or a fixing."""
+        """Return a read-only copy of ``labels``, or raise ``InputError`` if they break a rule or a fixing."""
         sets = as_labels(labels, self.n, self.k)
-        sizes = tuple(np.bincount(sets, minlength=self.k).tolist())
-        if sizes != self.sizes:
-            raise InputError(f"the partition has sizes {sizes}, but the problem asks for {self.sizes}")
+        if fault := self._rules.fault(sets):
+            raise InputError(fault)
         moved = np.flatnonzero((self.fixed_labels >= 0) & (self.fixed_labels != sets))
         if moved.size:
             vertex = moved[0]
@@ -157,17 +213,30 @@ class Problem:
         sets.flags.writeable = False
         return sets
 
+    def allows(self, labels: ArrayLike) -> bool:
+        """Whether ``check`` accepts the labels."""
+        try:
+            self.check(labels)
+        except InputError:
+            return False
+        return True
+
+    def sizes_of(self, labels: ArrayLike) -> tuple[Any, ...]:
+        """Return the size of each set of a partition, which with vertex weights is its weight."""
+        return tuple(self._rules.loads(as_labels(labels, self.n, self.k)))
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
         return hash(self._identity())
 
-    def _identity(self) -> tuple[str, tuple[int, ...], bytes]:
-        return self.graph.fingerprint, self.sizes, self.fixed_labels.tobytes()
+    def _identity(self) -> tuple[Any, ...]:
+        return self._rules.identity, self.fixed_labels.tobytes()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Problem, (self.graph, self.sizes, dict(self.fixed))
+        rules = {name: getattr(self, name) for name in ("vertex_weights", "nonempty", "connected")}
+        return partial(Problem, **rules), (self.graph, self.sizes, dict(self.fixed))
 
     def __repr__(self) -> str:
         return f"Problem(n={self.n}, edges={self.graph.edges}, sizes={self.sizes}, fixed={len(self.fixed)})"
@@ -212,12 +281,10 @@ def _warn_of_names(graph: Graph, fixings: Mapping[int, int]) -> None:
             return
 
 
-def _with_fixings(
-    current: NDArray[np.int64], sizes: tuple[int, ...], fixings: Mapping[int, int]
-) -> NDArray[np.int64]:
+def _with_fixings(current: NDArray[np.int64], rules: Rules, fixings: Mapping[int, int]) -> NDArray[np.int64]:
     if not isinstance(fixings, Mapping):
         raise InputError(f"fixings are a mapping of vertex index to set, not a {type(fixings).__name__}")
-    labels = current.copy()
+    labels, sizes = current.copy(), rules.sizes
     for vertex, label in fixings.items():
         if not isinstance(vertex, Integral) or not 0 <= vertex < len(labels):
             raise InputError(f"cannot fix vertex {vertex!r}: vertex indices are 0..{len(labels) - 1}")
@@ -227,9 +294,13 @@ def _with_fixings(
         if labels[vertex] not in (-1, label):
             raise InfeasibleError(f"vertex {vertex} is fixed to set {labels[vertex]}, and now to set {label}")
         labels[vertex] = label
-    taken = np.bincount(labels + 1, minlength=len(sizes) + 1)[1:]
-    for label in np.flatnonzero(taken > sizes).tolist():
+    if fixings and (full := rules.overfull(labels)) is not None:
+        count, load = np.count_nonzero(labels == full), rules.loads(labels)[full]
+        weight = "" if rules.weights is None else f", of weight {load},"
+        limit = f"at most {rules.limits[full][1]}" if rules.features else sizes[full]
+        raise InfeasibleError(f"{count} vertices{weight} are fixed to set {full}, whose size is {limit}")
+    if fixings and rules.features and rules.weights is None and not rules.balance.after(labels).possible:
         raise InfeasibleError(
-            f"{taken[label]} vertices are fixed to set {label}, whose size is {sizes[label]}"
+            "the fixed vertices leave too few free ones for the least sizes of the other sets"
         )
     return labels

@@ -106,7 +106,11 @@ class Result:
 
     Attributes:
         lower: The best valid bound: at least 0, and rounded up when all weights are integers.
-        upper: The cut of ``labels``, counted by the core. None if no partition was asked for.
+        upper: The cut of ``labels``, counted by the core. None if no partition was asked for, or found.
+        exists: True with a partition, False if it is proved that there is none, and otherwise None. If there
+            is none, ``lower`` exceeds the weight of all edges.
+        sizes: The size of each set, which with vertex weights is its weight. With ranges or weights, these
+            are the partition's own, and ``limits`` has the least and the most that were allowed.
         labels: Each vertex's set, 0..k-1; k-1 is the removed set.
         X: The n × k fractional partition of the strongest relaxation that offered one.
         bounds: A report per plugin.
@@ -116,6 +120,8 @@ class Result:
         status: ``converged`` if the run ended by itself, or else what cut it short.
         history: (seconds, lower, upper) at each improvement.
         nodes: How many nodes ``solve`` bounded.
+        incumbent_cut: In ``partition``, the cut of the caller's own partition.
+        disconnected: In ``partition``, how many parts are not connected.
         compile_seconds: The time spent compiling kernels, which ``seconds`` and the time limit leave out.
         repeatable: Whether the same seed and threads give this result again, as they do unless the clock or
             an interruption has cut a plugin short. None in a stored result that does not say.
@@ -129,6 +135,10 @@ class Result:
     sizes: tuple[int, ...] = attrs.field(converter=_as_tuple)
     lower: float
     upper: float | None
+    exists: bool | None = attrs.field(
+        default=attrs.Factory(lambda self: None if self.upper is None else True, takes_self=True), repr=False
+    )
+    limits: tuple[tuple[float, float], ...] | None = attrs.field(default=None, repr=False)
     labels: NDArray[np.int64] | None = attrs.field(default=None, repr=False)
     X: NDArray[np.float64] | None = attrs.field(default=None, repr=False)
     bounds: tuple[PluginReport, ...] = attrs.field(default=(), converter=_as_tuple, repr=False)
@@ -139,6 +149,8 @@ class Result:
     seconds: float = 0.0
     history: tuple[tuple[float, float, float | None], ...] = attrs.field(default=(), repr=False)
     nodes: int | None = None
+    incumbent_cut: float | None = attrs.field(default=None, repr=False)
+    disconnected: int | None = attrs.field(default=None, repr=False)
     compile_seconds: float = attrs.field(default=0.0, repr=False)
     repeatable: bool | None = attrs.field(default=None, repr=False)
     _warm_start: tuple[str, Mapping[str, Any]] | None = attrs.field(default=None, repr=False)
@@ -170,8 +182,9 @@ class Result:
         for field in attrs.fields(type(self)):
             if field.name != "X" and not field.name.startswith("_"):
                 data[field.name] = _plain(getattr(self, field.name))
-        if self.nodes is None:
-            del data["nodes"]
+        for name in ("nodes", "limits", "incumbent_cut", "disconnected"):
+            if data[name] is None:
+                del data[name]
         if not (isinstance(self.names, range) and self.names == range(self.n)):
             data["names"] = [int(name) if isinstance(name, Integral) else str(name) for name in self.names]
         return data | {"rel_gap": self.rel_gap, "optimal": self.optimal}
@@ -199,6 +212,8 @@ class Result:
                 if values.get(name) is not None:
                     values[name] = np.array(values[name], dtype=np.int64)
             values["bounds"] = [PluginReport(**_known_fields(PluginReport, row)) for row in data["bounds"]]
+            if values.get("limits") is not None:
+                values["limits"] = tuple(map(tuple, values["limits"]))
             values["history"] = tuple(map(tuple, data.get("history", ())))
             return classes[0](**values)
         except (KeyError, TypeError, ValueError) as error:
@@ -215,17 +230,17 @@ class SeparatorResult(Result):
     """A ``Result`` whose ``lower`` and ``upper`` count separator vertices. The separator has the last label.
 
     Attributes:
-        max_side: The most vertices that a part may have.
+        max_side: The most vertices, or the most weight, that a part may have.
         parts: The number of parts.
         exists: True with a separator, False if it is proved that there is none, and None if none was found.
             Without a separator ``upper``, ``labels`` and ``permutation`` are None, and ``sizes`` is empty.
-            If there is none, ``lower`` is n − parts + 1 (at least 0), which leaves too few for the parts.
+            If there is none, ``lower`` is n − parts + 1 (at least 0), or above the total weight.
         permutation: The 0-based vertex indices part by part, the separator last: the block-arrow ordering.
     """
 
     kind: ClassVar[str] = "separator"
 
-    max_side: int
+    max_side: float
     parts: int
     exists: bool | None
     permutation: NDArray[np.int64] | None = attrs.field(default=None, repr=False)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._engine.control import DEFAULT_SECONDS, Control
@@ -82,8 +83,10 @@ def cut_run(control: Control, problem: Problem, plugins: Any, options: Any, incu
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, as in Problem(graph, sizes), not a {type(problem).__name__}")
     work = Run.of(control, problem, plugins, resolve_options(plugins, options))
+    work.cutoff = work.record.ceiling
     if incumbent is not None:
-        enter_incumbent(work, problem, Problem(problem.graph, problem.sizes).check(incumbent))
+        labels = problem._with(fixed_labels=np.full(problem.n, -1)).check(incumbent)
+        enter_incumbent(work, problem, labels)
     return work
 
 
@@ -101,4 +104,7 @@ def schedule(work: Run, *, named: bool) -> None:
 def cut_result(work: Run, problem: Problem, fields: dict[str, Any]) -> Result:
     states = {name: state for name, state in work.states.items() if not work.record.barred(name)}
     warm = (problem.graph.fingerprint, states) if states else None
-    return Result(sizes=problem.sizes, labels=work.record.labels, X=work.best_X(), warm_start=warm, **fields)
+    labels, sizes = work.record.labels, problem.sizes
+    if problem.features:
+        sizes, fields["limits"] = () if labels is None else problem.sizes_of(labels), problem.limits
+    return Result(sizes=sizes, labels=labels, X=work.best_X(), warm_start=warm, **fields)

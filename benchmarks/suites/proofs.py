@@ -10,7 +10,7 @@ from pathlib import Path
 
 import mcframework as mc
 
-from ..families import equal_parts
+from ..families import equal_parts, proof_graph
 from ..harness import Row, Settings, isolated
 from ..warm import warm_up
 
@@ -32,14 +32,11 @@ def rows(settings: Settings) -> Iterator[Row]:
 
 
 def _run(path: Path | None, parts: int, seconds: float) -> Row:
-    if path is None:
-        graph = mc.generators.shuffle(mc.generators.grid(1000, 1000))[0]
-    else:
-        graph = mc.read_graph(path, weights=False)
+    name, graph = proof_graph(path)
     result = mc.run(equal_parts(graph, parts), time_limit=seconds)
     assert result.upper is not None
     return {
-        "graph": "1000 × 1000 grid" if path is None else path.name.partition(".")[0],
+        "graph": name,
         "parts": parts,
         "lower": result.lower,
         "cut": result.upper,

@@ -1,11 +1,12 @@
 """The share of the cut that the default run proves, against the size of the graph and the number of parts.
 
-The graphs are seeded, and the time limit is the default. Beside each run stands the best of the bounds that
-scale, run alone for as long. The full suite takes hours, and draws ``shares.png``.
+The graphs are seeded, and the time limit is the default. Beside each run in 16 parts stands the best of the
+bounds that scale, run alone for as long. The full suite takes about 40 minutes, and draws ``shares.png``.
 """
 
 import itertools
 from collections.abc import Iterator
+from functools import lru_cache
 
 import mcframework as mc
 
@@ -14,26 +15,41 @@ from ..harness import Row, Settings
 from ..warm import warm_up
 
 _SIZES, _PARTS = (10**3, 10**4, 10**5, 10**6), (2, 16, 256)
-_BOUNDS = ("flow", "diagonal")
+_COMPARED = 16
+CASES = list(itertools.product(FAMILIES, _SIZES, _PARTS))
 
 
 def rows(settings: Settings) -> Iterator[Row]:
     warm_up()
-    measured, seconds = [], 30 if settings.full else 2
-    for family, n, parts in settings.pick(list(itertools.product(FAMILIES, _SIZES, _PARTS)), quick=[1, 37]):
-        problem = equal_parts(FAMILIES[family](n), parts)
-        result = mc.run(problem, time_limit=seconds)
-        assert result.upper is not None
-        alone = {name: mc.run(problem, name, time_limit=seconds, rounding=False).lower for name in _BOUNDS}
-        best = max(alone, key=alone.__getitem__)
-        measured.append({"family": family, "n": problem.n, "parts": parts, "lower": result.lower})
-        measured[-1] |= {"cut": result.upper, "share": result.lower / result.upper}
-        yield measured[-1] | {"best alone": best, "its bound": alone[best]}
+    measured = []
+    for family, n, parts in settings.pick(CASES, quick=[1, 37]):
+        measured.append(measure(family, n, parts, 30 if settings.full else 2))
+        yield measured[-1]
     if settings.full:
-        _draw(measured, settings)
+        draw(measured, settings)
 
 
-def _draw(measured: list[Row], settings: Settings) -> None:
+def measure(family: str, n: int, parts: int, seconds: float) -> Row:
+    problem = equal_parts(_graph(family, n), parts)
+    result = mc.run(problem, time_limit=seconds)
+    assert result.upper is not None
+    # On large meshes and roads, semidefinite bounds are a small part of the flow bound.
+    rivals = ["flow", "diagonal"] if family == "power law" or n == _SIZES[0] else ["flow"]
+    alone = {
+        name: mc.run(problem, name, time_limit=seconds, rounding=False).lower
+        for name in (rivals if parts == _COMPARED else ())
+    }
+    best = max(alone, key=alone.__getitem__, default=None)
+    row = {"family": family, "n": problem.n, "parts": parts, "lower": result.lower, "cut": result.upper}
+    return row | {"share": result.lower / result.upper, "best alone": best, "its bound": best and alone[best]}
+
+
+@lru_cache(maxsize=1)
+def _graph(family: str, n: int) -> mc.Graph:
+    return FAMILIES[family](n)
+
+
+def draw(measured: list[Row], settings: Settings) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(11, 3), layout="constrained")

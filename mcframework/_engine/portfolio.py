@@ -11,7 +11,7 @@ from .run import Run
 from .searches import Background, Searches
 from .sequence import UNASKED, reason_to_stop
 
-_INSTANT = 0.01  # Seconds: a bound this quick runs even before a search has loaded its code.
+_INSTANT = 0.01  # Seconds: a bound or a rounding this quick runs even before a search has loaded its code.
 _FIRST_SOLUTION_SHARE = 0.5  # These three are shares of the time left.
 _SEARCH_SHARE = 0.4
 _ROUNDING_SHARE = 0.2
@@ -66,6 +66,8 @@ class Portfolio:
         if first and estimate(first).seconds <= _INSTANT and (self._open() or hurried):
             self._relax(first)
         self._round_uniformly(searches=True)
+        if run.rounding and self.record.problem.features:  # There may be no solution to search for.
+            self.record.ensure_solution()
         self._relax_each([plugin for plugin in plain if plugin.declaration.estimate is None])
         attempted = None
         turns: list[Plugin | None] = [*self.searches.plugins] or [None]
@@ -95,9 +97,9 @@ class Portfolio:
         return plugin.relaxes and (self.run.bounding or not plugin.bounds)
 
     def _round_uniformly(self, *, searches: bool) -> None:
-        """A costly plain rounding is no use here, where a search can supply the first solution."""
+        """A plain rounding only delays the first solution if a search can supply that."""
         for plugin in self.roundings:
-            needless = not searches and self.searches.plugins and self.bounds.costly(plugin)
+            needless = not searches and self.searches.plugins and self.run.estimate(plugin).seconds > _INSTANT
             if (
                 plugin.searches == searches
                 and not needless

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import attrs
@@ -12,6 +13,7 @@ from .._errors import InputError, PluginError
 from .._gap import gap_is_closed, refutes, round_lower
 from .._kinds import AnyProblem, any_solution
 from .._machine import clock
+from .._packing import Packing
 from .._plugins.loading import Plugin
 from ..result import Guarantee, PluginReport, Status
 
@@ -64,7 +66,7 @@ class Record:
     """
 
     def __init__(self, problem: AnyProblem, start: float, plugins: Iterable[Plugin] = ()) -> None:
-        self.problem, self.start = problem, start
+        self.problem, self.start, self.ceiling = problem, start, problem.ceiling
         self.rows = {plugin.name: Row() for plugin in plugins}
         self.best: Solution | None = None
         self.leader: Proof | None = None
@@ -84,6 +86,11 @@ class Record:
     @property
     def closed(self) -> bool:
         return gap_is_closed(self.lower, self.upper)
+
+    @property
+    def impossible(self) -> bool:
+        """Whether it is proved that there is no solution."""
+        return self.best is None and self.proved >= self.ceiling
 
     def row(self, name: str) -> Row:
         return self.rows.get(name) or self.rows.setdefault(name, Row())
@@ -105,11 +112,11 @@ class Record:
         """Enter a bound, and return whether it stands."""
         if math.isnan(raw):
             raise PluginError("its bound is NaN")
-        value = min(round_lower(raw, self.problem.integer_valued), self.problem.ceiling)
+        value = min(round_lower(raw, self.problem.integer_valued), self.ceiling)
         proof = Proof(value, raw, guarantee, plugin, frozenset(premises))
         if self._stands(proof) and self._keep(proof):
             doubtful = math.isinf(self.witness) and (guarantee is Guarantee.CLAIMED or raw == math.inf)
-            if doubtful and (labels := any_solution(self.problem)) is not None:
+            if doubtful and (labels := self._packing.labels) is not None:
                 self.witness = self.problem.objective(labels)
             self.review()
             self._log(proof, value)
@@ -127,6 +134,17 @@ class Record:
         for name in credited:
             self.row(name).add(upper=value)
         self.adopt(Solution(value, checked, credited[0] if credited else None))
+
+    def ensure_solution(self) -> None:
+        """Without a solution, enter one that takes no search, or else the proof that there is none."""
+        if self.best is None:
+            self.add_solution(self._packing.labels)
+            if self._packing.impossible:
+                self.add_bound(math.inf, Guarantee.RIGOROUS, None, ())
+
+    @cached_property
+    def _packing(self) -> Packing:
+        return any_solution(self.problem)
 
     def adopt(self, solution: Solution | None) -> None:
         """Keep a solution that has been checked and counted, if it is the best so far."""
@@ -202,6 +220,7 @@ class Record:
             "names": self.problem.graph.names,
             "lower": self.lower,
             "upper": self.best and self.best.value,
+            "exists": True if self.best else False if self.impossible else None,
             "bounds": [self._report(name, row) for name, row in self.rows.items()],
             "guarantee": self.leader.guarantee if self.leader else Guarantee.RIGOROUS,
             "lower_plugin": self.leader and self.leader.plugin,

@@ -13,12 +13,13 @@ import numpy as np
 
 from .._errors import is_interrupt
 from .._gap import closing_value, pruning_threshold
-from .._kinds import AnyProblem, any_solution
+from .._kinds import AnyProblem
 from .._machine import clock
 from .._plugins.admission import lack_of_memory, mismatch
 from .._plugins.declaration import Estimate
 from .._plugins.loading import Plugin, describe
 from .._plugins.returns import DOES_NOT_APPLY, Array, as_bound, as_estimate, as_offers, uniform_X
+from .._plugins.stand_in import StandIn
 from .._progress import Progress
 from ..problem import Problem
 from ..result import Bound, Guarantee, Status, float_below
@@ -60,6 +61,7 @@ class Run:
     unfinished: set[str] = attrs.Factory(set)
     calls: Counter[tuple[str, str]] = attrs.Factory(Counter)
     estimates: dict[str, Estimate] = attrs.Factory(dict)
+    _stand_ins: dict[tuple[str, ...], StandIn] = attrs.Factory(dict)
 
     @classmethod
     def of(cls, control: Control, problem: AnyProblem, plugins: Sequence[Plugin], options: Any) -> "Run":
@@ -79,7 +81,7 @@ class Run:
 
     @property
     def status(self) -> Status:
-        if self.control.interrupted or self.record.lower >= self.cutoff:
+        if self.control.interrupted or (self.record.lower >= self.cutoff and not self.record.impossible):
             return Status.INTERRUPTED if self.control.interrupted else Status.CUTOFF
         late = self.unfinished and self.remaining <= _LAST_SLICE * self.control.time_limit
         return Status.TIME_LIMIT if late and not self.record.closed else Status.CONVERGED
@@ -87,14 +89,16 @@ class Run:
     def fields(self) -> dict[str, Any]:
         """Return the fields that every kind of ``Result`` has. With ``rounding`` there is some solution."""
         if self.rounding:
-            self.ensure_solution()
+            self.record.ensure_solution()
         control, fields = self.control, self.record.fields()
         fields["repeatable"] = not (control.timed or control.interrupted) and self.remaining > 0
         return fields | {"status": self.status, "compile_seconds": control.compile_seconds}
 
-    def ensure_solution(self) -> None:
-        if self.record.best is None and (labels := any_solution(self.record.problem)) is not None:
-            self.record.add_solution(labels)
+    def stand_in(self, plugin: Plugin) -> StandIn:
+        """Return the problem in the form that the plugin has declared."""
+        if (features := plugin.declaration.features) not in self._stand_ins:
+            self._stand_ins[features] = StandIn.of(self.record.problem, features)
+        return self._stand_ins[features]
 
     def set_late(self, plugin: Plugin, late: bool = True) -> None:
         """Note whether the clock has kept the plugin from finishing."""
@@ -115,7 +119,7 @@ class Run:
 
     def estimate(self, plugin: Plugin) -> Estimate:
         if plugin.name not in self.estimates:
-            ask, problem = plugin.declaration.estimate, self.record.problem
+            ask, problem = plugin.declaration.estimate, self.stand_in(plugin).problem
             found = ask and self._guard(plugin, "its estimate", lambda: as_estimate(ask(problem)))
             self.estimates[plugin.name] = found or Estimate()
         return self.estimates[plugin.name]
@@ -134,19 +138,25 @@ class Run:
 
         A ``watch`` may stop it at any report, and lets the best solution serve as a cutoff.
         """
-        record, name, problem, state, offers = self.record, plugin.name, self.record.problem, None, []
+        record, name, shown, state, offers = self.record, plugin.name, self.stand_in(plugin), None, []
+        problem = shown.problem
         if plugin.bounds and self.bounding:
             goal = min(self.cutoff, closing_value(record.upper)) if watch else self.cutoff
             cutoff = float(pruning_threshold(goal, problem.integer_valued))
-            arguments = {"cutoff": cutoff, "warm_start": self.states.get(name), "effort": effort}
+            arguments = {
+                "cutoff": cutoff,
+                "warm_start": shown.warm_start(self.states.get(name)),
+                "effort": effort,
+            }
             bound = self._call(plugin, "lower_bound", deadline, as_bound, watch, **arguments)
             self.set_late(plugin, bound is not None and bound.status is Status.TIME_LIMIT)
-            if bound is None or not self._accept(name, bound):
+            if bound is None or not self._accept(name, bound, shown):
                 return []
             state = bound.state
         if "approximate_X" in plugin.hooks and isinstance(problem, Problem):
             offers = self._call(plugin, "approximate_X", deadline, partial(as_offers, problem), state=state)
         if offers:
+            offers = [X[: record.problem.n] for X in offers]
             self.offers[name] = offers[0]
             if record.row(name).status in (None, Status.SKIPPED):
                 record.mark(name, Status.CONVERGED)
@@ -156,9 +166,14 @@ class Run:
     def improve(self, plugin: Plugin, X: Array | None, deadline: float, effort: float, *source: str) -> None:
         """Get a solution from ``X``, which ``source`` offered. None stands for the uniform X."""
         record, name, allowed = self.record, plugin.name, deadline - clock.now()
-        if X is None and "X" in plugin.arguments and isinstance(record.problem, Problem):
-            X = uniform_X(record.problem, compact=bool(plugin.declaration.searches))
-        accept = partial(record.add_solution, credited=(name, *source))
+        shown = self.stand_in(plugin)
+        if "X" in plugin.arguments and isinstance(shown.problem, Problem):
+            compact = bool(plugin.declaration.searches)
+            X = uniform_X(shown.problem, compact=compact) if X is None else shown.extend(X)
+
+        def accept(labels: Any) -> None:
+            record.add_solution(shown.solution(labels), (name, *source))
+
         self._call(plugin, "upper_bound", deadline, accept, X=X, effort=effort)
         late, row = plugin.searches and clock.now() >= deadline, record.row(name)
         if plugin.searches and deadline - clock.now() < _HURRIED * allowed:
@@ -170,7 +185,7 @@ class Run:
             elif row.status is not Status.INTERRUPTED:
                 record.mark(name, Status.TIME_LIMIT if late else Status.CONVERGED)
 
-    def _accept(self, name: str, bound: Bound) -> bool:
+    def _accept(self, name: str, bound: Bound, shown: StandIn) -> bool:
         """Enter a bound. Return whether the plugin should be asked for its X."""
         record = self.record
         if bound.status in BARRED:
@@ -181,7 +196,7 @@ class Run:
             return bound is DOES_NOT_APPLY
         record.row(name).add(iterations=bound.iterations)
         if bound.state is not None:
-            self.states[name] = bound.state
+            self.states[name] = shown.stored(bound.state)
         if bound.status is Status.INTERRUPTED:
             self.control.interrupted = True
         if bound.value is not None:
@@ -196,6 +211,7 @@ class Run:
         name, hook, record, control = plugin.name, plugin.hooks[hook_name], self.record, self.control
         if record.barred(name):
             return None
+        shown = self.stand_in(plugin)
 
         def halt() -> Status | None:
             if control.interrupted or record.barred(name):
@@ -203,7 +219,7 @@ class Run:
             return self.halt() or (watch(progress) if watch else None)
 
         def listen(value: Any, guarantee: Guarantee, labels: Any, iteration: int | None) -> Status | None:
-            record.add_solution(labels, [name])
+            record.add_solution(shown.solution(labels), [name])
             if value is not None:
                 record.add_bound(float_below(value), Guarantee(guarantee), name, [name])
             control.notify(record, name, iteration)
@@ -215,12 +231,12 @@ class Run:
         stream = [zlib.crc32(f"{name} {hook_name}".encode(errors="replace")), self.calls[name, hook_name]]
         progress = Progress(deadline + clock.compile_seconds(), own.get("cutoff", math.inf), listen)
         arguments = own | {
-            "problem": record.problem,
+            "problem": shown.problem,
             "progress": progress,
             "deadline": progress.deadline,
             "options": MappingProxyType(self.options.get(name, {})),
             "threads": control.threads if plugin.declaration.elastic else self.threads,
-            "incumbent": record.labels,
+            "incumbent": shown.incumbent(record.labels),
             "lower": record.proved,  # Not a bare claim: it is the search that would refute that.
             "rng": "rng" in hook.arguments and np.random.default_rng([*stream, self.seed]),
             # For an application's own hooks, which pose subproblems.

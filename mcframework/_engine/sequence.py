@@ -1,7 +1,5 @@
 """The schedule for plugins asked for by name: each in turn, to its own tolerance."""
 
-import math
-
 from .._machine import clock
 from .._plugins.loading import Plugin
 from ..result import Status
@@ -28,6 +26,8 @@ def reason_to_stop(run: Run, when_closed: bool) -> tuple[str, Status] | None:
     """Return why a plugin gets no turn, and the status for its row."""
     if run.status is Status.INTERRUPTED:
         return "the run was stopped before its turn", run.status
+    if run.record.impossible:
+        return "there is no solution", Status.SKIPPED
     if when_closed and run.record.closed and run.status is not Status.CUTOFF:
         return "the gap closed without it", Status.SKIPPED
     if run.status is Status.CUTOFF:
@@ -60,7 +60,7 @@ def _take_turns(run: Run, plugins: list[Plugin], roundings: list[Plugin], effort
 
 
 def _called_off(run: Run, plugin: Plugin) -> bool:
-    if reason := reason_to_stop(run, math.isfinite(run.cutoff)):
+    if reason := reason_to_stop(run, run.cutoff < run.record.ceiling):
         run.record.pass_over(plugin.name, *reason)
         if reason[1] is Status.TIME_LIMIT:
             run.set_late(plugin)

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -182,6 +182,22 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, edges={self.edges}, weighted={self.weighted})"
+
+
+def with_vertex_weights(source: Any, wanted: Any) -> tuple[Graph, np.ndarray | None]:
+    """Return a graph, and the weights that are given as numbers, as True for its own, or by an attribute."""
+    graph = Graph.of(source, vertex_weights=wanted if isinstance(wanted, str) else None)
+    if wanted is None or wanted is False:
+        return graph, None
+    if wanted is True or isinstance(wanted, str):
+        if graph.vertex_weights is None:
+            raise InputError(weighting.why_unusable(graph.notes) or weighting.ABSENT)
+        return graph, graph.vertex_weights
+    if isinstance(wanted, Mapping):
+        wanted = [wanted.get(name) for name in graph.names]
+    weights = weighting.checked(wanted, graph.names)
+    weights.flags.writeable = False
+    return graph, weights
 
 
 def _restore(

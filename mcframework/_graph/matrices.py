@@ -109,3 +109,9 @@ def _symmetric(matrix: sp.csr_array, noise: float) -> sp.csr_array:
             "if its rows list vertices, call Graph.from_edges or Graph.from_adjacency_list"
         )
     return matrix.minimum(transposed)
+
+
+def padded(adjacency: sp.csr_array, n: int) -> sp.csr_array:
+    """Return the matrix with isolated vertices added, up to ``n`` in all. The entries are shared."""
+    starts = np.pad(adjacency.indptr, (0, n - adjacency.shape[0]), mode="edge")
+    return sp.csr_array((adjacency.data, adjacency.indices, starts), shape=(n, n))

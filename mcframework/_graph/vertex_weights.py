@@ -1,5 +1,6 @@
 """Which of the vertices' attributes are their weights."""
 
+import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -14,6 +15,13 @@ Attributes = Mapping[str, Any]
 
 MAX_WEIGHT = 1e140  # The total of a thousand million such weights can still be squared.
 
+UNUSED = "ignored the vertex weights: sizes count vertices, unless --vertex-weights is given"
+ABSENT = (
+    "the graph has no vertex weights of its own; name an attribute or a file with --vertex-weights-from, "
+    "or from Python give them as vertex_weights="
+)
+
+_IGNORED = "ignored the vertex weights, "
 _DECLARED = re.compile(r"weight( \d+)?", re.IGNORECASE)
 
 
@@ -43,18 +51,35 @@ def choose(
         return checked(attributes[_key(attributes, own, str(chosen))], names)
     if len(own) > 1:
         notes.append(
-            f"ignored the vertex weights, of which each vertex has {len(own)}; "
-            f"vertex_weights= chooses one, by its number from 1"
+            f"{_IGNORED}of which each vertex has {len(own)}; "
+            "--vertex-weights-from, or vertex_weights= in read_graph, chooses one by its number from 1"
         )
     elif own:
         try:
             weights = checked(attributes[own[0]], names)
         except InputError as error:
-            notes.append(f"ignored the vertex weights, since {error}")
+            notes.append(f"{_IGNORED}since {error}")
         else:
-            notes.append("ignored the vertex weights: sizes count vertices")
+            notes.append(UNUSED)
             return weights
     return None
+
+
+def is_about_weights(note: str) -> bool:
+    return note == UNUSED or note.startswith(_IGNORED)
+
+
+def why_unusable(notes: Sequence[str]) -> str | None:
+    """Return why a graph with these notes has no vertex weights, if its source did have some."""
+    causes = [note.removeprefix(_IGNORED) for note in notes if note.startswith(_IGNORED)]
+    return f"cannot use the vertex weights, {causes[0]}" if causes else None
+
+
+def total_weight(weights: np.ndarray) -> float:
+    """Return the sum: an exact int if all weights are whole, and otherwise correctly rounded."""
+    if (weights != np.rint(weights)).any():
+        return math.fsum(weights.tolist())
+    return int(total) if (total := weights.sum()) < 2**53 else sum(map(int, weights.tolist()))
 
 
 def checked(values: Any, names: Sequence[Hashable]) -> np.ndarray:

@@ -2,8 +2,10 @@
 
 from .._kinds import AnyProblem
 from .._machine.resources import available_memory
-from .declaration import Estimate
+from ..problem import Problem
+from .declaration import CONDITIONS, Estimate
 from .loading import Plugin
+from .stand_in import can_pad
 
 _MEMORY_WORTH_CHECKING = 50e6  # Asking the system costs more than a small run.
 
@@ -11,8 +13,10 @@ _MEMORY_WORTH_CHECKING = 50e6  # Asking the system costs more than a small run.
 def mismatch(plugin: Plugin, problem: AnyProblem) -> str | None:
     if not plugin.takes(problem.kind):
         return f"it is for {' and '.join(plugin.declaration.kinds)} problems only"
-    missing = [feature for feature in problem.features if feature not in plugin.declaration.features]
-    return f"it does not handle {' or '.join(missing).replace('_', ' ')}" if missing else None
+    missing = [each for each in problem.features if each not in (*plugin.declaration.features, *CONDITIONS)]
+    if not missing or (missing == ["ranges"] and isinstance(problem, Problem) and can_pad(problem)):
+        return None
+    return f"it does not handle {' or '.join(missing).replace('_', ' ')}"
 
 
 def lack_of_memory(plugin: Plugin, estimate: Estimate) -> str | None:

@@ -6,7 +6,8 @@ from typing import Any
 import attrs
 
 KINDS = ("cut", "separator", "bandwidth")
-FEATURES = ("ranges", "vertex_weights")
+CONDITIONS = ("nonempty", "connected")  # A bound holds without them.
+FEATURES = ("ranges", "vertex_weights", *CONDITIONS)
 
 
 def _names(value: str | Iterable[str]) -> tuple[str, ...]:
@@ -58,8 +59,8 @@ class Declaration:
         instead: The plugin to suggest when this one needs too much memory.
         kinds: The problems that it takes: ``cut`` (a ``Problem``), ``separator`` (a ``SeparatorProblem``) and
             ``bandwidth`` (a ``BandwidthProblem``). It is shown no other.
-        features: Those of ``ranges`` and ``vertex_weights`` that it handles. It is shown no problem whose
-            ``features`` hold another.
+        features: Those of ``ranges``, ``vertex_weights``, ``nonempty`` and ``connected`` that it handles. It
+            is shown no problem whose ``features`` hold another, but where possible a relaxation without it.
         searches: It does more with more ``effort``. If this is left out, an ``upper_bound`` that takes
             ``effort`` counts as a search. One that declares it may run on a thread of its own, beside a
             bound, and may get the uniform X as a broadcast view.

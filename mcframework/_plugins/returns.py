@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import PluginError
+from .._packing import fill_counts
 from ..problem import Problem
 from ..result import Bound
 from .declaration import Estimate
@@ -54,7 +55,7 @@ def as_estimate(value: Any) -> Estimate:
 
 def uniform_X(problem: Problem, *, compact: bool) -> Array:
     """Return the X whose free rows are all the same. If ``compact``, they may share their memory."""
-    room = np.array(problem.free_sizes)
+    room = fill_counts(problem.room) if problem.features else np.array(problem.free_sizes)
     row = room / max(room.sum(), 1)
     if compact and problem.fixed_labels.max() < 0:
         return np.broadcast_to(row, (problem.n, problem.k))

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import decimal
+import math
 from typing import Any, TypeAlias
+
+from .._gap import gap_is_closed
 
 Result: TypeAlias = Any  # A result shows itself through this package, which therefore cannot import it.
 
@@ -49,8 +52,9 @@ def summary_rows(result: Result) -> list[tuple[str, str, str]]:
         effort.insert(0, ("Nodes", str(result.nodes), ""))
     if error := getattr(result, "error", None):
         return [("No answer", "-", printable(error))]
-    if getattr(result, "exists", True) is False:
-        return [("Separator", "none", "proved: no separator exists within these limits"), *effort]
+    if result.exists is False:
+        what = "partition" if result.kind == "cut" else result.kind
+        return [(objective(result), "none", f"proved: no {what} exists within these limits"), *effort]
 
     proof = result.guarantee.value
     lower_origin = f"from {printable(result.lower_plugin)}, {proof}" if result.lower_plugin else proof
@@ -60,7 +64,18 @@ def summary_rows(result: Result) -> list[tuple[str, str, str]]:
     upper_origin = f"from {printable(result.upper_plugin)}" if result.upper_plugin else ""
     verdict = "optimal" if result.optimal else "(upper - lower) / (upper + lower)"
     rows.append((objective(result), figure(result.upper), upper_origin))
-    return [*rows, ("Relative gap", f"{result.rel_gap:.3g}", verdict), *effort]
+    rows.append(("Relative gap", f"{result.rel_gap:.3g}", verdict))
+    if (given := result.incumbent_cut) is not None:
+        rows.append(("Your cut", figure(given), _excess(given, result.lower)))
+    if result.disconnected is not None:
+        rows.append(("Parts not connected", str(result.disconnected), f"of {len(result.sizes) - 1}"))
+    return [*rows, *effort]
+
+
+def _excess(cut: float, lower: float) -> str:
+    if gap_is_closed(lower, cut):
+        return "optimal"
+    return f"at most {math.ceil(1000 * (cut - lower) / lower) / 10:g}% above the optimum" if lower else ""
 
 
 def plugin_table(result: Result) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:

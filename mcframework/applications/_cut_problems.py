@@ -50,7 +50,8 @@ class CutProblems:
 
     def own_plugin(self, name: str, hook: str, function: Callable[..., Any], **declared: Any) -> Plugin:
         estimate = Estimate(seconds=_SECONDS)
-        declaration = Declaration(kinds=self.problem.kind, estimate=lambda problem: estimate, **declared)
+        declared |= {"kinds": self.problem.kind, "features": self.problem.features}
+        declaration = Declaration(estimate=lambda problem: estimate, **declared)
         return Plugin(name, {hook: Hook(function, ("run", "rng"))}, declaration)
 
     def execute(self) -> dict[str, Any]:
@@ -92,13 +93,13 @@ class CutProblems:
         self._winner = sub.record.leader.plugin if sub.record.leader else self._winner
         return sub
 
-    def credit(self, run: Run, bracket: Bracket, subs: list[Run], value: int) -> bool:
+    def credit(self, run: Run, bracket: Bracket, subs: list[Run], value: float) -> bool:
         """Enter a bound that follows if all these runs proved a positive cut. Return whether it stands."""
         proofs = [sub.record.leader for sub in subs if sub.record.leader]
         if len(proofs) < len(subs):
             return False
         weakest = min(proofs, key=lambda proof: RANK[proof.guarantee])
-        names = [proof.plugin for proof in proofs]
+        names = [name for proof in proofs for name in proof.premises]
         stands = run.record.add_bound(value, weakest.guarantee, weakest.plugin, names)
         bracket.lower = int(run.record.lower)
         run.control.notify(run.record, weakest.plugin)

@@ -10,13 +10,15 @@ from .._kinds import SeparatorProblem
 from .._progress import Update
 from ..result import SeparatorResult
 from ._separator_cuts import SeparatorCuts
+from ._weighted_separator import WeightedSeparatorCuts
 
 
 def separator(
     graph: Any,
-    max_side: int | str | None = None,
+    max_side: float | str | None = None,
     *,
     parts: int = 2,
+    vertex_weights: Any = None,
     plugins: Any = None,
     time_limit: float | None = None,
     seed: int = 0,
@@ -34,6 +36,7 @@ def separator(
         max_side: The most vertices in a part: a count, or a percentage such as ``"60%"``. By default 4/3 of
             an equal share, which for two parts is ⌊2n/3⌋.
         parts: The number of parts, 2 or more.
+        vertex_weights: As for ``Problem``. ``max_side`` and the separator's size then measure weight.
         plugins: Names and plugin objects. If none of them is for separators, they supply partitions and cut
             bounds, beside all installed plugins for separators. Otherwise they are all that runs.
             ``exclude``, ``threads`` and ``options`` are as for ``run``.
@@ -42,8 +45,10 @@ def separator(
         progress: Called with an ``Update`` of the bounds on the separator. A true value stops the search.
     """
     control = Control(time_limit, DEFAULT_SECONDS, seed, threads, progress)
-    problem = SeparatorProblem(graph, max_side, parts)
-    cuts = SeparatorCuts(control, problem, plugins, exclude, options)
+    problem = SeparatorProblem(graph, max_side, parts, vertex_weights=vertex_weights)
+    cuts = (WeightedSeparatorCuts if problem.features else SeparatorCuts)(
+        control, problem, plugins, exclude, options
+    )
     fields, labels = cuts.execute(), cuts.run.record.labels
     return SeparatorResult(
         sizes=() if labels is None else problem.sizes_of(labels).tolist(),
@@ -51,6 +56,5 @@ def separator(
         permutation=None if labels is None else np.argsort(labels, kind="stable"),
         max_side=problem.max_side,
         parts=problem.parts,
-        exists=True if labels is not None else False if cuts.run.record.proved >= problem.ceiling else None,
         **fields,
     )

@@ -20,13 +20,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from .._bracket import Bracket
 from .._engine.run import Run
 from .._engine.sequence import run_in_order
-from .._graph import Graph
+from .._graph import Graph, matrices
 from .._kinds import SeparatorProblem
 from .._plugins.loading import Plugin
 from ..problem import Problem
@@ -130,8 +129,7 @@ class SeparatorCuts(CutProblems):
         padded = max(sum(self._capacities(0)) + largest, n)  # The c_i fall as s grows.
         if padded * (parts + 1) > _LARGEST_X:
             return None
-        starts = np.pad(adjacency.indptr, (0, padded - n), mode="edge")
-        return Graph(sp.csr_array((adjacency.data, adjacency.indices, starts), shape=(padded, padded)))
+        return Graph(matrices.padded(adjacency, padded))
 
     def _padded_problem(self, size: int) -> Problem | None:
         if self._padded is None:

@@ -12,6 +12,7 @@ from ._evaluate import evaluate
 from ._exit import MainGroup
 from ._generate import generate
 from ._info import info
+from ._partition import partition
 from ._plugins import plugins
 from ._run import run
 from ._separator import separator
@@ -24,7 +25,19 @@ __all__ = ["main"]
 @click.group(
     "mcframework",
     cls=MainGroup,
-    commands=[run, solve, separator, bandwidth, sweep, evaluate, info, generate, plugins, compile_command],
+    commands=[
+        run,
+        partition,
+        solve,
+        separator,
+        bandwidth,
+        sweep,
+        evaluate,
+        info,
+        generate,
+        plugins,
+        compile_command,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="mcframework")
@@ -36,6 +49,7 @@ def main() -> None:
     \b
     Try:
       mcframework generate grid --rows 12 --columns 12 --output grid.mtx
+      mcframework partition grid.mtx --parts 4
       mcframework run grid.mtx --sizes 48%,48%,rest
 
     Exit status: 0 for an answer, 2 for bad input or usage, 1 if a plugin asked for by name failed or was

@@ -13,7 +13,7 @@ import click
 
 import mcframework as mc
 
-from .._report.text import FIGURE_COLUMNS, objective, plugin_table, printable, summary_rows
+from .._report.text import FIGURE_COLUMNS, figure, objective, plugin_table, printable, summary_rows
 from ._exit import exit_status
 from ._files import display_name, extension
 from ._terminal import json_text, say, show, table
@@ -45,14 +45,13 @@ def some_vertices(graph: mc.Graph, vertices: Sequence[int]) -> str:
     return separator.join(names) + (f" ... and {more} more" if more else "")
 
 
-def sets_table(graph: mc.Graph, labels: Any, k: int, last: str = "removed") -> str:
+def sets_table(graph: mc.Graph, labels: Any, sizes: Sequence[float], last: str | None = "removed") -> str:
+    """Return a row for each set. The last one is called ``last``, or left out if that is None."""
     rows = []
-    for label in range(k):
-        members = (labels == label).nonzero()[0]
-        rows.append(
-            (f"{label} ({last})" if label == k - 1 else label, len(members), some_vertices(graph, members))
-        )
-    return table(rows, ("Set", "Size", "Vertices"), right=[1])
+    for label, size in enumerate(sizes if last else sizes[:-1]):
+        name = f"{label} ({last})" if label == len(sizes) - 1 else label
+        rows.append((name, figure(size), some_vertices(graph, (labels == label).nonzero()[0])))
+    return table(rows, ("Set" if last else "Part", "Size", "Vertices"), right=[1])
 
 
 @dataclass(frozen=True)
@@ -94,12 +93,14 @@ class Answer:
             headings, rows = headings[:-1], [row[:-1] for row in rows]
         blocks = [heading(self.path, self.graph), table(rows, headings, FIGURE_COLUMNS)]
         if kind == "Separator":
-            blocks[0] += f"; each part has at most {result.max_side}"
+            blocks[0] += f"; each part has at most {figure(result.max_side)}"
+        if result.disconnected is not None:
+            blocks[0] += f"; each part has at most {figure(result.limits[0][1])}"
         if kind == "Bandwidth":
             blocks.append(table([("Ordering", some_vertices(self.graph, result.permutation))]))
         elif result.labels is not None:
-            last = "separator" if kind == "Separator" else "removed"
-            blocks.append(sets_table(self.graph, result.labels, len(result.sizes), last))
+            last = "separator" if kind == "Separator" else "removed" if result.disconnected is None else None
+            blocks.append(sets_table(self.graph, result.labels, result.sizes, last))
         return [*blocks, table(summary_rows(result), right=[1])]
 
     def _write_output(self, path: str) -> None:
@@ -122,6 +123,6 @@ class Answer:
 
         title = os.path.basename(display_name(self.path))
         if objective(self.result) == "Cut":
-            _plots.save(path, lambda figure: _plots.draw_bounds(figure, title, self.result, self.graph))
+            _plots.save(path, lambda sheet: _plots.draw_bounds(sheet, title, self.result, self.graph))
         else:
-            _plots.save(path, lambda figure: _plots.draw_patterns(figure, title, self.graph, self.result))
+            _plots.save(path, lambda sheet: _plots.draw_patterns(sheet, title, self.graph, self.result))

@@ -9,7 +9,7 @@ import click
 import mcframework as mc
 
 from .._report.text import figure
-from . import _files, _options, _reading
+from . import _files, _options, _reading, _weights
 from ._answer import heading, sets_table
 from ._terminal import json_text, say, show, table
 
@@ -26,7 +26,12 @@ _MOST_EMPTY_SETS = 1000
     metavar="K",
     help="The number of sets, if the removed one is empty: 5 for a plain partition into 4.",
 )
+@click.option(
+    "--parts", type=click.IntRange(min=2), metavar="K", help="It has K parts, and nothing is removed."
+)
+@_options.imbalance_option("With --parts, the imbalance that the partition must keep within.")
 @_options.fixed_option
+@_weights.options()
 @_options.json_option
 @_reading.threads_option
 @_reading.reading_options
@@ -35,35 +40,75 @@ def evaluate(
     partition: str,
     sizes: str | None,
     sets: int | None,
+    parts: int | None,
+    imbalance: str | None,
     fixed: str | None,
+    weighting: dict[str, Any],
     as_json: bool,
     reading: dict[str, Any],
 ) -> None:
     """Count the set sizes and the cut of PARTITION, whichever program wrote it.
 
-    The set with the highest label is the removed one, unless --sizes or --sets gives more sets. Labels 0 and
-    1 alone are a bisection, with nothing removed.
+    The set with the highest label is the removed one, unless --parts, --sizes or --sets says otherwise.
+    Labels 0 and 1 alone are a bisection, with nothing removed.
 
     \b
     Example:
-      mcframework evaluate mesh.graph mesh.graph.part.2
+      mcframework evaluate mesh.graph mesh.graph.part.8 --parts 8
     """
-    if sizes is not None and sets is not None:
-        raise click.UsageError("give --sizes or --sets, not both")
-    _files.check_paths([path, partition, fixed])
-    graph = _files.read_graph(path, reading)
-    labels = mc.io.read_partition(partition, graph)
-    problem = _files.pose(graph, _count_sizes(labels, sets, partition) if sizes is None else sizes, fixed)
+    if sum(option is not None for option in (sizes, sets, parts)) > 1:
+        raise click.UsageError(
+            "give --sizes or --sets, not both"
+            if parts is None
+            else "--parts takes the place of --sizes and --sets"
+        )
+    if imbalance is not None and parts is None:
+        raise click.UsageError("--imbalance needs --parts")
+    _files.check_paths([path, partition, fixed, _weights.file_of(weighting)])
+    graph, weights = _weights.read_graph(path, reading, weighting)
+    labels = _files.read_parts(partition, graph, parts) if parts else mc.io.read_partition(partition, graph)
+    if parts and imbalance is not None:
+        problem = _files.with_fixings(
+            _balanced(graph, weights, parts, imbalance, labels, partition), fixed, parts
+        )
+    else:
+        counts: Any = (
+            _count_sizes(labels, parts + 1 if parts else sets, partition) if sizes is None else sizes
+        )
+        if sizes is None and weights is not None:
+            counts = [".." if count else 0 for count in counts]
+        problem = _files.pose(graph, weights, counts, fixed)
     labels = _files.checked_partition(problem, labels, partition)
     if sizes is None and sets is None and problem.sizes[-1]:
         say(f"Note: set {problem.k - 1} is taken as the removed one; if none is, give --sets {problem.k + 1}")
-    cut = problem.cut(labels)
+    cut, found = problem.cut(labels), problem.sizes_of(labels)
+    data = {"n": graph.n, "edges": graph.edges, "sizes": found, "cut": cut, "upper": cut}
+    rows = [("Cut", figure(cut))]
+    if parts:
+        from ..applications._partition import count_disconnected, imbalance_of, percent_above
+
+        data |= {"imbalance": float(imbalance_of(found)), "disconnected": count_disconnected(problem, labels)}
+        rows += [
+            ("Imbalance", percent_above(imbalance_of(found))),
+            ("Parts not connected", str(data["disconnected"])),
+        ]
     if as_json:
-        show(
-            json_text({"n": graph.n, "edges": graph.edges, "sizes": problem.sizes, "cut": cut, "upper": cut})
-        )
+        show(json_text(data))
     else:
-        show(heading(path, graph), sets_table(graph, labels, problem.k), table([("Cut", figure(cut))]))
+        show(
+            heading(path, graph), sets_table(graph, labels, found, None if parts else "removed"), table(rows)
+        )
+
+
+def _balanced(
+    graph: mc.Graph, weights: Any, parts: int, imbalance: str, labels: Any, path: str
+) -> mc.Problem:
+    from ..applications._partition import incumbent_fault, partition_problem
+
+    problem = partition_problem(graph, parts, imbalance, False if weights is None else weights, False)
+    if fault := incumbent_fault(problem, labels):
+        raise mc.FormatError(fault, _files.display_name(path))
+    return problem
 
 
 def _count_sizes(labels: Any, sets: int | None, path: str) -> list[int]:

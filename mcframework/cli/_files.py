@@ -85,17 +85,20 @@ def read_graph(path: str, reading: Mapping[str, Any], *, notes: bool = True) -> 
     return graph
 
 
-def pose(graph: mc.Graph, sizes: str | Sequence[int], fixed: str | None) -> mc.Problem:
+def pose(graph: mc.Graph, weights: Any, sizes: str | Sequence[Any], fixed: str | None) -> mc.Problem:
+    problem = mc.Problem(graph, sizes, vertex_weights=weights)
+    return with_fixings(problem, fixed, problem.k)
+
+
+def with_fixings(problem: mc.Problem, fixed: str | None, sets: int) -> mc.Problem:
     """Return the problem, with the fixings of the file ``fixed`` if there is one."""
-    problem = mc.Problem(graph, sizes)
     if fixed is None:
         return problem
+    graph = problem.graph
     fixings = mc.io.read_fixings(fixed, graph)
     for vertex, label in fixings.items():
-        if label >= problem.k:
-            cause = (
-                f"vertex {graph.names[vertex]} is fixed to set {label}, but the sets are 0..{problem.k - 1}"
-            )
+        if label >= sets:
+            cause = f"vertex {graph.names[vertex]} is fixed to set {label}, but the sets are 0..{sets - 1}"
             raise mc.FormatError(cause, display_name(fixed))
     try:
         return problem.fix(fixings)
@@ -114,6 +117,15 @@ def checked_partition(problem: mc.Problem, labels: Any, path: str) -> Any:
         return problem.check(labels)
     except mc.InputError as error:
         raise mc.FormatError(str(error), display_name(path)) from None
+
+
+def read_parts(path: str, graph: mc.Graph, parts: int) -> Any:
+    labels = mc.io.read_partition(path, graph)
+    if labels.max() >= parts:
+        raise mc.FormatError(
+            f"it has the label {labels.max()}, but the parts are 0..{parts - 1}", display_name(path)
+        )
+    return labels
 
 
 def read_incumbent(problem: mc.Problem, path: str | None) -> Any:

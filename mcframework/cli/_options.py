@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any
@@ -96,11 +97,24 @@ problem_options = together(
         "--sizes",
         required=True,
         metavar="A,B,...",
-        help="Three or more set sizes; the last set is removed. Each is a count, a percentage or 'rest'.",
+        help="Three or more set sizes; the last set is removed. Each is a count, a percentage, "
+        "a range LEAST..MOST or 'rest'.",
     ),
     fixed_option,
     click.option("--incumbent", type=FILE, metavar="FILE", help="A partition to start from."),
 )
+
+
+def imbalance_option(help_text: str) -> Decorator:
+    return click.option("--imbalance", metavar="PERCENT", callback=_imbalance, help=help_text)
+
+
+def _imbalance(ctx: click.Context, parameter: click.Parameter, text: str | None) -> str | None:
+    """Other partitioners write 3% as 0.03, 3, 1.03 and 30, so a bare number from 1 up is in doubt."""
+    with contextlib.suppress(ValueError):
+        if text is not None and 1 <= float(text) < math.inf:
+            raise click.BadParameter(f"write a percentage with its sign, such as 3%, not {text!r}")
+    return text
 
 
 def solver_options(time_limit_help: str) -> Decorator:

@@ -54,7 +54,7 @@ def label(text: str, length: int = 40) -> str:
 def _verdict(result: mc.Result) -> str:
     what, lower = objective(result).lower(), number(result.lower, down=True)
     if result.upper is None:
-        return f"no {what} exists" if getattr(result, "exists", None) is False else f"{what} ≥ {lower}"
+        return "no solution exists" if result.exists is False else f"{what} ≥ {lower}"
     if result.optimal:
         return f"{what} {number(result.upper)}, optimal"
     return f"{lower} ≤ least {what} ≤ {number(result.upper)}"
@@ -150,7 +150,8 @@ def draw_patterns(figure: Figure, title: str, graph: mc.Graph, result: Any) -> N
             after.axline((0, offset), slope=1, color=_ORANGE, linewidth=0.7)
     else:
         after.set_title("Block-arrow order, the separator last")
-        for end, size in zip(np.cumsum(result.sizes[:-1]), result.sizes, strict=False):
+        counts = np.bincount(result.labels, minlength=len(result.sizes))[:-1]
+        for end, size in zip(np.cumsum(counts), counts, strict=True):
             corner = (end - size - 0.5,) * 2
             after.add_patch(Rectangle(corner, size, size, fill=False, edgecolor=_ORANGE, linewidth=0.8))
     after.set(xlim=before.get_xlim(), ylim=before.get_ylim())

@@ -6,7 +6,7 @@ import click
 
 import mcframework as mc
 
-from . import _files, _options, _reading
+from . import _files, _options, _reading, _weights
 from ._answer import Answer
 from ._terminal import progress_line
 
@@ -14,6 +14,7 @@ from ._terminal import progress_line
 @click.command(short_help="Find a partition, and a lower bound on the cut.")
 @_options.graph_argument
 @_options.problem_options
+@_weights.options()
 @click.option("--cutoff", type=float, metavar="CUT", help="Stop once the lower bound reaches this.")
 @_options.solver_options("By default 30, or no limit with --plugins.")
 @_options.output_options(_options.PARTITION_HELP, "the bounds by plugin and over time")
@@ -24,6 +25,7 @@ def run(
     fixed: str | None,
     incumbent: str | None,
     cutoff: float | None,
+    weighting: dict[str, Any],
     settings: dict[str, Any],
     as_json: bool,
     output: str | None,
@@ -39,8 +41,8 @@ def run(
     Example:
       mcframework run mesh.mtx --sizes 49%,49%,rest --output mesh.part
     """
-    _files.check_paths([path, fixed, incumbent], output=output, plot=plot)
-    problem = _files.pose(_files.read_graph(path, reading), sizes, fixed)
+    _files.check_paths([path, fixed, incumbent, _weights.file_of(weighting)], output=output, plot=plot)
+    problem = _files.pose(*_weights.read_graph(path, reading, weighting), sizes, fixed)
     start = _files.read_incumbent(problem, incumbent)
     with progress_line() as progress:
         result = mc.run(problem, cutoff=cutoff, incumbent=start, progress=progress, **settings)

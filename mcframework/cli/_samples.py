@@ -1,8 +1,8 @@
 """Short runs that reach the kernels of the readers and of every installed plugin.
 
 A kernel is compiled for the types that it is called with, and only a run shows which those are. So no kernel
-is named here: the samples differ in what makes methods change course, which is size, density, weights and
-the number of sets.
+is named here: the samples differ in what makes methods change course, which is size, density, weights,
+ranges and the number of sets.
 """
 
 import tempfile
@@ -18,6 +18,7 @@ from .. import generators
 from .._errors import Error
 from .._graph import Graph
 from .._kinds import AnyProblem, BandwidthProblem, SeparatorProblem
+from .._plugins.declaration import CONDITIONS
 from ..applications._bandwidth import bandwidth
 from ..applications._separator import separator
 from ..io import read_graph, write_graph
@@ -68,6 +69,8 @@ def _plugin_samples() -> Iterator[_Sample]:
         Problem(mesh, "50%,50%,0"),
         Problem(_weighted(mesh), "49.5%,49.5%,rest", {0: 0}),
         Problem(sparse, "12%," * 8 + "rest"),
+        Problem(mesh, "..26%," * 4 + "0"),
+        Problem(patterns[0], "30%..40%,30%..40%,rest", vertex_weights=np.arange(60), connected=True),
         *(SeparatorProblem(graph, parts=parts) for graph, parts in zip(patterns, (3, 2, 2), strict=True)),
         *map(BandwidthProblem, patterns),
     ]
@@ -78,8 +81,10 @@ def _plugin_samples() -> Iterator[_Sample]:
 
 
 def _run_if_it_fits(name: str, problem: AnyProblem) -> Result | None:
-    estimate = installed(name).declaration.estimate
-    if estimate is not None and estimate(problem).memory > _MOST_BYTES:
+    declared = installed(name).declaration
+    if set(problem.features).difference(CONDITIONS, declared.features):
+        return None
+    if declared.estimate is not None and declared.estimate(problem).memory > _MOST_BYTES:
         return None
     if isinstance(problem, SeparatorProblem):
         return separator(problem.graph, parts=problem.parts, plugins=[name], time_limit=_SECONDS)

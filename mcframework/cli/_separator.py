@@ -6,7 +6,7 @@ import click
 
 import mcframework as mc
 
-from . import _files, _options, _reading
+from . import _files, _options, _reading, _weights
 from ._answer import Answer
 from ._terminal import progress_line
 
@@ -21,6 +21,7 @@ from ._terminal import progress_line
 @click.option(
     "--parts", type=click.IntRange(min=2), default=2, metavar="P", help="How many parts (default 2)."
 )
+@_weights.options()
 @_options.solver_options("By default 30.")
 @_options.output_options(_options.PARTITION_HELP, "the sparsity pattern before and after")
 @click.option(
@@ -34,6 +35,7 @@ def separator(
     path: str,
     max_side: str | None,
     parts: int,
+    weighting: dict[str, Any],
     settings: dict[str, Any],
     as_json: bool,
     output: str | None,
@@ -43,16 +45,19 @@ def separator(
 ) -> None:
     """Find the fewest vertices of GRAPH whose removal leaves non-empty parts with no edge between them.
 
-    The separator has the last label. The lower bound counts vertices too.
+    The separator has the last label. The lower bound counts vertices too, or with vertex weights their
+    weight.
 
     \b
     Example:
       mcframework separator matrix.mtx --max-side 60% --permutation order.txt
     """
-    _files.check_paths([path], output=output, plot=plot, permutation=permutation)
-    graph = _files.read_graph(path, reading)
+    _files.check_paths([path, _weights.file_of(weighting)], output=output, plot=plot, permutation=permutation)
+    graph, weights = _weights.read_graph(path, reading, weighting)
     with progress_line() as progress:
-        result = mc.separator(graph, max_side, parts=parts, progress=progress, **settings)
+        result = mc.separator(
+            graph, max_side, parts=parts, vertex_weights=weights, progress=progress, **settings
+        )
     Answer(path, graph, result).deliver(
         settings.get("plugins"), as_json=as_json, output=output, plot=plot, permutation=permutation
     )

@@ -11,7 +11,7 @@ import mcframework as mc
 
 from .._gap import relative_gap
 from .._report.text import figure
-from . import _files, _options, _reading
+from . import _files, _options, _reading, _weights
 from ._answer import Answer
 from ._terminal import plugins_kept_off_stdout, say
 
@@ -49,6 +49,7 @@ class SearchLog:
 @click.command(short_help="Prove the optimum by branch and bound.")
 @_options.graph_argument
 @_options.problem_options
+@_weights.options()
 @click.option("--node-limit", type=click.IntRange(min=1), metavar="N", help="Stop after this many nodes.")
 @_options.solver_options("By default there is no limit.")
 @click.option("--quiet", "-q", is_flag=True, help="Print no log.")
@@ -60,6 +61,7 @@ def solve(
     fixed: str | None,
     incumbent: str | None,
     node_limit: int | None,
+    weighting: dict[str, Any],
     settings: dict[str, Any],
     quiet: bool,
     as_json: bool,
@@ -76,8 +78,8 @@ def solve(
     Example:
       mcframework solve small.mtx --sizes 14,14,rest --time-limit 600
     """
-    _files.check_paths([path, fixed, incumbent], output=output, plot=plot)
-    problem = _files.pose(_files.read_graph(path, reading), sizes, fixed)
+    _files.check_paths([path, fixed, incumbent, _weights.file_of(weighting)], output=output, plot=plot)
+    problem = _files.pose(*_weights.read_graph(path, reading, weighting), sizes, fixed)
     start = _files.read_incumbent(problem, incumbent)
     log = None if quiet else SearchLog()
     with plugins_kept_off_stdout():

@@ -6,6 +6,7 @@ import contextlib
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,7 +14,7 @@ import click
 import mcframework as mc
 
 from .._report.text import figure
-from . import _files, _options, _reading
+from . import _files, _options, _reading, _weights
 from ._answer import attempt_all
 from ._exit import BAD_INPUT, INTERRUPTED, exit_status
 from ._terminal import json_text, say, show, status_line, table
@@ -31,8 +32,10 @@ if TYPE_CHECKING:
     required=True,
     multiple=True,
     metavar="A,B,...",
-    help="Set sizes, each a count, a percentage, 'rest' or a range first:last:step. May be repeated.",
+    help="Set sizes, each a count, a percentage, 'rest', a range LEAST..MOST or a series "
+    "first:last:step. May be repeated.",
 )
+@_weights.options()
 @_options.solver_options("For each row. By default 30, or no limit with --plugins.")
 @click.option(
     "--scheduler", metavar="ADDRESS", help="Compute on this Dask scheduler's workers, a thread a row."
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
 def sweep(
     paths: tuple[str, ...],
     sizes: tuple[str, ...],
+    weighting: dict[str, Any],
     settings: dict[str, Any],
     scheduler: str | None,
     as_json: bool,
@@ -62,8 +66,9 @@ def sweep(
     """
     from ..applications._sweep import expand_sizes
 
-    total = len(set(paths)) * len(set(expand_sizes(sizes)))
-    _files.check_paths(paths, output=output, plot=plot)
+    weighted, file = _weights.is_wanted(weighting), _weights.file_of(weighting)
+    total = len(set(paths)) * len(set(expand_sizes(sizes, weighted=weighted)))
+    _files.check_paths([*paths, file], output=output, plot=plot)
     with _executor(scheduler) as executor, status_line(f"0 of {total} rows") as change:
         rows = mc.sweep(
             paths,
@@ -71,6 +76,7 @@ def sweep(
             output=output,
             executor=executor,
             reading=reading,
+            vertex_weights=Path(file) if file else weighting.get("source", weighted),
             progress=_counter(total, change),
             **settings,
         )
@@ -138,14 +144,14 @@ def _table(rows: Sequence[SweepResult], named: Sequence[str] | None) -> str:
         lines.append(
             [
                 row.graph,
-                ",".join(map(str, row.sizes)),
+                row.request if row.limits else ",".join(map(str, row.sizes)),
                 *(figure(report.value, down=True, digits=6) for report in shown),
                 *(figure(report.upper, digits=6) for report in shown),
                 figure(row.lower, down=True),
                 figure(row.upper),
                 figure(row.rel_gap, digits=3),
                 f"{row.seconds:.2f}",
-                "optimal" if row.optimal else row.status.value,
+                "optimal" if row.optimal else "no partition" if row.exists is False else row.status.value,
             ]
         )
     return table(lines, headings, right=range(2, len(headings) - 1))

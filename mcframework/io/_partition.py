@@ -2,7 +2,6 @@
 
 import json
 import re
-import unicodedata
 from collections.abc import Callable
 
 import numpy as np
@@ -11,14 +10,12 @@ from .._graph import Graph
 from .._graph.headings import heading
 from .._wording import quoted
 from ..problem import Position
+from ._vertices import Finder, vertex_and_value, vertex_finder
 from .meshes import _meshio
 from .output._meshes import PARTITION_FIELD
 from .tables._table import Row, Table, is_number, words
-from .text._cells import from_spreadsheet_text
 from .text._source import Source, whole
 from .text._unpack import Readable, load
-
-_Finder = Callable[[str], int | None]
 
 _FREE = -1
 _PLAIN_LABELS = re.compile(rb"(?:\d{1,3}\n)*+")  # The usual file, which needs no further care.
@@ -62,7 +59,7 @@ def _read_labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
         return np.array(source.text.split(), np.int64)
     cells = _json_labels(source)
     if cells is None:
-        table, find = Table.of(source), _vertex_finder(graph)
+        table, find = Table.of(source), vertex_finder(graph)
         rows = [row for row in table.rows() if not row.remark or _is_vertex_row(row, find)]
         cells = _bare_labels(rows, graph.n)
         if cells is None:
@@ -101,7 +98,7 @@ def _json_labels(source: Source) -> list[tuple[str, int | None]] | None:
     return [(str(label), None) for label in labels]
 
 
-def _is_vertex_row(row: Row, find: _Finder) -> bool:
+def _is_vertex_row(row: Row, find: Finder) -> bool:
     return len(row.cells) == 2 and find(row.cells[0]) is not None and is_number(row.cells[1])
 
 
@@ -119,12 +116,12 @@ def _bare_labels(rows: list[Row], n: int) -> list[tuple[str, int | None]] | None
 
 
 def _labels_by_name(
-    table: Table, rows: list[Row], n: int, find: _Finder, label: Callable[[str, int], int]
+    table: Table, rows: list[Row], n: int, find: Finder, label: Callable[[str, int], int]
 ) -> np.ndarray:
     labels = np.full(n, _FREE, np.int64)
     start, columns = _header(rows, find)
     for row in rows[start:]:
-        line, cells = row.line.number, _vertex_and_set(row, columns, find)
+        line, cells = row.line.number, vertex_and_value(row, columns, find)
         if cells is None:
             raise table.source.error(
                 f"expected a vertex and its set, but found {quoted(row.line.text)}", line
@@ -141,19 +138,7 @@ def _labels_by_name(
     return labels
 
 
-def _vertex_and_set(row: Row, columns: tuple[int, int] | None, find: _Finder) -> list[str] | None:
-    """Return a row's two cells. Without a header, a name with spaces or commas needs no quotes."""
-    if columns:
-        return [row.cells[column] if column < len(row.cells) else "" for column in columns]
-    if len(row.cells) == 2 and find(row.cells[0]) is not None:
-        return row.cells
-    unquoted = row.line.text.rsplit(None, 1)
-    if len(unquoted) == 2 and find(unquoted[0]) is not None:
-        return unquoted
-    return row.cells if len(row.cells) == 2 else None
-
-
-def _header(rows: list[Row], find: _Finder) -> tuple[int, tuple[int, int] | None]:
+def _header(rows: list[Row], find: Finder) -> tuple[int, tuple[int, int] | None]:
     """Return the first row below any title, header or count, and the columns if the header names them."""
     for index, row in enumerate(rows[:25]):
         names = [heading(cell) for cell in (row.cells if len(row.cells) > 1 else words(row.line.text))]
@@ -172,28 +157,3 @@ def _header(rows: list[Row], find: _Finder) -> tuple[int, tuple[int, int] | None
     if rows and len(rows[start].cells) == 1 and whole(rows[start].cells[0]) == len(rows) - start - 1:
         start += 1  # Scotch's mapping files start with the number of rows.
     return start, None
-
-
-def _vertex_finder(graph: Graph) -> _Finder:
-    """Return a function from a cell to the index of the vertex that it names."""
-    names = graph.names
-    if isinstance(names, range):
-        return lambda cell: (
-            names.index(value) if (value := whole(cell)) is not None and value in names else None
-        )
-    exact = {str(name): index for index, name in enumerate(names)}
-    loose: dict[str, int | None] = {}
-    for name, index in exact.items():
-        loose[_loosely(name)] = None if _loosely(name) in loose else index
-
-    def find(cell: str) -> int | None:
-        name = from_spreadsheet_text(cell)
-        return exact.get(name, exact.get(cell, loose.get(_loosely(name))))
-
-    return find
-
-
-def _loosely(name: str) -> str:
-    """Return a name without what saving and retyping change: spacing, composed accents, 7 as 007 or 7.0."""
-    value = whole(name)
-    return " ".join(unicodedata.normalize("NFC", name).split()) if value is None else str(value)

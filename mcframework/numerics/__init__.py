@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .._machine.blas import blas_threads
+    from .._packing import fill_counts, pack
     from . import eigen, graph, lifting, transportation
     from ._compile import kernel
     from ._reduction import Reduction, reduce_problem
@@ -16,9 +17,11 @@ __all__ = [
     "Reduction",
     "blas_threads",
     "eigen",
+    "fill_counts",
     "graph",
     "kernel",
     "lifting",
+    "pack",
     "reduce_problem",
     "rounding_margin",
     "run_threads",
@@ -29,6 +32,7 @@ __all__ = [
 _SUBMODULES = ("eigen", "graph", "lifting", "transportation")
 _NAMES_BY_MODULE = {
     ".._machine.blas": ("blas_threads",),
+    ".._packing": ("fill_counts", "pack"),
     "._compile": ("kernel",),
     "._threads": ("run_threads",),
     "._reduction": ("Reduction", "reduce_problem"),

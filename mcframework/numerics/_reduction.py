@@ -5,6 +5,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from .._packing import fill_counts
 from ..problem import Problem
 from ._rounding import rounding_margin
 
@@ -20,7 +21,7 @@ class Reduction:
     Attributes:
         vertices: The free vertices' indices in the problem, ascending.
         sets: The indices of the sets with room, ascending. The removed set may not be among them.
-        sizes: The room in each, all positive.
+        sizes: The room in each, all positive. With ranges or weights it is the most of ``problem.room``.
         adjacency: A, among the free vertices. Read-only.
         coupling: B, which is 1 for two different kept sets and 0 otherwise.
         linear: The weight that each vertex would cut, in each set, against the fixed vertices.
@@ -54,7 +55,8 @@ class Reduction:
 
     def uniform(self) -> NDArray[np.float64]:
         """Return the centre X̂ = e mᵀ / n of the reduced problem's polytope."""
-        return np.tile(self.sizes / max(self.n, 1), (self.n, 1))
+        sizes = fill_counts(self.problem.room)[self.sets] if self.problem.features else self.sizes
+        return np.tile(sizes / max(sizes.sum(), 1), (self.n, 1))
 
     def restrict(self, X: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return the reduced problem's part of an array over all vertices and sets."""
@@ -78,8 +80,8 @@ def reduce_problem(problem: Problem) -> Reduction:
     """Fold away the fixed vertices and the sets without room. Without fixings the graph is not copied."""
     labels, removed = problem.fixed_labels, problem.k - 1
     vertices = np.flatnonzero(labels < 0)
-    room = np.array(problem.free_sizes)
-    sets = np.flatnonzero(room)
+    room = problem.room.most if problem.features else np.array(problem.free_sizes)
+    sets = np.flatnonzero(room > 0)
     kept = sets != removed
     coupling = ((sets[:, None] != sets) & kept[:, None] & kept).astype(np.float64)
     adjacency, linear, constant = problem.adjacency, np.zeros((len(vertices), len(sets))), 0.0

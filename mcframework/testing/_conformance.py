@@ -2,7 +2,7 @@
 
 import math
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -22,7 +22,7 @@ from ..problem import Problem
 from ..result import PluginReport, Result, Status
 from ..runner import run
 from ._enumeration import enumerate_optimum
-from ._problems import problems_of_kind
+from ._problems import fix_some, problems_of_kind, some_labels
 from ._shrinking import shrink, source_of
 
 _GRACE_SECONDS = 2.0
@@ -33,7 +33,7 @@ def check_plugin(
 ) -> tuple[str, ...]:
     """Check a plugin, given by name or as an object, and return the names of the checks that it passed.
 
-    It is checked on each kind of problem that it declares.
+    It is checked on each kind of problem that it declares, without and with the features that it declares.
 
     Args:
         problems: How many small problems to compare with enumeration. A fifth of them serve the rest.
@@ -51,11 +51,17 @@ def check_plugin(
     for kind in loaded.declaration.kinds:
         subject = _Subject(plugin, loaded, seed, _qualified(loaded.name, options or {}))
         passed += _check_kind(subject, kind, problems)
+        declared = loaded.declaration.features
+        if features := [
+            each for each in declared if kind == "cut" or (kind, each) == ("separator", "vertex_weights")
+        ]:
+            _check_kind(attrs.evolve(subject, answered=False), kind, problems, features)
+            passed += [feature.replace("_", " ") for feature in features]
     return tuple(dict.fromkeys(passed))
 
 
-def _check_kind(subject: "_Subject", kind: str, count: int) -> list[str]:
-    free, name = problems_of_kind(kind, count, subject.seed), subject.plugin.name
+def _check_kind(subject: "_Subject", kind: str, count: int, features: Sequence[str] = ()) -> list[str]:
+    free, name = problems_of_kind(kind, count, subject.seed, features), subject.plugin.name
     varied = [
         _with_fixings(each, index) if isinstance(each, Problem) else each for index, each in enumerate(free)
     ]
@@ -130,14 +136,20 @@ class _Subject:
         others: dict[str, AnyProblem] = {"the same problem": problem}
         if isinstance(problem, SeparatorProblem):
             others["a lower limit"] = SeparatorProblem(
-                problem.graph, -(-problem.max_side // 2), problem.parts
+                problem.graph, -(-problem.max_side // 2), problem.parts, vertex_weights=problem.vertex_weights
             )
         elif isinstance(problem, Problem):
             others = {
-                "other sizes": Problem(problem.graph, problem.sizes[::-1]),
-                "fewer fixings": Problem(problem.graph, problem.sizes),
+                "other sizes": Problem(
+                    problem.graph, problem.sizes[::-1], vertex_weights=problem.vertex_weights
+                ),
+                "fewer fixings": problem._with(fixed_labels=np.full(problem.n, -1)),
                 "more fixings": _with_fixings(problem, 1),
             }
+            if problem.features:
+                others["exact sizes"] = Problem(
+                    problem.graph, [problem.n // 2, "rest", *[0] * (problem.k - 2)]
+                )
         for origin, other in others.items():
             earlier = self._run(other)
             try:
@@ -229,7 +241,9 @@ def _fault(problem: AnyProblem, result: Result) -> str | None:
         attains = f"the partition {labels.tolist()} cuts {optimum!r}"
         if problem.kind != "cut":
             attains = f"the solution {labels.tolist()} attains {optimum!r}"
-        if refutes(optimum, value, problem.integer_valued) or value > optimum + 1e-9 * (1 + optimum):
+        if optimum < math.inf and (
+            refutes(optimum, value, problem.integer_valued) or value > optimum + 1e-9 * (1 + optimum)
+        ):
             return f"its bound is {value!r}, but {attains}"
     return _failure(row)
 
@@ -242,9 +256,9 @@ def _with_fixings(problem: Problem, seed: int) -> Problem:
     """Fix a few more vertices, or now and then most or all of them."""
     rng = np.random.default_rng(seed)
     free = rng.permutation(np.flatnonzero(problem.fixed_labels < 0))
-    labels = rng.permutation(np.repeat(np.arange(problem.k), problem.free_sizes))
+    labels = some_labels(problem, rng)
     count = problem.n - rng.integers(3) if seed % 4 == 3 else rng.integers(1, 4)
-    return problem.fix(dict(zip(free[:count].tolist(), labels[:count].tolist(), strict=True)))
+    return fix_some(problem, free[:count], labels)
 
 
 def _qualified(name: str, options: Mapping[str, Any]) -> dict[str, Any]:

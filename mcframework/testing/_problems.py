@@ -1,22 +1,31 @@
 """Small seeded problems of the kinds on which bounds go wrong."""
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Collection, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._errors import InfeasibleError, InputError
+from .._graph.vertex_weights import total_weight
 from .._kinds import AnyProblem, BandwidthProblem, SeparatorProblem
 from ..problem import Problem
 
 _SHAPES = ("random", "dense", "cycle", "disconnected", "tree", "complete", "isolated", "star", "edgeless")
+_ATTEMPTS = 20
 _WEIGHTS = ("unit", "integer", "real", "unit", "tiny", "huge", "mixed")
 
 
-def small_problems(count: int, *, seed: int = 0, fixings: bool = True, largest: int = 9) -> Iterator[Problem]:
+def small_problems(
+    count: int, *, seed: int = 0, fixings: bool = True, largest: int = 9, features: Collection[str] = ()
+) -> Iterator[Problem]:
     """Yield problems of at most ``largest`` vertices, for comparison with ``enumerate_optimum``.
 
     They cover sparse, dense, symmetric, disconnected and edgeless graphs, weights from 1e-6 to 1e9, k from
-    3 to 5, empty sets and, with ``fixings``, anything from one fixed vertex to all.
+    3 to 5, empty sets and, with ``fixings``, anything from one fixed vertex to all. With ``features`` they
+    have some or all of those: ranges that are narrow, wide or open, and vertex weights that are zero, decimal
+    or huge. Some of these problems have no partition.
     """
     rng = np.random.default_rng(seed)
     for index in range(count):
@@ -28,17 +37,79 @@ def small_problems(count: int, *, seed: int = 0, fixings: bool = True, largest: 
         upper = np.triu(pattern | pattern.T, 1) * _weights(_WEIGHTS[index % len(_WEIGHTS)], n, rng)
         order = rng.permutation(n)
         problem = Problem((upper + upper.T)[np.ix_(order, order)], _sizes(n, rng))
+        if features:
+            problem = _with_features(problem, features, index, rng)
         if fixings and rng.random() < 0.4:
-            labels = rng.permutation(np.repeat(np.arange(problem.k), problem.sizes))
+            labels = some_labels(problem, rng)
             fixed = rng.integers(1, n + 1) if rng.random() < 0.3 else rng.integers(1, 4)
-            problem = problem.fix({int(v): int(labels[v]) for v in rng.permutation(n)[:fixed]})
+            problem = fix_some(problem, rng.permutation(n)[:fixed], labels)
         yield problem
 
 
-def problems_of_kind(kind: str, count: int, seed: int) -> list[AnyProblem]:
+def some_labels(problem: Problem, rng: np.random.Generator) -> NDArray[np.int64]:
+    """Return a random set for each free vertex, at the exact sizes if there are such."""
+    if problem.features:
+        return rng.choice(np.flatnonzero([most for _, most in problem.limits]), problem.n)
+    labels = problem.fixed_labels.copy()
+    labels[labels < 0] = rng.permutation(np.repeat(np.arange(problem.k), problem.free_sizes))
+    return labels
+
+
+def fix_some(problem: Problem, vertices: NDArray[np.int64], labels: NDArray[np.int64]) -> Problem:
+    """Fix the vertices to their labels, leaving out any that the limits refuse."""
+    for vertex in vertices:
+        with contextlib.suppress(InfeasibleError):
+            problem = problem.fix({vertex: labels[vertex]})
+    return problem
+
+
+def _with_features(
+    plain: Problem, features: Collection[str], index: int, rng: np.random.Generator
+) -> Problem:
+    """Put limits round a random partition, and now and then shift them off it."""
+    for _ in range(_ATTEMPTS):
+        weights = _vertex_weights(index, plain.n, rng) if "vertex_weights" in features else None
+        weights = None if "ranges" in features and rng.random() < 0.25 else weights
+        labels, each = some_labels(plain, rng), np.ones(plain.n) if weights is None else weights
+        if rng.random() < 0.25:
+            each = np.full(plain.n, np.floor(each.mean()) if (each % 1 == 0).all() else each.mean())
+        loads = [total_weight(each[labels == label]) for label in range(plain.k)]
+        sizes: list[Any] = [*loads[:-1], "rest"]
+        if "ranges" in features:
+            sizes = [
+                _range(load, each.mean(), rng) if count else 0
+                for load, count in zip(loads, plain.sizes, strict=True)
+            ]
+        conditions: Any = {name: rng.random() < 0.4 for name in ("nonempty", "connected") if name in features}
+        with contextlib.suppress(InputError):
+            return Problem(plain.graph, sizes, vertex_weights=weights, **conditions)
+    return plain
+
+
+def _range(load: float, typical: float, rng: np.random.Generator) -> Any:
+    below, above = (type(load)(width) for width in rng.choice([0, 0.5, 1, 2], 2) * typical)
+    least, most = max(load - below, 0), load + above
+    return [(least, most), (least, most), (None, most), (least, None), load][rng.integers(5)]
+
+
+def _vertex_weights(index: int, n: int, rng: np.random.Generator) -> NDArray[np.float64]:
+    kinds = [
+        rng.integers(1, 6, n),
+        rng.integers(0, 3, n),
+        rng.integers(0, 30, n) / 10,
+        rng.integers(1, 4, n) * 10**15 + rng.integers(0, 3, n),
+        rng.random(n),
+        10.0 ** rng.integers(-9, 19, n),
+        rng.integers(1, 1000, n),
+        rng.integers(1, 3, n) * 2,
+    ]
+    return np.asarray(kinds[index % len(kinds)], np.float64)
+
+
+def problems_of_kind(kind: str, count: int, seed: int, features: Collection[str] = ()) -> list[AnyProblem]:
     """Return problems without fixings. Separators have two or three parts, and limits from tight to none."""
     if kind == "cut":
-        return list(small_problems(count, seed=seed, fixings=False))
+        return list(small_problems(count, seed=seed, fixings=False, features=features))
     graphs = [
         problem.graph
         for problem in small_problems(count, seed=seed, fixings=False, largest=7 + (kind == "separator"))
@@ -46,6 +117,15 @@ def problems_of_kind(kind: str, count: int, seed: int) -> list[AnyProblem]:
     if kind == "bandwidth":
         return list(map(BandwidthProblem, graphs))
     rng = np.random.default_rng(seed)
+    if "vertex_weights" in features:
+        return [
+            SeparatorProblem(
+                graph,
+                f"{rng.integers(30, 80)}%",
+                vertex_weights=_vertex_weights(index, graph.n, rng) + (graph.n < 3),
+            )
+            for index, graph in enumerate(graphs)
+        ]
     return [
         SeparatorProblem(graph, int(rng.integers(1, graph.n + 1)), 3 if rng.random() < 0.3 else 2)
         for graph in graphs

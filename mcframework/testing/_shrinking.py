@@ -1,11 +1,13 @@
 """Making a counter-example small enough to read."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._errors import InputError
 from .._kinds import AnyProblem, BandwidthProblem, SeparatorProblem
 from ..problem import Problem
 
@@ -31,21 +33,25 @@ def source_of(problem: AnyProblem) -> str:
             f", fixed={dict(problem.fixed)}" if problem.fixed else ""
         )
     else:
-        arguments = "".join(f", {name}={value}" for name, value in _limits(problem).items())
+        arguments = ""
+    arguments += "".join(f", {name}={value}" for name, value in _limits(problem).items())
     return f"    matrix = [{matrix}]\n    problem = mc.{type(problem).__name__}(matrix{arguments})"
 
 
-def _limits(problem: SeparatorProblem | BandwidthProblem) -> dict[str, int]:
-    return (
-        {"max_side": problem.max_side, "parts": problem.parts}
-        if isinstance(problem, SeparatorProblem)
-        else {}
-    )
+def _limits(problem: AnyProblem) -> dict[str, Any]:
+    """Return the keyword arguments that pose the problem."""
+    names = ("max_side", "parts", "vertex_weights", "nonempty", "connected")
+    values = {name: getattr(problem, name, None) for name in names}
+    return {
+        name: value.tolist() if isinstance(value, np.ndarray) else value
+        for name, value in values.items()
+        if value is not None and value is not False
+    }
 
 
 def _simpler_pattern(problem: SeparatorProblem | BandwidthProblem) -> Iterator[AnyProblem]:
     matrix = np.triu(problem.adjacency.toarray())
-    for vertex in range(problem.n) if problem.n > 1 else ():
+    for vertex in range(problem.n) if problem.n > 1 and not problem.features else ():
         yield type(problem)(np.delete(np.delete(matrix, vertex, 0), vertex, 1), **_limits(problem))
     for edge in np.flatnonzero(matrix):
         yield type(problem)(
@@ -54,6 +60,9 @@ def _simpler_pattern(problem: SeparatorProblem | BandwidthProblem) -> Iterator[A
 
 
 def _simpler(problem: Problem) -> Iterator[Problem]:
+    if problem.features:
+        yield from _with_same_limits(problem)
+        return
     weights, sizes, labels = problem.adjacency.toarray(), np.array(problem.sizes), problem.fixed_labels
     vertices, sets = np.arange(problem.n), np.arange(problem.k)
     for vertex in vertices if problem.n > 1 else ():
@@ -72,7 +81,23 @@ def _simpler(problem: Problem) -> Iterator[Problem]:
         yield _build(lighter, sizes, labels)
 
 
-def _build(weights: NDArray[np.float64], sizes: NDArray[np.int64], labels: NDArray[np.int64]) -> Problem:
+def _with_same_limits(problem: Problem) -> Iterator[Problem]:
+    """Drop a vertex, a fixing or an edge, wherever the limits still add up."""
+    matrix, labels, vertices = problem.adjacency.toarray(), problem.fixed_labels, np.arange(problem.n)
+    changes = [(vertices != vertex, matrix, labels) for vertex in vertices if problem.n > 1]
+    changes += [(vertices >= 0, matrix, np.where(vertices == freed, -1, labels)) for freed in problem.fixed]
+    for u, v in zip(*np.nonzero(np.triu(matrix)), strict=True):
+        ends = np.isin(vertices, (u, v))
+        changes.append((vertices >= 0, matrix * ~np.outer(ends, ends), labels))
+    for kept, weights, sets in changes:
+        rules = _limits(problem)
+        if problem.vertex_weights is not None:
+            rules["vertex_weights"] = problem.vertex_weights[kept]
+        with contextlib.suppress(InputError):
+            yield _build(weights[np.ix_(kept, kept)], problem.sizes, sets[kept], **rules)
+
+
+def _build(weights: NDArray[np.float64], sizes: Any, labels: NDArray[np.int64], **rules: Any) -> Problem:
     return Problem(
-        weights, sizes, {vertex: label for vertex, label in enumerate(labels.tolist()) if label >= 0}
+        weights, sizes, {vertex: label for vertex, label in enumerate(labels.tolist()) if label >= 0}, **rules
     )

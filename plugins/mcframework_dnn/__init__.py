@@ -29,6 +29,7 @@ declaration = mc.Declaration(
     },
     estimate=estimate,
     instead="qp",
+    features=("ranges", "vertex_weights"),
 )
 
 

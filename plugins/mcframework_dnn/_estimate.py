@@ -11,7 +11,7 @@ _SHORTFALL_LEFT = 0.25  # The part of a spectral bound's shortfall that this bou
 
 def estimate(problem: mc.Problem) -> mc.Estimate:
     """The time is that of the steps that bring the bound within about 1% of its limit."""
-    n, k = sum(problem.free_sizes), sum(size > 0 for size in problem.free_sizes)
+    n, k = int((problem.fixed_labels < 0).sum()), sum(size > 0 for size in problem.free_sizes)
     entries, order = (n * k) ** 2, n * (k - 1)
     # Twenty steps do for small sets. With large ones it takes more even to pass the SDP bound.
     steps = min(max(20.0, 0.7 * n / max(k, 1)), 80.0)

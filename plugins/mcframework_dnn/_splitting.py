@@ -58,13 +58,17 @@ class Measures(NamedTuple):
     residual: float
 
 
-def project_entries(T: Array, n: int) -> Array:
-    """Return the nearest Y that is non-negative between vertices, and diagonal with trace 1 within each."""
+def project_entries(T: Array, n: int, fillers: int = 0) -> Array:
+    """Return the nearest Y that is non-negative between vertices, and diagonal with trace 1 within each.
+
+    The last rows, the fillers, may be split among the sets, so their own blocks are only non-negative.
+    """
     k = len(T) // n
     Y = np.maximum(T, 0)
-    vertex_blocks(Y, n)[...] = 0
-    diagonal = T.diagonal().reshape(k, n)
-    np.fill_diagonal(Y, diagonal + (1 - diagonal.sum(axis=0)) / k)
+    blocks = vertex_blocks(Y, n)[: n - fillers]
+    blocks[...] = 0
+    diagonal = T.diagonal().reshape(k, n)[:, : n - fillers]
+    np.einsum("vii->iv", blocks)[...] = diagonal + (1 - diagonal.sum(axis=0)) / k
     return Y
 
 
@@ -127,4 +131,4 @@ class Splitting:
         difference *= _RELAXATION
         difference += self.point
         self.point = difference
-        self.Y = project_entries(self.point, self._lifting.n)
+        self.Y = project_entries(self.point, self._lifting.n, self._lifting.fillers)

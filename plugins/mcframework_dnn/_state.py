@@ -37,7 +37,7 @@ class State:
 
 def centre(lifting: Lifting) -> Iterate:
     """Return the cold start."""
-    mean = lifting.reduction.uniform().T.ravel().astype(np.float32)
+    mean = np.repeat(lifting.reduction.uniform()[0], lifting.n).astype(np.float32)
     curvature = np.linalg.norm(lifting.face.compress(lifting.cost.astype(np.float32))[1:, 1:])
     penalty = max(_FIRST_PENALTY * float(curvature), _LEAST_FIRST_PENALTY) / lifting.n
     return Iterate(np.outer(mean, mean), np.zeros((len(mean),) * 2, np.float32), penalty)
@@ -51,7 +51,7 @@ def inherit(lifting: Lifting, state: Any) -> Iterate | None:
     # Fixings can remove all the heavy edges. What the parent knew of the rest is then noise.
     if descent is None or not PENALTY_RANGE[0] <= penalty <= PENALTY_RANGE[1]:
         return None
-    Y = project_entries(state.point, len(descent.free))
+    Y = project_entries(state.point, len(descent.free), lifting.fillers)
     Z = (Y - state.point) * penalty
     # C − Z keeps its value on the smaller face, so the bound starts at the parent's. The fixed rows of Z
     # become a linear term, which is spread over all vertices to keep Z ≥ 0.

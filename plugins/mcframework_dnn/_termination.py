@@ -53,7 +53,8 @@ class Termination:
 def _rounded_cost(lifting: Lifting, step: Measures) -> float:
     """Return the cost of each vertex's likeliest set, if that is a partition: no bound can pass it."""
     labels = step.R.diagonal().reshape(lifting.k, lifting.n).argmax(axis=0)
-    if not np.array_equal(np.bincount(labels, minlength=lifting.k), lifting.reduction.sizes):
+    reduction = lifting.reduction
+    if not reduction.problem.allows(reduction.expand_labels(labels[: reduction.n])):
         return math.inf
     entries = labels * lifting.n + np.arange(lifting.n)
     return float(lifting.cost[np.ix_(entries, entries)].sum())

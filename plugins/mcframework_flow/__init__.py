@@ -46,6 +46,7 @@ declaration = mc.Declaration(
     },
     estimate=_estimate,
     instead="projeig-A",
+    features=("ranges", "vertex_weights"),
     anytime=True,
     elastic=True,
 )
@@ -62,7 +63,9 @@ def lower_bound(
     warm_start: Any,
 ) -> mc.Bound:
     """Return the best bound of the routings tried, with the last routing as its state."""
-    if np.count_nonzero(problem.sizes[:-1]) < 2 or not problem.adjacency.nnz:
+    if not problem.room.possible:
+        return mc.Bound(math.inf, mc.Guarantee.RIGOROUS, iterations=0)
+    if np.count_nonzero(problem.balance.most[:-1]) < 2 or not problem.adjacency.nnz:
         return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0, state=warm_start)
     from ._ascent import ascend
     from ._instance import Instance
@@ -73,7 +76,7 @@ def lower_bound(
 @mc.hookimpl
 def approximate_X(problem: mc.Problem, state: Any) -> NDArray[np.float64] | None:
     """Place the vertices by their distances from those fixed to kept sets, if there are any."""
-    if state is None or problem.free_sizes[:-1] == problem.sizes[:-1]:
+    if state is None or not ((problem.fixed_labels >= 0) & (problem.fixed_labels < problem.k - 1)).any():
         return None
     from ._closeness import closeness
 

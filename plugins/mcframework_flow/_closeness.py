@@ -26,7 +26,7 @@ def closeness(problem: mc.Problem, state: State) -> Floats:
     for label in set(arcs.sets[arcs.sets >= 0].tolist()):
         count = nearest_roots(arcs, metric, np.flatnonzero(arcs.sets == label), search, np.empty_like(labels))
         X[network.original[search.vertices[:count]], label] = 1 - search.depths[:count]
-    room = np.array(problem.free_sizes) + 1e-9
+    room = problem.room.most + 1e-9
     X *= room > 1
     room[-1] = 0
     X += np.maximum(1 - X.sum(axis=1, keepdims=True), 0) * (room / room.sum())

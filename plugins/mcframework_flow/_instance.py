@@ -1,5 +1,6 @@
 """The problem as this plugin reads it."""
 
+import math
 from typing import Self
 
 import attrs
@@ -20,7 +21,8 @@ Mask = NDArray[np.bool_]
 class Instance:
     """Give each set at most its limit of mass, and cut the least weight. The last set is the removed one.
 
-    Every partition at exact sizes obeys those sizes as limits, so a bound for this holds for those.
+    Every partition of a problem obeys the upper limits of its ``balance``, so a bound for this holds for
+    that.
 
     Attributes:
         masses: The vertices' weights, which are not negative. ``weights`` always means the edges'.
@@ -36,7 +38,7 @@ class Instance:
 
     @classmethod
     def of(cls, problem: mc.Problem) -> Self:
-        limits = np.array(problem.sizes, float)
-        return cls(
-            problem.adjacency, np.ones(problem.n), limits, problem.fixed_labels, problem.graph.integral
-        )
+        masses, limits = problem.balance.masses.astype(float), problem.balance.most.astype(float)
+        if problem.vertex_weights is not None:  # A power of two brings the mean near 1, and rounds nothing.
+            masses, limits = (np.ldexp(each, 1 - math.frexp(masses.mean())[1]) for each in (masses, limits))
+        return cls(problem.adjacency, masses, limits, problem.fixed_labels, problem.graph.integral)

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 import mcframework as mc
 
-from ._nearest import nearest_labels
+from ._nearest import nearest_within
 
 __all__ = ["declaration", "upper_bound"]
 
 # Per entry of X: the work is a few passes over it, as OR-Tools sees few arcs.
 _SECONDS = 3e-7
 _BYTES = 160.0
+_PACKING_STEPS = 2000  # There may be many an X to round, and the run searches further if all fail.
 
 
 def _estimate(problem: mc.Problem) -> mc.Estimate:
@@ -22,17 +23,29 @@ def _estimate(problem: mc.Problem) -> mc.Estimate:
     return mc.Estimate(seconds=_SECONDS * entries, memory=_BYTES * entries)
 
 
-declaration = mc.Declaration(summary="nearest partition, by OR-Tools min-cost flow", estimate=_estimate)
+declaration = mc.Declaration(
+    summary="nearest partition, by OR-Tools min-cost flow",
+    estimate=_estimate,
+    features=("ranges", "vertex_weights", "nonempty"),
+)
 
 
 @mc.hookimpl
-def upper_bound(problem: mc.Problem, X: NDArray[np.float64]) -> NDArray[np.int64]:
-    """Return the partition nearest to ``X`` among those that respect the fixings."""
-    labels, room = problem.fixed_labels.copy(), np.array(problem.free_sizes)
-    vertices, sets = np.flatnonzero(labels < 0), np.flatnonzero(room)
+def upper_bound(problem: mc.Problem, X: NDArray[np.float64]) -> NDArray[np.int64] | None:
+    """Return the partition nearest to ``X`` among those that respect the fixings.
+
+    With vertex weights that is bin packing, so the answer is only a near one, and there may be none.
+    """
+    labels, room = problem.fixed_labels.copy(), problem.room
+    vertices, sets = np.flatnonzero(labels < 0), np.flatnonzero(room.most)
+    if not room.possible:
+        return None
     if vertices.size:
         scores = np.asarray(X, dtype=np.float64).T[np.ix_(sets, vertices)]
         if not np.isfinite(scores).all():
             raise mc.InputError("cannot round an X that has NaN or infinite entries")
-        labels[vertices] = sets[nearest_labels(scores, room[sets])]
-    return labels
+        if problem.vertex_weights is not None:
+            labels[vertices] = sets[scores.argmax(axis=0)]
+            return mc.numerics.pack(problem, labels, _PACKING_STEPS).labels
+        labels[vertices] = sets[nearest_within(scores, room.least[sets], room.most[sets])]
+    return labels if problem.vertex_weights is None or problem.allows(labels) else None

@@ -8,6 +8,9 @@ answer optimal, or else more are admitted. Arrays here have a row per set and a 
 import numpy as np
 from numpy.typing import NDArray
 
+from mcframework import Balance
+from mcframework.numerics import fill_counts
+
 from ._network import solve_network
 
 _FEW_ARCS = 4000  # OR-Tools solves a network this small at once, so pricing would not pay.
@@ -17,6 +20,31 @@ _ARC_GROWTH = 4  # Geometric, so that all failed attempts together cost less tha
 _SWEEPS = 30  # Coordinate ascent can stall, and more arcs then do the rest.
 _MOST_COST = 2**44  # A finer grid would resolve only the rounding errors in X.
 _MOST_SCALED_COST = 2**58  # Leaves OR-Tools room below the overflow of 64 bits.
+
+
+def nearest_within(
+    scores: NDArray[np.float64], least: NDArray[np.int64], most: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """Return labels whose scores have the greatest sum, with each set's size in its range.
+
+    Each set becomes two: one of its least size, and one for what it may take beyond that. Fillers, which must
+    keep to the second kind, make those sizes exact.
+    """
+    (k, n), labels = scores.shape, scores.argmax(axis=0)
+    if (least == most).all():
+        return nearest_labels(scores, most)
+    counts = np.bincount(labels, minlength=k)
+    if ((least <= counts) & (counts <= most)).all():
+        return labels
+    if (scores == scores[:, :1]).all():
+        return np.repeat(np.arange(k), fill_counts(Balance(np.ones(n, np.int64), least, most, n)))
+    scores = np.ldexp(scores, -np.frexp(np.abs(scores).max())[1])
+    sizes = np.append(least, most - least)
+    # Scores differ by less than 2, so no exchange of a filler for a vertex gains as much as a filler loses.
+    fillers = np.repeat([-3.0, 0.0], k)[:, None].repeat(sizes.sum() - n, axis=1)
+    used = np.flatnonzero(sizes)
+    extended = np.hstack((np.vstack((scores, scores)), fillers))[used]
+    return used[nearest_labels(extended, sizes[used])[:n]] % k
 
 
 def nearest_labels(scores: NDArray[np.float64], sizes: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -1,4 +1,4 @@
-"""The ``refine`` plugin: partitions at exact sizes, by multilevel search or by annealing."""
+"""The ``refine`` plugin: partitions within the limits, by multilevel search or by annealing."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -32,6 +32,7 @@ declaration = mc.Declaration(
     },
     estimate=_estimate,
     instead="mincostflow",
+    features=("ranges", "vertex_weights", "nonempty", "connected"),
     searches=True,
     elastic=True,
 )
@@ -49,7 +50,7 @@ def upper_bound(
     X: NDArray[np.float64],
     effort: float,
     lower: float,
-) -> NDArray[np.int64]:
+) -> NDArray[np.int64] | None:
     """Round X and polish it; with ``effort``, also improve the incumbent and search from new starts."""
     from ._search import search
 

@@ -15,6 +15,7 @@ _CALL_STEPS = 2e4
 _EDGE_CUT_FIRST = 0.35  # The share of separators that start as the ends of an edge cut.
 _MOST_GROWTHS = 12
 _FLOW_LEVELS = 3
+_FLOW_SHARES = (0.05, 0.6)  # Of each side, in the region that a flow redraws.
 _MOST_SLACK = 0.03  # Of the smaller side.
 
 
@@ -60,6 +61,10 @@ class Bisector:
         improved = yield from self._cycle(level, groups, labels)
         return min(improved, labels, key=lambda labels: self.cost(level, labels))
 
+    def redraw(self, level: Level, labels: Labels) -> Work[Labels]:
+        """Return a bisection that is no worse, by moves and flows on this level alone."""
+        return (yield from self._refine(level, labels, 0, draw_setting(self.rng, *_FLOW_SHARES)))
+
     def _cycle(self, level: Level, groups: Integers, labels: Labels | None) -> Work[Labels]:
         """Coarsen within the groups, solve or take over ``labels`` there, and refine on the way back."""
         total = int(level.masses.sum())
@@ -77,7 +82,7 @@ class Bisector:
             projections.append(images)
         # An exact balance on coarse levels would rule out good cuts for the sake of a few vertices.
         looseness = 0.0 if self.separating else self.rng.uniform(0, _MOST_SLACK) * self.capacities.min()
-        share = draw_setting(self.rng, 0.05, 0.6)
+        share = draw_setting(self.rng, *_FLOW_SHARES)
         for depth in reversed(range(len(levels))):
             level = levels.pop()
             slack = int(looseness * depth / max(depth, 3)) + (int(level.masses.max()) // 2)

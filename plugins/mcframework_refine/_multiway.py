@@ -19,14 +19,13 @@ def divide(level: Level, capacities: Integers, bisector: Bisector) -> Work[Label
         halves = np.split(sets, [1 + np.abs(totals[:-1] - totals[-1] / 2).argmin()])
         room = np.array([capacities[half].sum() for half in halves])
         further = np.array([len(half) - 1 for half in halves])  # The bisections still to come on each side.
+        mass = float(part.masses.sum())  # A product of two masses may overflow as an integer.
         if bisector.separating:
-            room += capacities[-1] * further // (len(kept) - 1)
+            room += (float(capacities[-1]) * further // (len(kept) - 1)).astype(np.int64)
         else:  # Each side carries a share of the vertices that will be removed later.
-            room += np.ceil(max(part.n - room.sum(), 0) * room / room.sum()).astype(np.int64)
-        spare = max(room.sum() - part.n, 0) * room // room.sum()
-        room -= (spare * (further > 0) * rng.random()).astype(
-            np.int64
-        )  # Leave later bisections some freedom.
+            room += np.ceil(max(mass - room.sum(), 0.0) * room / room.sum()).astype(np.int64)
+        spare = max(room.sum() - mass, 0.0) * room // room.sum()
+        room -= (spare * (further > 0) * rng.random()).astype(np.int64)  # Later bisections need some freedom.
         locks = np.where(part.locks < 0, -1, np.isin(part.locks, halves[1])).astype(np.int32)
         sides = yield from bisector.within(room).start(part._replace(locks=locks))
         for side, half in enumerate(halves):
@@ -40,26 +39,51 @@ def divide(level: Level, capacities: Integers, bisector: Bisector) -> Work[Label
 
 
 def improve_pairs(
-    level: Level, capacities: Integers, bisector: Bisector, labels: Labels, other: Labels | None = None
+    level: Level,
+    capacities: Integers,
+    bisector: Bisector,
+    labels: Labels,
+    other: Labels | None = None,
+    *,
+    least: Integers | None = None,
+    coarsening: bool = True,
 ) -> Work[Labels]:
-    """Redraw the boundary between each two neighbouring sets, sparing the boundaries of ``other`` as well."""
+    """Redraw the boundary between each two neighbouring sets, sparing the boundaries of ``other`` as well.
+
+    With ``least``, no set that has that much mass falls below it.
+    """
     removed, labels = len(capacities) - 1, labels.copy()
+    sets = np.split(
+        np.argsort(labels, kind="stable"), np.bincount(labels, minlength=removed + 1).cumsum()[:-1]
+    )
     for pair in bisector.rng.permutation(_neighbouring_sets(level, capacities, labels, bisector.separating)):
         side_of = np.full(removed + 1, -1, np.int32)
         side_of[pair], side_of[removed] = (0, 1), REMOVED
-        sides = side_of[labels]
         # A removed vertex beside a third set must stay removed.
-        outside = np.flatnonzero(labels == removed)
-        tails, edges = level.edges_at(outside)
-        sides[outside[tails[sides[level.indices[edges]] < 0]]] = -1
-        members = np.flatnonzero(sides >= 0)
+        tails, edges = level.edges_at(sets[removed])
+        stays = (
+            np.bincount(tails[side_of[labels[level.indices[edges]]] < 0], minlength=len(sets[removed])) > 0
+        )
+        members = np.sort(
+            np.concatenate((sets[pair[0]], sets[pair[1]], sets[removed][~stays])), kind="stable"
+        )
         if not len(members):
             continue
-        part = level.induced(members, np.where(level.locks[members] < 0, np.int32(-1), sides[members]))
-        yield 1e5 + 5 * level.n + 10 * part.size
-        guide = None if other is None else other[members]
-        improved = yield from bisector.within(capacities[pair]).improve(part, sides[members], guide)
-        labels[members] = np.append(pair, removed)[improved]
+        sides = side_of[labels[members]]
+        part = level.induced(members, np.where(level.locks[members] < 0, np.int32(-1), sides))
+        yield 1e5 + level.n + 10 * part.size
+        room = capacities[pair]
+        if least is not None and not bisector.separating:
+            room = np.minimum(room, np.maximum(part.loads(sides)[:2].sum() - least[pair[::-1]], 0))
+        if coarsening:
+            sides = yield from bisector.within(room).improve(
+                part, sides, None if other is None else other[members]
+            )
+        else:
+            sides = yield from bisector.within(room).redraw(part, sides)
+        labels[members] = np.append(pair, removed)[sides]
+        sets[pair[0]], sets[pair[1]] = members[sides == 0], members[sides == 1]
+        sets[removed] = np.append(sets[removed][stays], members[sides == REMOVED])
     return labels
 
 

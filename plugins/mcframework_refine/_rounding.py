@@ -22,8 +22,11 @@ def fill_in_order(problem: mc.Problem) -> Labels:
 
 
 def round_greedily(problem: mc.Problem, X: Floats) -> Labels:
-    """Return a partition near X."""
+    """Return a partition near X. With ranges or weights it may miss the limits."""
     labels = problem.fixed_labels.astype(np.int32)
+    if problem.features:
+        labels[labels < 0] = np.where(problem.room.most > 0, X[labels < 0], -np.inf).argmax(axis=1)
+        return labels
     labels[labels < 0] = assign(X[labels < 0], np.array(problem.free_sizes))
     return labels
 

@@ -30,9 +30,12 @@ class Scaled:
         lightest, heaviest = float(adjacency.data.min()), float(adjacency.data.max())
         if lightest >= _TINY and heaviest <= 1 / _TINY and heaviest / _WIDEST_RATIO < cut:
             return Scaled(problem, max(lower, heaviest / _WIDEST_RATIO))
+        if problem.connected:  # An edge of weight 0 connects too.
+            adjacency = problem.graph.adjacency
         exponent = -math.frexp(cut)[1]
         # A weight that is raised to the floor is too small to show in a sum as large as ``enough``.
         adjacency.data = np.maximum(np.ldexp(np.minimum(adjacency.data, 2.0 * cut), exponent), _TINY)
         fixed = {int(v): int(problem.fixed_labels[v]) for v in np.flatnonzero(problem.fixed_labels >= 0)}
         enough = max(math.ldexp(lower, exponent), 1 / _WIDEST_RATIO)
-        return Scaled(mc.Problem(mc.Graph(adjacency), problem.sizes, fixed), enough)
+        rules = {name: getattr(problem, name) for name in ("vertex_weights", "nonempty", "connected")}
+        return Scaled(mc.Problem(mc.Graph(adjacency), problem.sizes, fixed, **rules), enough)

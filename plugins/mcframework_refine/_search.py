@@ -1,12 +1,13 @@
 """The driver: it runs one search per thread in lockstep, so that results repeat, and watches the clock."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 import mcframework as mc
-from mcframework.numerics import run_threads
+from mcframework.numerics import pack, run_threads
 
 from ._dense import DenseSearch
 from ._rounding import fill_in_order, is_uniform, round_greedily
@@ -30,24 +31,29 @@ def search(
     progress: mc.Progress,
     rng: np.random.Generator,
     threads: int,
-) -> Integers:
+) -> Integers | None:
     """Return the best partition found. It is never worse than X rounded nor, with effort, the incumbent."""
-    if np.count_nonzero(problem.free_sizes) <= 1 or not problem.adjacency.nnz:
-        return fill_in_order(problem).astype(np.int64)
+    if np.count_nonzero(problem.room.most) <= 1 or not problem.adjacency.nnz or not problem.room.possible:
+        return pack(problem).labels
     starts = [] if is_uniform(problem, X) else [round_greedily(problem, X)]
     if incumbent is not None and effort > 0:
         starts.append(incumbent.astype(np.int32))
-    rated = [(problem.cut(labels), labels) for labels in starts or [fill_in_order(problem)]]
+    # With ranges or weights a start may miss the limits, and there may be no partition to fall back on.
+    known_ones = (
+        list(filter(problem.allows, starts)) if problem.features else starts or [fill_in_order(problem)]
+    )
+    rated = [(problem.cut(labels), labels) for labels in known_ones] or [(math.inf, np.empty(0, np.int32))]
     (cut, labels), lower = min(rated, key=lambda pair: pair[0]), max(lower, 0)
-    starts = [start for start, (own, _) in zip(starts, rated, strict=False) if own <= _HOPELESS * cut]
-    if cut <= lower or progress(labels=labels) is not None:
-        return labels.astype(np.int64)
+    if not problem.features:
+        starts = [start for start, (own, _) in zip(starts, rated, strict=False) if own <= _HOPELESS * cut]
+    if cut <= lower or progress(labels=_as_answer(labels)) is not None:
+        return _as_answer(labels)
 
     budget = effort * standard_steps(problem)
     streams = rng.spawn(threads if budget >= _LEAST_STEPS_FOR_THREADS else 1)
     while True:  # Once more whenever the cut has fallen far below the heaviest edges.
-        scaled, before = Scaled.of(problem, cut, lower), cut
-        known = cut if scaled.problem is problem else scaled.problem.cut(labels)
+        scaled, before = Scaled.of(problem, min(cut, float(problem.adjacency.data.sum())), lower), cut
+        known = cut if scaled.problem is problem or cut == math.inf else scaled.problem.cut(labels)
         tasks = [Task(scaled.problem, stream, progress, budget, labels, known) for stream in streams]
         begin = _searcher(scaled.problem, method)
         running = [(task, begin(task, starts)) for task in tasks]
@@ -55,18 +61,30 @@ def search(
             unfinished = run_threads(partial(_advance, scaled.enough), running, threads)
             running = [pair for pair, more in zip(running, unfinished, strict=True) if more]
             leader = min(tasks, key=lambda task: task.cut)
-            found = leader.cut if scaled.problem is problem else problem.cut(leader.labels)
+            found = (
+                leader.cut
+                if scaled.problem is problem or leader.cut == math.inf
+                else problem.cut(leader.labels)
+            )
             known, improved = leader.cut, found < cut
             if improved:
                 labels, cut = leader.labels, found
             if progress(labels=labels if improved else None) or cut <= lower:
-                return labels.astype(np.int64)
+                return _as_answer(labels)
         if known > scaled.enough or cut == before:
-            return labels.astype(np.int64)
+            return _as_answer(labels)
         starts, budget = [labels], max(budget - max(task.spent for task in tasks), 0.0)
 
 
+def _as_answer(labels: Labels) -> Integers | None:
+    return labels.astype(np.int64) if len(labels) else None
+
+
 def _searcher(problem: mc.Problem, method: str) -> Callable[[Task, list[Labels]], Work[None]]:
+    if problem.features:
+        from ._kway import KwaySearch
+
+        return KwaySearch(problem, multilevel=method != "anneal").run
     if method == "auto":
         fits = problem.n * problem.k <= LARGEST_TABLE
         method = "anneal" if fits and not suits_multilevel(problem.adjacency) else "multilevel"

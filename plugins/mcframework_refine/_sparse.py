@@ -8,7 +8,6 @@ holds separators, rated by how many vertices must go for the cut to be 0: the se
 overfills a set. A separator that is too large becomes a partition by giving back its cheapest vertices.
 """
 
-import attrs
 import numpy as np
 import scipy.sparse as sp
 
@@ -16,33 +15,14 @@ import mcframework as mc
 
 from ._band import anneal_band
 from ._bisection import Bisector, cover
+from ._kway import quick_partition
 from ._level import Level, cut_weights
 from ._multiway import divide, improve_pairs
+from ._pool import Pool
 from ._rounding import assign_sparse
 from ._task import Labels, Task, Work
 
-_POOL_SIZE = 8
 _PROMISING = 1.15  # Polish what comes within this factor of the best.
-
-
-@attrs.define
-class _Pool:
-    """The best labellings of the core so far, best first."""
-
-    members: list[tuple[float, Labels]] = attrs.Factory(list)
-
-    @property
-    def best(self) -> float:
-        return self.members[0][0] if self.members else np.inf
-
-    def add(self, cost: float, labels: Labels) -> None:
-        """Keep one member of each cost: equal costs nearly always mean near copies."""
-        others = [member for member in self.members if member[0] != cost]
-        self.members = sorted([*others, (cost, labels)], key=lambda member: member[0])[:_POOL_SIZE]
-
-    def parents(self, rng: np.random.Generator) -> tuple[Labels, Labels]:
-        first, second = rng.integers(len(self.members), size=2)
-        return self.members[min(first, second)][1], self.members[max(first, second)][1]
 
 
 class SparseSearch:
@@ -60,7 +40,7 @@ class SparseSearch:
 
     def run(self, task: Task, starts: list[Labels]) -> Work[None]:
         """Improve the starts, or make one, and then spend the task's budget."""
-        cuts, separators = _Pool(), _Pool()
+        cuts, separators = Pool(), Pool()
         kinds = (True, False) if self.capacities[-1] else (False,)
         parents: list[Labels | None] = [labels[self.vertices] for labels in starts]
         for start in parents or [None]:
@@ -79,15 +59,17 @@ class SparseSearch:
     def _add_offspring(
         self,
         task: Task,
-        cuts: _Pool,
-        separators: _Pool,
+        cuts: Pool,
+        separators: Pool,
         separating: bool,
         parent: Labels | None,
         other: Labels | None = None,
     ) -> Work[None]:
         """Add a new start, or an improved parent, to the pools."""
         bisector = Bisector(separating, task.budget > 0, task.rng)
-        if parent is None:
+        if parent is None and not task.budget and not self.capacities[-1] and self.problem.k > 3:
+            labels = yield from quick_partition(self.core, self.capacities, task.rng)
+        elif parent is None:
             labels = yield from divide(self.core, self.capacities, bisector)
         else:
             labels = yield from improve_pairs(self.core, self.capacities, bisector, parent, other)

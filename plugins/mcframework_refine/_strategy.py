@@ -14,13 +14,15 @@ _SPARSE_DEGREE = 24
 
 def standard_steps(problem: mc.Problem) -> float:
     """Return the work of a search at effort 1. A step takes a nanosecond or two."""
-    n, entries = sum(problem.free_sizes), problem.adjacency.nnz
+    n, entries = int(np.count_nonzero(problem.fixed_labels < 0)), problem.adjacency.nnz
     return max(min(3e6 + 4e3 * n * n, 4e5 * n, 1.5e9), min(300 * entries, 6e9))
 
 
 def peak_bytes(problem: mc.Problem) -> float:
     """Return the memory that a search needs, for up to two threads."""
     n, entries = problem.n, problem.adjacency.nnz
+    if problem.features:
+        return 200 * entries + 300 * n
     if entries <= _SPARSE_DEGREE * n or n * problem.k > LARGEST_TABLE:
         return 150 * entries + 300 * n + 16 * min(n * problem.k, LARGEST_TABLE)
     return 50 * entries + 32 * n * problem.k

@@ -38,9 +38,9 @@ class Task:
         return self.budget - self.spent
 
     def offer(self, labels: Labels) -> Work[float]:
-        """Keep a partition at the exact sizes if it is the best so far; return its cut."""
+        """Keep a partition if it is the best so far; return its cut. Exact sizes are taken on trust."""
         cut = self.problem.cut(labels)
-        if cut < self.cut:
+        if cut < self.cut and (not self.problem.features or self.problem.allows(labels)):
             self.labels, self.cut = labels.copy(), cut
         yield 2e4 + 3 * self.problem.adjacency.nnz + 10 * len(labels)
         return cut

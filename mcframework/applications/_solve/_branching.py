@@ -1,19 +1,25 @@
 """Splitting a subproblem: one vertex, tried in each set that it can join."""
 
+import contextlib
+
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._errors import InfeasibleError
 from ...problem import Position, Problem
 
 
 def branch(problem: Problem, X: NDArray[np.float64] | None) -> list[Problem]:
     """Return subproblems of which one holds an optimal partition of ``problem``, the likeliest first."""
-    room = np.array(problem.free_sizes)
+    room = problem.room.most
     shares = np.tile(room, (problem.n, 1)) if X is None else X.clip(0, 1) * (room > 0)
     shares = shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-12)
     vertex = _most_telling_vertex(problem, shares)
-    sets = sorted(_distinct_sets(problem), key=lambda label: -shares[vertex, label])
-    return [problem.fix({Position(vertex): label}) for label in sets]
+    children = []
+    for label in sorted(_distinct_sets(problem), key=lambda label: -shares[vertex, label]):
+        with contextlib.suppress(InfeasibleError):
+            children.append(problem.fix({Position(vertex): label}))
+    return children
 
 
 def _most_telling_vertex(problem: Problem, shares: NDArray[np.float64]) -> int:
@@ -24,14 +30,15 @@ def _most_telling_vertex(problem: Problem, shares: NDArray[np.float64]) -> int:
 
 
 def _distinct_sets(problem: Problem) -> list[int]:
-    """Return the sets with room, but only one of any kept sets that are equal in size and still empty.
+    """Return the sets with room, but only one of any kept sets that have equal limits and are still empty.
 
     Exchanging two such sets maps the partitions of one child onto those of the other, cut for cut.
     """
     sets, untouched_sizes = [], set()
-    for label, (size, room) in enumerate(zip(problem.sizes, problem.free_sizes, strict=True)):
-        untouched = room == size and label < problem.k - 1
-        if room and not (untouched and size in untouched_sizes):
+    taken = np.bincount(problem.fixed_labels + 1, minlength=problem.k + 1)[1:]
+    for label, (size, room) in enumerate(zip(problem.sizes, problem.room.most, strict=True)):
+        untouched = not taken[label] and label < problem.k - 1
+        if room > 0 and not (untouched and size in untouched_sizes):
             sets.append(label)
         if untouched:
             untouched_sizes.add(size)

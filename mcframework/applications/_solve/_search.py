@@ -32,9 +32,13 @@ _MOST_FAILURES = 5  # In a row. One failure costs one node's bound; losing the p
 
 
 class Search:
-    """Continues ``run``, which has bounded the root, and enters the global bound in its record."""
+    """Continues ``run``, which has bounded the root, and enters the global bound in its record.
 
-    def __init__(self, run: Run, problem: Problem, *, named: bool) -> None:
+    Cuts of ``goal`` or more are of no interest, so the search ends when the bound gets there.
+    """
+
+    def __init__(self, run: Run, problem: Problem, *, named: bool, goal: float = math.inf) -> None:
+        self._goal = min(goal, run.record.ceiling)
         self.run, self.record, self.problem, self.named = run, run.record, problem, named
         self.nodes, self.status = 1, Status.CONVERGED
         self._failures: Counter[str] = Counter()
@@ -42,7 +46,7 @@ class Search:
 
     def execute(self, node_limit: float) -> None:
         run, record = self.run, self.record
-        run.ensure_solution()
+        record.ensure_solution()
         self._restart()
         self._split(self._frontier.pop(), run)
         while self._report():
@@ -76,23 +80,28 @@ class Search:
         problem, record = node.problem, self.record
         # The cut among the fixed vertices is a bound whatever the plugins know of fixings.
         settled = problem.cut(np.where(problem.fixed_labels < 0, problem.k - 1, problem.fixed_labels))
-        is_leaf = np.count_nonzero(problem.free_sizes) <= 1
+        if not (room := problem.room).possible:
+            return
+        is_leaf = np.count_nonzero(room.most) <= 1
         if not is_leaf and self._closes(self._safe(settled)):
             return
         sub = self.run.sub(problem, [] if is_leaf else self._plugins(), states=dict(node.states))
-        enter_incumbent(sub, problem, record.labels)  # In a node that holds it, a test of the bounds.
+        if record.best:
+            enter_incumbent(sub, problem, record.labels)  # In a node that holds it, a test of the bounds.
+        sub.cutoff = min(sub.cutoff, self._goal)
         run_in_order(sub)
-        sub.ensure_solution()
+        if is_leaf or not (problem.features and record.best):  # With weights it may take a search.
+            sub.record.ensure_solution()
         self._account(sub)
         cut = sub.record.upper
         if node.plugin is not None and refutes(cut, node.lower, problem.integer_valued):
             message = f"claimed {node.lower:.16g} for a node in which a partition cuts {cut:.16g}"
             record.mark(node.plugin, Status.REFUTED, message)
         record.adopt(sub.record.best)
-        if is_leaf:
-            self._floor = min(self._floor, self._safe(cut))
-        else:
+        if not is_leaf:
             self._split(self._raised(node, sub.record.leader), sub)
+        elif sub.record.best:  # Otherwise its only labelling breaks a rule.
+            self._floor = min(self._floor, self._safe(cut))
 
     def _safe(self, cut: float) -> float:
         """Return a counted cut as a bound. If integer weights had to be rounded, it is not exact either."""
@@ -108,13 +117,14 @@ class Search:
 
     def _split(self, node: Node, run: Run) -> None:
         if not self._closes(node.lower):
-            children = branch(node.problem, run.best_X()) if any(node.problem.free_sizes) else [node.problem]
+            free = node.problem.fixed_labels.min() < 0
+            children = branch(node.problem, run.best_X()) if free else [node.problem]
             below = attrs.evolve(node, depth=node.depth + 1, states=run.states)
             self._frontier.push([attrs.evolve(below, problem=child) for child in children])
 
     def _closes(self, lower: float) -> bool:
         """Close a node if its bound leaves no room for a better partition."""
-        if closes := gap_is_closed(lower, self.record.upper):
+        if closes := lower >= self._goal or gap_is_closed(lower, self.record.upper):
             self._floor = min(self._floor, lower)
         return closes
 
@@ -127,7 +137,7 @@ class Search:
         control.details = {"nodes": self.nodes, "open_nodes": len(self._frontier)}
         control.notify(record)
         control.details = {"nodes": self.nodes + 1, "open_nodes": len(self._frontier)}
-        return bool(self._frontier) and not record.closed
+        return bool(self._frontier) and not record.closed and record.lower < self._goal
 
     def _plugins(self) -> list[Plugin]:
         """Return the plugins for a node. By default, weaker bounds only stand in for a dropped one."""

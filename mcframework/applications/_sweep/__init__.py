@@ -31,6 +31,7 @@ def sweep(
     reading: Mapping[str, Any] | None = None,
     progress: Callable[[SweepResult], bool | None] | None = None,
     exclude: Any = None,
+    vertex_weights: Any = None,
 ) -> list[SweepResult]:
     """Call ``run`` for every graph and size vector; return a row for each, graph by graph.
 
@@ -39,8 +40,8 @@ def sweep(
 
     Args:
         graphs: A graph or a path, a list of them, or a mapping from names to them.
-        sizes: A list of size vectors, or one. A size may be a range ``first:last:step``, as in
-            ``"180:220:20,180:220:20,rest"``, which stands for nine vectors.
+        sizes: A list of size vectors, or one. A size may be a series ``first:last:step``, as in
+            ``"180:220:20,180:220:20,rest"``, which stands for nine vectors. ``LEAST..MOST`` is one size.
         output: A ``.csv`` or ``.jsonl`` file that receives each row as it finishes. Rows already there are
             not computed again. Those that come back from CSV have no ``labels``.
         executor: Where to compute, if not in the calling thread. Files are always read by the caller.
@@ -49,8 +50,11 @@ def sweep(
         reading: Keyword arguments for ``read_graph``.
         progress: Called with each row as it finishes or is found in ``output``. Return True to stop.
         exclude: The names of plugins to leave out.
+        vertex_weights: As for ``Problem``, for every graph. A number chooses among a METIS file's weights,
+            and a ``pathlib.Path`` is a file of weights.
     """
-    sources, requests = name_graphs(graphs), expand_sizes(sizes)
+    weighted = vertex_weights is not None and vertex_weights is not False
+    sources, requests = name_graphs(graphs), expand_sizes(sizes, weighted=weighted)
     plugins, exclude = (None if each is None else as_list(each) for each in (plugins, exclude))
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures executor, not this {type(executor).__name__}")
@@ -59,11 +63,13 @@ def sweep(
         threads = 1
     arguments = {"plugins": plugins, "time_limit": time_limit, "seed": seed, "options": options}
     excluded = {"exclude": sorted(set(map(_plugin_name, exclude)))} if exclude else {}
-    store = Store(output, _stored_settings(**arguments) | excluded)
+    store = Store(
+        output, _stored_settings(**arguments) | excluded | ({"vertex_weights": True} if weighted else {})
+    )
     schedule = Schedule(
         requests, arguments | {"threads": threads, "exclude": exclude}, store, executor, progress
     )
-    rows = schedule.complete(sources, reading)
+    rows = schedule.complete(sources, reading, vertex_weights if weighted else None)
     store.tidy()
     return rows
 

@@ -84,6 +84,7 @@ class _Csv:
             for field in _PLUGIN_FIGURES + _PLUGIN_WORDS
         ]
         self._columns = [_VERSION_FIELD, "graph", "request", "sizes", *_FIGURES, *_WORDS, *per_plugin]
+        self._columns += ["exists"] * ("vertex_weights" in settings)
         self._columns += ["fingerprint", "settings"]
         self.header: str | None = _csv_line(self._columns)
 
@@ -108,7 +109,8 @@ class _Csv:
         settings = dict(json.loads(stored["settings"]))
         data = _typed(stored, "", ("n", "edges", "lower", "upper", "seconds"), (*_WORDS, "fingerprint"))
         data |= {"schema": 1, "graph": stored["graph"], "request": stored["request"].replace(" ", ",")}
-        data["sizes"] = [int(size) for size in stored["sizes"].split()]
+        data["sizes"] = [_number(size) for size in stored["sizes"].split()]
+        data |= {"exists": False} if stored.get("exists") == "False" else {}
         data["bounds"] = [
             {"plugin": plugin} | _typed(stored, f"{plugin}.", _PLUGIN_FIGURES, _PLUGIN_WORDS)
             for plugin in settings["plugins"] or ()

@@ -10,8 +10,12 @@ from numbers import Number, Real
 from typing import Any
 
 from ..._errors import InputError
+from ..._graph import Graph, with_vertex_weights
 from ..._report.text import printable
+from ..._sizes import is_pair, size_text
+from ...io import read_graph, read_vertex_weights
 
+_DECIMAL = r"[0-9]*\.?[0-9]+(e[+-]?[0-9]+)?"
 _MOST_VECTORS = 1_000_000
 _AMOUNT = re.compile(r"\d{1,18}|(?:\d{1,9}(?:\.\d{0,9})?|\.\d{1,9})%", re.ASCII)
 
@@ -33,6 +37,18 @@ def name_graphs(graphs: Any) -> dict[str, Any]:
     return {printable(name): source for name, source in named}
 
 
+def load_graph(source: Any, reading: Mapping[str, Any], wanted: Any) -> tuple[Graph, Any]:
+    """Return the graph of a file or an object, and the vertex weights that are wanted."""
+    chosen = wanted if isinstance(wanted, str | int) and not isinstance(wanted, bool) else None
+    if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
+        graph = read_graph(source, **{"vertex_weights": chosen, **reading})
+    else:
+        graph = Graph.of(source, vertex_weights=chosen)
+    if isinstance(wanted, os.PathLike):
+        wanted = read_vertex_weights(wanted, graph)
+    return with_vertex_weights(graph, wanted if chosen is None else True)
+
+
 def _is_collection(value: Any) -> bool:
     is_one_graph = isinstance(value, str | bytes) or any(hasattr(value, a) for a in ("shape", "adj", "read"))
     return isinstance(value, Iterable) and not is_one_graph
@@ -43,24 +59,26 @@ def _is_matrix_row(value: Any) -> bool:
     return is_flat and len(value) > 0 and isinstance(value[0], Number)
 
 
-def expand_sizes(sizes: str | Iterable[Any]) -> list[str]:
+def expand_sizes(sizes: str | Iterable[Any], *, weighted: bool = False) -> list[str]:
     """Return each size vector as text such as ``180,200,rest``, with ranges written out, the last fastest."""
     if not isinstance(sizes, Iterable):
         raise InputError(f"sizes must be a list of size vectors such as [[70, 71, 3]], not {sizes!r}")
     vectors: list[Any] = [sizes] if isinstance(sizes, str) else list(sizes)
     if not vectors:
         raise InputError("a sweep needs at least one size vector")
-    is_one_vector = not any(
-        "," in item if isinstance(item, str) else isinstance(item, Iterable) for item in vectors
-    )
+    is_one_vector = not any(map(_is_vector, vectors)) and (len(vectors) > 2 or not any(map(is_pair, vectors)))
     if is_one_vector and len(vectors) > 1:
         vectors = [vectors]
     requests: list[str] = []
     for vector in vectors:
-        choices = [_choices(entry) for entry in _entries(vector)]
+        choices = [_choices(entry, weighted) for entry in _entries(vector)]
         _check_count(len(requests) + math.prod(map(len, choices)))
         requests += map(",".join, itertools.product(*choices))
     return requests
+
+
+def _is_vector(item: Any) -> bool:
+    return "," in item if isinstance(item, str) else isinstance(item, Iterable) and not is_pair(item)
 
 
 def _entries(vector: Any) -> list[str]:
@@ -78,10 +96,16 @@ def _entries(vector: Any) -> list[str]:
 def _entry_text(item: Any) -> str:
     if isinstance(item, Real) and not isinstance(item, bool) and float(item).is_integer():
         return str(math.floor(item))
-    return re.sub(r"\s*([:%])\s*", r"\1", str(item).strip().lower())
+    return re.sub(r"\s*([:%]|\.\.)\s*", r"\1", size_text(item).lower())
 
 
-def _choices(entry: str) -> list[str]:
+def _choices(entry: str, weighted: bool) -> list[str]:
+    if ".." in entry and "..." not in entry:
+        ends = [[""] if not end else _choices(end, weighted) for end in entry.split("..", 1)]
+        _check_count(math.prod(map(len, ends)))
+        return list(map("..".join, itertools.product(*ends)))
+    if weighted and re.fullmatch(_DECIMAL, entry):
+        return [entry]
     parts = entry.split(":")
     if entry != "rest" and (len(parts) > 3 or not all(map(_AMOUNT.fullmatch, parts))):
         raise InputError(

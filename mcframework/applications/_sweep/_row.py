@@ -16,7 +16,8 @@ class SweepResult(Result):
     Attributes:
         graph: The graph's path, its key in a mapping, or ``graph 0``, ``graph 1``, ... by position.
         request: The sizes as asked for, such as ``180,200,rest``.
-        fingerprint: The graph's ``fingerprint``; None if it was not read.
+        fingerprint: The graph's ``fingerprint``, or a digest of that and the vertex weights; None
+            if it was not read.
         error: Why there is no answer, or None. With an error, ``upper`` is None and the status is ``failed``,
             ``skipped`` (the sizes do not fit the graph) or ``interrupted``.
     """

@@ -5,8 +5,8 @@ and its result is the warm start of all the others. No row therefore depends on 
 """
 
 import contextlib
+import hashlib
 import logging
-import os
 import pickle
 import queue
 from collections import deque
@@ -18,10 +18,11 @@ import attrs
 
 from ..._errors import Error, InputError
 from ..._graph import Graph
-from ...io import read_graph
+from ..._graph.vertex_weights import is_about_weights
 from ...problem import Problem
 from ...result import Result, Status
 from ...runner import run
+from ._requests import load_graph
 from ._row import Cell, SweepResult
 from ._store import Store
 
@@ -60,7 +61,8 @@ class _Task:
 
 
 def _compute(task: _Task, arguments: Mapping[str, Any]) -> Result:
-    result = run(Problem(task.graph, task.cell.request), warm_start=task.warm_start, **arguments)
+    problem = Problem(task.graph, task.cell.request, vertex_weights=task.graph.vertex_weights)
+    result = run(problem, warm_start=task.warm_start, **arguments)
     return result if task.followers else task.cell.answered(result)
 
 
@@ -92,7 +94,9 @@ class Schedule:
     _finished: queue.SimpleQueue[Future[Result]] = attrs.Factory(queue.SimpleQueue)
     _bytes_in_flight: int = 0
 
-    def complete(self, sources: Mapping[str, Any], reading: Mapping[str, Any]) -> list[SweepResult]:
+    def complete(
+        self, sources: Mapping[str, Any], reading: Mapping[str, Any], weights: Any
+    ) -> list[SweepResult]:
         """Return a row for every graph and request. A graph is read only once there is room for its tasks."""
         self._store.will_retry(sources, set(self._requests))
         unread = deque(sources)
@@ -102,7 +106,7 @@ class Schedule:
                     self._start(self._ready.popleft())
                 elif self._finished.empty() and self._has_room() and unread:
                     name = unread.popleft()
-                    self._plan(name, sources[name], reading)
+                    self._plan(name, sources[name], reading, weights)
                 elif not self._running:  # Alone, so that no other row can kill its worker.
                     self._start(self._second_tries.popleft())
                 else:
@@ -136,28 +140,34 @@ class Schedule:
                 if client is not None and not warned and (warned := not client.nthreads()):
                     _log.warning("Dask has no workers after %d rows; waiting for one", len(self._rows))
 
-    def _plan(self, name: str, source: Any, reading: Mapping[str, Any]) -> None:
+    def _plan(self, name: str, source: Any, reading: Mapping[str, Any], wanted: Any) -> None:
         requests = dict.fromkeys(self._requests)
-        is_file = isinstance(source, str | os.PathLike) or hasattr(source, "read")
         try:
-            graph = read_graph(source, **reading) if is_file else Graph.of(source)
+            graph, weights = load_graph(source, reading, wanted)
         except (InputError, OSError, MemoryError) as error:
             for request in requests:
                 self._record(Cell(name, request).unanswered(Status.FAILED, _describe(error)))
             return
         for note in graph.notes:
-            _log.info("%s: %s", name, note)
-        self._store.note_change(name, graph.fingerprint)
+            if weights is None or not is_about_weights(note):
+                _log.info("%s: %s", name, note)
+        fingerprint = graph.fingerprint
+        if weights is not None:
+            fingerprint = hashlib.sha256(fingerprint.encode() + weights.tobytes()).hexdigest()[
+                : len(fingerprint)
+            ]
+        self._store.note_change(name, fingerprint)
 
-        graph = Graph(graph.adjacency)  # Workers have no use for names.
+        named, graph = graph, Graph(graph.adjacency, vertex_weights=weights)  # Workers have no use for names.
         families: dict[tuple[bool, ...], list[Cell]] = {}
         for request in requests:
-            cell = Cell(name, request, graph.fingerprint)
+            cell = Cell(name, request, fingerprint)
             if (stored := self._store.done(cell)) is not None:
                 self._announce(stored)
                 continue
             try:
-                families.setdefault(tuple(map(bool, Problem(graph, request).sizes)), []).append(cell)
+                sizes = Problem(named, request, vertex_weights=weights).sizes
+                families.setdefault(tuple(map(bool, sizes)), []).append(cell)
             except InputError as error:
                 self._record(cell.unanswered(Status.SKIPPED, str(error)))
         self._ready += [_Task(cells[0], graph, followers=tuple(cells[1:])) for cells in families.values()]

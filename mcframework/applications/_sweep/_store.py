@@ -118,7 +118,7 @@ class Store:
 
 
 def _check_settings(path: Path, stored: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
-    for name in (*settings, "exclude"):  # That one is stored only if it is given.
+    for name in (*settings, "exclude", "vertex_weights"):  # These two are stored only if they are given.
         if stored.get(name) != (value := settings.get(name)):
             before, now = ("the default" if item is None else item for item in (stored.get(name), value))
             raise InputError(

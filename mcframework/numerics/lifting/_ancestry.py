@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._reduction import Reduction
+from ._range_face import FILLERS
 
 
 class Descent(NamedTuple):
@@ -33,21 +34,32 @@ class Ancestor:
     vertices: NDArray[np.int64]
     sets: NDArray[np.int64]
     linear: NDArray[np.float64]
+    fillers: int = 0
 
     @classmethod
     def of(cls, reduction: Reduction) -> "Ancestor":
-        return cls(reduction.vertices, reduction.sets, reduction.linear)
+        return cls(reduction.vertices, reduction.sets, reduction.linear, _fillers(reduction))
 
     def descent(self, reduction: Reduction) -> Descent | None:
         """Return None if ``reduction``, on the same graph, has a vertex or a set that this one lacks."""
         labels = reduction.problem.fixed_labels[self.vertices]
         free, still_open = labels < 0, (self.sets[:, None] == reduction.sets).any(axis=1)
-        if free.sum() < reduction.n or still_open.sum() < reduction.k:
+        if free.sum() < reduction.n or still_open.sum() < reduction.k or self.fillers != _fillers(reduction):
             return None
         half = (self.linear[free][:, still_open] - reduction.linear) / 2
         shift = (half[:, None] + half[:, :, None]) * (1 - np.eye(reduction.k))
+        if self.fillers:
+            labels, shift = (
+                np.append(labels, [-1] * self.fillers),
+                np.pad(shift, [(0, self.fillers), (0, 0), (0, 0)]),
+            )
+            free = labels < 0
         kept, chosen = (
             np.flatnonzero(still_open[:, None] & free),
             np.flatnonzero(self.sets[:, None] == labels),
         )
         return Descent(free, still_open, kept, chosen, shift)
+
+
+def _fillers(reduction: Reduction) -> int:
+    return FILLERS if reduction.problem.features else 0

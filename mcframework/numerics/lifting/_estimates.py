@@ -21,5 +21,5 @@ def shortfall(problem: Problem) -> float:
     n, degree = problem.n, problem.adjacency.nnz / problem.n
     if not degree or smoothness(problem) > _MESH_FROM:
         return 1.0
-    kept = 1 - problem.sizes[-1] / n
+    kept = 1 - int(problem.balance.most[-1]) / problem.balance.total
     return min(((1 - degree / n) / degree) ** 0.5 / max(kept, _LEAST_KEPT_SHARE), 1.0)

@@ -17,6 +17,11 @@ changes the matrix by less than (16 (n + k) + nk)·4u·(‖C‖ + ‖Z‖) in th
 form then changes by at most ‖y‖² = n times that. The first term is n sums of n entries. ``constant`` and the
 linear term are sums of non-negative weights, at most twice as many in a chain as the graph has vertices. C
 has an entry near 1, so these margins dwarf any underflow.
+
+With ranges or vertex weights, n includes the two fillers of ``RangeFace``. Their rows of X are non-negative
+and sum to 1, so the first bound holds for them without the case u = v. In the second, ‖w‖ ≤ radius, and a
+ball is a sphere with one more coordinate, which the form ignores. That basis is dense, and errs by less than
+64 n^1.5·u.
 """
 
 import math
@@ -29,6 +34,7 @@ from ...problem import Problem
 from .._reduction import reduce_problem
 from .._rounding import rounding_margin
 from ._face import Array, Face
+from ._range_face import FILLERS, RangeFace
 from ._sphere import sphere_bound
 
 _POWER_STEPS = 20  # The eigenvector is only rounded to a partition, so a few digits do.
@@ -48,6 +54,7 @@ class Lifting:
 
     Attributes:
         reduction: The problem without fixed vertices and full sets; ``n`` and ``k`` are its counts.
+        fillers: How many of the ``n`` rows, the last ones, are no vertices: 0 at exact, unweighted sizes.
         unit: A power of two near the largest weight: cut = reduction.constant + unit·⟨cost, Y⟩.
         trivial: Whether every partition has the same cut, at least ``trivial_bound``. Then there is nothing
             to solve, and perhaps no face.
@@ -55,16 +62,18 @@ class Lifting:
 
     def __init__(self, problem: Problem) -> None:
         self.reduction = reduction = reduce_problem(problem)
-        self.n, self.k = reduction.n, reduction.k
+        self.fillers = FILLERS if problem.features else 0
+        self.n, self.k = reduction.n + self.fillers, reduction.k
+        self._possible = not problem.features or problem.room.possible
         heaviest = reduction.adjacency.data.max(initial=0) if reduction.coupling.any() else 0.0
         largest = max(heaviest, reduction.linear.max(initial=0))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1])
-        self.trivial = bool(self.k < 2 or largest == 0)
+        self.trivial = bool(self.k < 2 or largest == 0 or not self._possible)
 
     @property
     def trivial_bound(self) -> float:
         """The cut among the fixed vertices plus each free vertex's least cut against them. Rigorous."""
-        return self.reduction.trivial_bound
+        return self.reduction.trivial_bound if self._possible else math.inf
 
     def scale(self, value: float) -> float:
         """Return the amount to which a relative tolerance on the bound ``value`` refers, even near 0."""
@@ -73,37 +82,44 @@ class Lifting:
     @cached_property
     def _least_scale(self) -> float:
         reduction = self.reduction
-        shares = reduction.sizes / self.n
+        shares = reduction.uniform()[0]
         random_cut = reduction.adjacency.data.sum() * (shares @ reduction.coupling @ shares) / 2
         typical_edge = min(reduction.problem.adjacency.data.mean(), self.unit)
         return float(max(_SCALE_IN_EDGES * typical_edge, _SCALE_IN_RANDOM_CUTS * random_cut))
 
     @cached_property
     def face(self) -> Face:
-        return Face(self.reduction.sizes)
+        reduction = self.reduction
+        if not self.fillers:
+            return Face(reduction.sizes)
+        room = reduction.problem.room
+        return RangeFace(room.masses[reduction.vertices], room.least[reduction.sets], reduction.sizes)
 
     @cached_property
     def cost(self) -> NDArray[np.float64]:
         """C = (½ B ⊗ A + Diag(vec(linear))) / unit. Dense and read-only."""
         reduction, size = self.reduction, self.n * self.k
         coupling = reduction.coupling / 2
-        adjacency = reduction.adjacency.toarray() / self.unit if coupling.any() else np.zeros((self.n,) * 2)
+        adjacency, linear = np.zeros((self.n, self.n)), np.zeros((self.n, self.k))
+        linear[: reduction.n] = reduction.linear / self.unit
+        if coupling.any():
+            adjacency[: reduction.n, : reduction.n] = reduction.adjacency.toarray() / self.unit
         cost = (coupling[:, None, :, None] * adjacency[:, None]).reshape(size, size)
-        cost.flat[:: size + 1] = (reduction.linear / self.unit).T.ravel()
+        cost.flat[:: size + 1] = linear.T.ravel()
         cost.flags.writeable = False
         return cost
 
     def gangster(self) -> NDArray[np.bool_]:
         """Return the symmetric mask of the entries of Y that put one vertex in two sets."""
-        return np.kron(~np.eye(self.k, dtype=bool), np.eye(self.n, dtype=bool))
+        return np.kron(~np.eye(self.k, dtype=bool), np.diag(np.arange(self.n) < self.reduction.n))
 
     def bound(self, multiplier: Array) -> float:
         """Return a rigorous bound on the cut from any nk × nk matrix Z; −inf if Z is not finite.
 
-        At its best, Z is the dual solution: V̂ᵀ(cost − Z)V̂ − t e₀e₀ᵀ ⪰ 0 with Z free on the gangster entries,
-        and elsewhere 0 (SDP) or at least 0 (DNN). The multipliers of R₀₀ and of the trace are not needed, as
-        the best ones are found here. A single-precision Z makes that search faster; the proof is always in
-        double precision.
+        At its best, Z is the dual solution: V̂ᵀ(cost − Z)V̂ − t e₀e₀ᵀ ⪰ 0 with Z free on the gangster
+        entries, and elsewhere 0 (SDP) or at least 0 (DNN). The multipliers of R₀₀ and of the trace are not
+        needed, as the best ones are found here. A single-precision Z makes that search faster; the proof is
+        always in double precision.
         """
         n, k, face = self.n, self.k, self.face
         with np.errstate(over="ignore", invalid="ignore"):
@@ -116,9 +132,11 @@ class Lifting:
         slack = face.compress(np.subtract(self.cost, symmetric, out=symmetric))
         del symmetric
         precision = np.float32 if multiplier.dtype == np.float32 else np.float64
-        value += sphere_bound(slack, face.height, face.radius, precision)
-        vertices = self.reduction.problem.n
-        value -= rounding_margin(norm * n, 16 * (n + k) + n * k + vertices)
+        value += sphere_bound(
+            np.pad(slack, (0, 1)) if self.fillers else slack, face.height, face.radius, precision
+        )
+        vertices, dense_basis = self.reduction.problem.n, 64 * (n**1.5 + k**1.5) if self.fillers else 0
+        value -= rounding_margin(norm * n, 16 * (n + k) + n * k + vertices + dense_basis)
         constant, value = self.reduction.constant, value * self.unit
         return constant + value - rounding_margin(constant + abs(value), 2 * vertices) - math.ulp(0.0)
 
@@ -126,7 +144,8 @@ class Lifting:
         """Return a lower bound on yᵀZy."""
         n, k = self.n, self.k
         minima = multiplier.reshape(k, n, k, n).min(axis=0)
-        minima[np.arange(n), :, np.arange(n)] = multiplier.diagonal().reshape(k, n).T
+        whole = np.arange(self.reduction.n)
+        minima[whole, :, whole] = multiplier.diagonal().reshape(k, n).T[whole]
         total = float(minima.sum(axis=0).min(axis=0).sum())
         return total - rounding_margin(float(np.abs(minima).sum()), 2 * n)
 
@@ -147,7 +166,9 @@ class Lifting:
             leading = product(leading + leading.sum() / self.n**2)
             leading /= np.abs(leading).max()
         return [
-            self.reduction.expand(vector.reshape(self.k, self.n).T * (self.n / vector.sum()))
+            self.reduction.expand(
+                vector.reshape(self.k, self.n).T[: self.reduction.n] * (self.n / vector.sum())
+            )
             for vector in (first, leading)
         ]
 

@@ -1,0 +1,6 @@
+"""The search that works on all sets at once, with masses and a range for each set."""
+
+from ._multilevel import quick_partition
+from ._search import KwaySearch
+
+__all__ = ["KwaySearch", "quick_partition"]

@@ -1,0 +1,157 @@
+"""Multilevel k-way cycles. A new partition starts as one block, which is split further as the graph grows.
+
+So every bisection is of a small graph, and k-way refinement sees each level (after Gottesbüren, Heuer,
+Sanders, Schulz and Seemaier's deep multilevel scheme).
+"""
+
+import attrs
+import numpy as np
+
+from mcframework.numerics.graph import Heaps
+
+from .._coarsening import coarsen
+from .._level import Level
+from .._task import Integers, Labels, Work, draw_seed
+from ._parts import Parts
+from ._refinement import Refiner, Schedule
+from ._splitting import split_block
+
+_VERTICES_PER_BLOCK = 60  # A block is bisected once it has this many, which is enough for a good balance.
+_FEWEST_PER_SET = 4  # An existing partition is coarsened this far at most.
+_COARSE_SLACK = 0.01  # Of a set's mass: tight limits on coarse levels would rule out good cuts.
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Cycle:
+    """The limits of all sets, the removed one last, and how much work each level gets.
+
+    Attributes:
+        rounds: Of local searches.
+        tries: Of each first bisection.
+        schedule: For an anneal, if there is to be one.
+    """
+
+    least: Integers
+    most: Integers
+    rng: np.random.Generator
+    rounds: int = 1
+    tries: int = 4
+    schedule: Schedule | None = None
+
+    def start(self, level: Level) -> Work[Parts]:
+        """Return a new partition. It may miss the limits, if they are tight."""
+        kept, k = np.flatnonzero(self.most[:-1]), len(self.most)
+        if len(kept) < k - 1 or (level.locks == k - 1).any():
+            return (yield from self._start_without_empty_sets(level, kept))
+        levels, projections, _ = yield from self._coarsen(level, level.locks.astype(np.int64), None)
+        spans, labels = np.zeros(k, np.int64), np.zeros(levels[-1].n, np.int32)
+        spans[0] = k - 1
+        while True:
+            level = levels.pop()
+            yield from self._split(level, labels, spans, every=not levels)
+            if spans.max() > 1 or (levels and self.most[-1]):
+                parts = yield from self._refine(level, labels, *self._block_limits(level, spans), coarse=True)
+            else:
+                parts = yield from self._refine(level, labels, self.least, self.most, coarse=bool(levels))
+            if not levels:
+                return parts
+            labels = parts.labels[projections.pop()]
+
+    def improve(self, level: Level, labels: Labels, other: Labels | None = None) -> Work[Parts]:
+        """Refine a partition on coarse levels, which spare its boundaries and those of ``other``."""
+        groups = 2 * labels.astype(np.int64) + (level.locks >= 0)
+        groups += 0 if other is None else 2 * len(self.most) * other.astype(np.int64)
+        levels, projections, labels = yield from self._coarsen(level, groups, labels)
+        while True:
+            parts = yield from self._refine(levels.pop(), labels, self.least, self.most, coarse=bool(levels))
+            if not levels:
+                return parts
+            labels = parts.labels[projections.pop()]
+
+    def _start_without_empty_sets(self, level: Level, kept: Integers) -> Work[Parts]:
+        removed = len(self.most) - 1
+        labels, members = np.full(level.n, removed, np.int32), np.flatnonzero(level.locks != removed)
+        if len(kept) and len(members):
+            sets, locks = np.append(kept, removed), level.locks[members]
+            part = level.induced(
+                members, np.where(locks < 0, -1, np.searchsorted(kept, locks)).astype(np.int32)
+            )
+            least, most = self.least[sets], self.most[sets]
+            for limits in (least, most):
+                limits[-1] = max(limits[-1] - (level.masses.sum() - part.masses.sum()), 0)
+            labels[members] = sets[(yield from attrs.evolve(self, least=least, most=most).start(part)).labels]
+        return (yield from self._refine(level, labels, self.least, self.most, coarse=False))
+
+    def _coarsen(
+        self, level: Level, groups: Integers, labels: Labels | None
+    ) -> Work[tuple[list[Level], list[Labels], Labels]]:
+        total, levels, projections = int(level.masses.sum()), [level], []
+        coarsest = _VERTICES_PER_BLOCK * 2 if labels is None else _FEWEST_PER_SET * len(self.most)
+        labels = np.zeros(level.n, np.int32) if labels is None else labels
+        while level.n > coarsest:
+            coarse, images, originals = yield from coarsen(level, groups, 5 * total // level.n, self.rng)
+            if coarse.n > 0.95 * level.n:
+                break
+            level, groups, labels = coarse, groups[originals], labels[originals]
+            levels.append(level)
+            projections.append(images)
+        return levels, projections, labels
+
+    def _split(self, level: Level, labels: Labels, spans: Integers, *, every: bool) -> Work[None]:
+        """Bisect the blocks that have vertices enough, or every one, until none is left."""
+        queues, places = Heaps.empty(2, level.n if spans.max() > 1 else 0), np.empty(level.n, np.int32)
+        targets, mosts = (np.append(0, sizes.cumsum()) for sizes in self._targets(level))
+        while spans.max() > 1 and (every or level.n >= _VERTICES_PER_BLOCK * np.count_nonzero(spans)):
+            order = np.argsort(labels.astype(np.min_scalar_type(len(spans))), kind="stable")
+            starts = np.append(0, np.bincount(labels, minlength=len(spans)).cumsum()).tolist()
+            steps, tries = 20 * level.n, self.tries * (1 + 4 // np.count_nonzero(spans))
+            for first in np.flatnonzero(spans > 1).tolist():
+                middle, end = first + int(spans[first]) // 2, first + int(spans[first])
+                spans[first], spans[middle] = middle - first, end - middle
+                whole = targets[end] - targets[first]
+                looseness = max((mosts[end] - mosts[first]) / whole - 1, 0) / (end - first - 1).bit_length()
+                share = (targets[middle] - targets[first]) / whole
+                shares = np.array([share, 1 - share]) + 2 * min(looseness, 0.4) * min(share, 1 - share) / 2
+                if len(members := order[starts[first] : starts[first + 1]]):
+                    seed = draw_seed(self.rng) >> 30
+                    steps += 1e4 + split_block(
+                        level, labels, members, places, middle, shares, queues, tries, seed
+                    )
+            yield steps
+
+    def _targets(self, level: Level) -> tuple[Integers, Integers]:
+        """Return each kept set's share of all the mass, and its most while nothing is removed."""
+        least, most, total = (
+            self.least[:-1].astype(float),
+            self.most[:-1].astype(float),
+            float(level.masses.sum()),
+        )
+        kept = min(max(total - self.most[-1], least.sum()), most.sum())
+        targets = np.maximum(
+            least + (most - least) * (kept - least.sum()) / max((most - least).sum(), 1), 0.1
+        )
+        return targets * (total / targets.sum()), most * (total / targets.sum())
+
+    def _block_limits(self, level: Level, spans: Integers) -> tuple[Integers, Integers]:
+        """A block gets a part of its sets' freedom, and leaves the rest to later bisections."""
+        firsts, (least, most) = np.flatnonzero(spans), np.zeros((2, len(spans)), np.int64)
+        targets, mosts = (np.add.reduceat(sizes, firsts) for sizes in self._targets(level))
+        freedom = np.minimum((mosts - targets) / (1 + np.log2(spans[firsts]) / 2), 4 * targets)
+        most[firsts] = np.ceil(targets + freedom)
+        least[firsts] = np.add.reduceat(self.least[:-1], firsts)
+        return least, most
+
+    def _refine(
+        self, level: Level, labels: Labels, least: Integers, most: Integers, *, coarse: bool
+    ) -> Work[Parts]:
+        if coarse:
+            missing = np.maximum(_COARSE_SLACK * most - (most - least), 0)
+            slack = ((missing + level.masses.mean()) * (most > 0)).astype(np.int64)
+            least, most = np.maximum(least - slack, np.minimum(least, 1)), most + slack
+        return (yield from Refiner(level, least, most, self.rng).refine(labels, self.rounds, self.schedule))
+
+
+def quick_partition(level: Level, capacities: Integers, rng: np.random.Generator) -> Work[Labels]:
+    """Return labels for sets of at most the given masses, or nearly so."""
+    least = np.maximum(capacities - (capacities.sum() - level.masses.sum()), 0)
+    return (yield from Cycle(least=least, most=capacities, rng=rng).start(level)).labels

@@ -1,0 +1,143 @@
+from pathlib import Path
+
+import pytest
+
+# A path of four vertices that weigh 3, 1, 1, 1, and the same with a second weight.
+WEIGHTED = "4 3 10\n3 2\n1 1 3\n1 2 4\n1 3\n"
+TWICE = "4 3 10 2\n3 1 2\n1 1 1 3\n1 2 2 4\n1 4 3\n"
+
+
+@pytest.fixture(autouse=True)
+def files(folder):
+    Path("path.graph").write_text(WEIGHTED)
+    Path("twice.graph").write_text(TWICE)
+
+
+def test_partition_writes_the_file_of_gpmetis_and_evaluate_reads_it(cli):
+    data = cli("partition bowtie.txt --parts 3 --json --output out.part").data
+    assert Path("out.part").read_text() == "".join(f"{label}\n" for label in data["labels"])
+    assert (set(data["labels"]), data["sizes"][-1], data["kind"], data["exists"]) == (
+        {0, 1, 2},
+        0,
+        "cut",
+        True,
+    )
+    counted = cli("evaluate bowtie.txt out.part --parts 3 --imbalance 3% --json").data
+    assert (counted["cut"], counted["sizes"], counted["disconnected"]) == (2, data["sizes"], 0)
+
+
+def test_an_incumbent_is_shown_beside_our_cut_and_the_bound(cli):
+    Path("mine.part").write_text("0\n1\n0\n1\n0\n1\n0\n")
+    text = " ".join(cli("partition bowtie.txt --parts 2 --incumbent mine.part --plot a.png").stdout.split())
+    assert all(
+        each in text for each in ("Lower bound 1", "Cut 1", "Your cut 6", "Parts not connected 0 of 2")
+    )
+    assert "removed" not in text
+    assert (
+        "not connected"
+        in cli("partition bowtie.txt --parts 2 --incumbent mine.part --connected", status=2).stderr
+    )
+    Path("mine.part").write_text("0\n0\n0\n0\n0\n1\n1\n")
+    assert "imbalance of 25%" in cli("partition bowtie.txt --parts 2 --incumbent mine.part", status=2).stderr
+    assert cli("evaluate bowtie.txt mine.part --parts 2 --json").data["imbalance"] == 0.25
+    cli("evaluate bowtie.txt mine.part --parts 2 --imbalance 3%", status=2)
+
+
+def test_only_partition_uses_weights_unasked(cli):
+    outcome = cli("partition path.graph --parts 2 --json")
+    assert (outcome.data["sizes"], "ignored" in outcome.stderr) == ([3, 3, 0], False)
+    assert cli("partition path.graph --parts 2 --no-vertex-weights --json").data["sizes"] == [2, 2, 0]
+    for command in ("run", "solve --quiet"):
+        outcome = cli(f"{command} path.graph --sizes 50%,50%,0 --json")
+        assert outcome.data["sizes"] == [2, 2, 0]
+        assert "--vertex-weights" in outcome.stderr
+        outcome = cli(f"{command} path.graph --sizes 40%..60%,..,0 --vertex-weights --json -o out.part")
+        assert (outcome.data["sizes"], outcome.data["limits"][0]) == ([3, 3, 0], [3, 3])
+        assert "ignored" not in outcome.stderr
+    assert cli("evaluate path.graph out.part --vertex-weights --json").data["sizes"] == [3, 3, 0]
+    assert cli("separator path.graph --vertex-weights --max-side 3 --json --plot a.png").data["upper"] == 1
+
+
+def test_one_of_several_weights_must_be_chosen(cli):
+    assert "--vertex-weights-from" in cli("partition twice.graph --parts 2", status=2).stderr
+    assert "--vertex-weights-from" in cli("run twice.graph --sizes ..,..,0 --vertex-weights", status=2).stderr
+    assert cli("partition twice.graph --parts 2 --vertex-weights-from 2 --json").data["sizes"] == [4, 4, 0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "6\n1\n1\n1\n1\n1\n1\n",
+        "weight\n6\n1\n1\n1\n1\n1\n1",
+        "name,people\nfay,1\nann,6.0\nbob,1\ncat,1\nhub,1\ndan,1\neve,1\n",
+    ],
+)
+def test_weights_come_from_a_file(cli, text):
+    Path("weights.txt").write_text(text)
+    data = cli("partition bowtie.txt --parts 2 --vertex-weights-from weights.txt --json").data
+    assert data["labels"].count(data["labels"][0]) == 1
+    cli("partition bowtie.txt --parts 2 --vertex-weights-from weights.txt --output weights.txt", status=2)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1\n2\n", "2 weights, but the graph has 7"),
+        ("nan\n" + "1\n" * 6, "not a number"),
+        ("-1\n" + "1\n" * 6, "negative"),
+        ("1\nx\n" + "1\n" * 5, "line 2: expected a weight"),
+        ("ann 1\nbob 2\n", "is missing"),
+        ("ann 1\nann 2\n", "two weights"),
+        ("ann 1\nzoe 2\n", "no vertex"),
+    ],
+)
+def test_a_bad_file_of_weights_names_the_cause(cli, text, cause):
+    Path("weights.txt").write_text(text)
+    assert cause in cli("partition bowtie.txt --parts 2 --vertex-weights-from weights.txt", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--parts 8", "more parts than vertices"),
+        ("--parts 2 --imbalance 3", "with its sign"),
+        ("--parts 2 --imbalance much", "imbalance is a percentage"),
+        ("--parts 2 --vertex-weights", "no vertex weights of its own"),
+        ("--parts 2 --vertex-weights-from people", "no weight or attribute"),
+        ("--parts 2 --no-vertex-weights --vertex-weights-from 1", "not both"),
+    ],
+)
+def test_bad_options_name_the_cause(cli, options, cause):
+    assert cause in cli(f"partition bowtie.txt {options}", status=2).stderr
+
+
+def test_no_partition_is_an_answer(cli):
+    Path("weights.txt").write_text("2\n2\n2\n2\n")
+    line = "run path.graph --sizes 3,5,0 --vertex-weights-from weights.txt"
+    data = cli(f"{line} --json").data
+    assert (data["exists"], data["labels"], data["upper"]) == (False, None, None)
+    assert "no partition exists" in cli(f"{line} --output out.part --plot a.png").stdout
+    assert not Path("out.part").exists()
+
+
+@pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
+def test_a_sweep_takes_ranges_and_weights_and_resumes(cli, name):
+    Path("weights.txt").write_text("1.5\n0.5\n0.5\n0.5\n")
+    line = f"sweep path.graph --sizes ..1:2,..2.5,0 --sizes 1.25,rest,0 --output {name} --json"
+    first, again = (
+        cli(f"{line} --vertex-weights-from weights.txt --plot a.png").data["rows"] for _ in range(2)
+    )
+    assert [(row["request"], row["exists"]) for row in first] == [
+        ("..1,..2.5,0", True),
+        ("..2,..2.5,0", True),
+        ("1.25,rest,0", False),
+    ]
+    assert [(row["sizes"], row["exists"], row["seconds"]) for row in again] == [
+        (row["sizes"], row["exists"], row["seconds"]) for row in first
+    ]
+    Path("weights.txt").write_text("1.5\n0.5\n0.5\n0.75\n")
+    assert (
+        cli(f"{line} --vertex-weights-from weights.txt").data["rows"][0]["fingerprint"]
+        != first[0]["fingerprint"]
+    )
+    cli(f"sweep path.graph --sizes ..3,..3,0 --output {name}", status=2)
