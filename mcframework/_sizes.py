@@ -47,7 +47,13 @@ def resolve_limits(sizes: str | Iterable[Any], total: float, *, weighted: bool =
     available = f"the vertices weigh {_shown(total)}" if weighted else f"the graph has {total} vertices"
     if any(isinstance(entry, tuple) for entry in parsed):
         return _ranges(parsed, total, weighted, written, available)
-    return tuple((size, size) for size in _exact_sizes(parsed, total, written, available))
+    exact = _exact_sizes(parsed, total, written, available)
+    # With decimal weights, the rest has the rounding error of the total, however small it is itself.
+    errors = [
+        TOLERANCE * total if entry is None and size and isinstance(size, float) else 0
+        for entry, size in zip(parsed, exact, strict=True)
+    ]
+    return tuple((max(size - error, 0), size + error) for size, error in zip(exact, errors, strict=True))
 
 
 def size_text(entry: Any) -> str:
@@ -88,7 +94,12 @@ def _parse(entry: Any, total: float, weighted: bool) -> Any:
     if isinstance(entry, str) and entry.count("..") == 1 and "..." not in entry:
         entry = [end.strip() or None for end in entry.split("..")]
     if not is_pair(entry):
-        return None if str(entry).strip().lower() == "rest" else share_of(entry, total, weighted=weighted)
+        size = None if str(entry).strip().lower() == "rest" else share_of(entry, total, weighted=weighted)
+        if size and size % 1 and isinstance(total, int) and "%" not in str(entry):
+            raise InfeasibleError(
+                f"no set can weigh {entry}, since all weights are whole; a range is LEAST..MOST"
+            )
+        return size
     least = 0 if entry[0] is None else share_of(entry[0], total, weighted=weighted)
     most = None if entry[1] is None or entry[1] == math.inf else share_of(entry[1], total, weighted=weighted)
     if most is not None and most < least:

@@ -4,6 +4,8 @@ It knows plugins only by their hooks, declarations and progress. The clock decid
 the time limit runs out, so a run in which none does repeats exactly.
 """
 
+from functools import cached_property
+
 from .._gap import closing_value
 from .._plugins.loading import Plugin
 from .bounds import CHEAP, Bounds
@@ -12,6 +14,7 @@ from .searches import Background, Searches
 from .sequence import UNASKED, reason_to_stop
 
 _INSTANT = 0.01  # Seconds: a bound or a rounding this quick runs even before a search has loaded its code.
+_LARGE = 50_000  # Edges.
 _FIRST_SOLUTION_SHARE = 0.5  # These three are shares of the time left.
 _SEARCH_SHARE = 0.4
 _ROUNDING_SHARE = 0.2
@@ -22,21 +25,32 @@ class Portfolio:
 
     def __init__(self, run: Run, *, trust_claims: bool = True) -> None:
         self.run, self.record, self.trust_claims = run, run.record, trust_claims
-        plugins = [plugin for plugin in run.plugins if run.admit(plugin, self._objection)]
-        self.roundings = [plugin for plugin in plugins if plugin.rounds and run.rounding]
+        roundings = [plugin for plugin in run.plugins if plugin.rounds and run.rounding]
+        self.roundings = [plugin for plugin in roundings if run.admit(plugin, self._objection)]
         self.roundings.sort(key=lambda plugin: not plugin.searches)
-        self.bounds = Bounds(run, list(filter(self._relaxes, plugins)))
         self.searches = Searches(run, [plugin for plugin in self.roundings if plugin.searches])
         self.tested = not self.searches.plugins
 
+    @cached_property
+    def bounds(self) -> Bounds:
+        """Their estimates pass over the graph, so on a large one these wait for the first solution."""
+        run = self.run
+        admitted = [
+            each for each in run.plugins if each in self.roundings or run.admit(each, self._objection)
+        ]
+        return Bounds(run, list(filter(self._relaxes, admitted)))
+
     def execute(self) -> None:
+        if early := self.record.problem.graph.edges > _LARGE and self.run.remaining > 0:
+            self._round_uniformly(searches=False)
+            self._round_uniformly(searches=True)
         run, bounds, searches = self.run, self.bounds, self.searches
-        self._open_with_cheap_work()
+        self._open_with_cheap_work(solved=early)
         # A cutoff would stop a search beside the bounds at a point that depends on their pace.
         in_parallel = run.threads > 1 and run.cutoff >= closing_value(self.record.upper) and self.record.best
         declared = all(plugin.declaration.searches for plugin in searches.plugins)  # Fit for another thread.
-        if self._open() and in_parallel and declared and searches.failures and bounds.best():
-            with (background := Background(run, searches)).running():
+        if self._open() and in_parallel and declared and searches.failures and (first := bounds.best()):
+            with (background := Background(run, searches, first)).running():
                 while self._open() and (plugin := bounds.best()):
                     self._relax(plugin, background)
                     background.exchange()
@@ -52,7 +66,7 @@ class Portfolio:
         for plugin in run.plugins:
             self.record.pass_over(plugin.name, (reason_to_stop(run, True) or ("it had no X to round",))[0])
 
-    def _open_with_cheap_work(self) -> None:
+    def _open_with_cheap_work(self, *, solved: bool) -> None:
         """Do what costs little, a step at a time, since it often closes the gap."""
         run, bounds, estimate = self.run, self.bounds, self.run.estimate
         exact = [each for each in bounds.waiting if each.declaration.searches and each.bounds]
@@ -60,12 +74,14 @@ class Portfolio:
         cheap = [each for each in plain if not bounds.costly(each) and each.declaration.estimate]
         cheap.sort(key=lambda plugin: (-estimate(plugin).strength, estimate(plugin).seconds))
 
-        self._round_uniformly(searches=False)
+        if not solved:
+            self._round_uniformly(searches=False)
         first = min(cheap, key=lambda plugin: estimate(plugin).seconds, default=None)
         hurried = run.remaining <= 0 and not run.control.interrupted  # Even then there should be some bound.
         if first and estimate(first).seconds <= _INSTANT and (self._open() or hurried):
             self._relax(first)
-        self._round_uniformly(searches=True)
+        if not solved:
+            self._round_uniformly(searches=True)
         if run.rounding and self.record.problem.features:  # There may be no solution to search for.
             self.record.ensure_solution()
         self._relax_each([plugin for plugin in plain if plugin.declaration.estimate is None])

@@ -21,6 +21,8 @@ _MOST_EFFORT = 2.0**12
 _NEGLIGIBLE = 0.005  # Of the time limit: a turn this short is repeated even after failures.
 _SMALL_GAIN = 0.003  # Of the solution's value: less than a bound gains, as a rule, in the same time.
 _LONG_TURN = 0.2  # Of the time limit: after a small gain, a turn this long waits until the bounds are done.
+_CONVERGENCE = 100  # A bound is still rising well after so many times its estimate.
+_LEAST_SHARE = 0.1  # Of the time left: what the searches get beside a bound that is that short of time.
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 2.0  # After Ctrl-C, for a search on another thread to notice.
 
@@ -64,10 +66,13 @@ class Background:
     Once the clock has decided something, that no longer matters, and they exchange solutions.
     """
 
-    def __init__(self, run: Run, searches: Searches) -> None:
+    def __init__(self, run: Run, searches: Searches, bound: Plugin) -> None:
         self._main, self._searches = run, searches
         self._run = attrs.evolve(run, record=run.record.fork(), offers=dict(run.offers), calls=Counter())
         self._run.threads, self._run.halt = run.threads // 2, self._halt
+        if (need := _CONVERGENCE * run.estimate(bound).seconds) > run.remaining:
+            share = max(run.remaining / need, _LEAST_SHARE)  # The bound has more to gain from these threads.
+            self._run.deadline = clock.now() + share * run.remaining
         self._run.seed += 2**32  # The same plugins round the bounds' X, with the run's own seed.
         self._done = threading.Event()  # Ctrl-C during Thread.join can mark a live thread as ended.
         self._called_off = self._awaited = False

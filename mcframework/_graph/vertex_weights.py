@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -84,7 +85,8 @@ def total_weight(weights: np.ndarray) -> float:
 
 def checked(values: Any, names: Sequence[Hashable]) -> np.ndarray:
     """Return a finite, non-negative number for each vertex."""
-    if not hasattr(values, "__len__") or len(values) != len(names) or getattr(values, "ndim", 1) != 1:
+    ordered = hasattr(values, "__len__") and not isinstance(values, Set)
+    if not ordered or getattr(values, "ndim", 1) != 1 or len(values) != len(names):
         raise InputError(f"there must be one vertex weight for each of the {len(names):,} vertices")
     values = values if isinstance(values, np.ndarray) else list(values)
     numeric = isinstance(values, np.ndarray) and values.dtype.kind in "biuf"
@@ -95,6 +97,11 @@ def checked(values: Any, names: Sequence[Hashable]) -> np.ndarray:
             raise InputError(f"the weight of {vertex} is missing")
         fault = "negative" if weight < 0 else "infinite or too large" if weight > 0 else "not a number"
         raise InputError(f"the weight {quoted(values[index])} of {vertex} is {fault}")
+    for index in np.flatnonzero(weights >= 2**53).tolist():
+        if isinstance(values[index], Integral) and int(values[index]) != int(weights[index]):
+            raise InputError(
+                f"the weight of vertex {quoted(names[index])} has more digits than a double holds"
+            )
     return weights
 
 

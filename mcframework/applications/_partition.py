@@ -46,7 +46,7 @@ def partition(
     ⌊(1 + imbalance)·⌈total / parts⌉⌋. With decimal weights that limit is not rounded.
 
     Args:
-        imbalance: A share, such as 0.03, or a percentage, such as ``"3%"``.
+        imbalance: A share, such as 0.03, or a percentage, such as ``"3%"``. So 3 means 300%.
         vertex_weights: As for ``Problem``. By default the graph's own count, if it has any; False ignores
             them.
         connected: Whether each part must be connected.
@@ -90,9 +90,10 @@ def partition_problem(
 def run_partition(problem: Problem, incumbent: ArrayLike | None, **settings: Any) -> Result:
     if incumbent is not None and (fault := incumbent_fault(problem, incumbent)):
         raise InputError(fault)
-    result = run(problem, incumbent=incumbent, **settings)
+    result = run(problem, incumbent=None if incumbent is None else problem.check(incumbent), **settings)
     return attrs.evolve(
         result,
+        limits=problem.limits,
         incumbent_cut=None if incumbent is None else problem.cut(incumbent),
         disconnected=None if result.labels is None else count_disconnected(problem, result.labels),
     )

@@ -55,7 +55,7 @@ class WeightedSeparatorCuts(CutProblems):
                 pass
         failed = self._best(run)
         while going() and record.lower <= (highest := self._below(min(failed, self._best(run)))):
-            last = highest - record.lower <= _RESOLUTION * highest
+            last = highest - record.lower <= _RESOLUTION * self._best(run)
             middle = (
                 (record.lower + highest) // 2 if self.problem.integer_valued else (record.lower + highest) / 2
             )

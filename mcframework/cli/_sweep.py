@@ -144,7 +144,7 @@ def _table(rows: Sequence[SweepResult], named: Sequence[str] | None) -> str:
         lines.append(
             [
                 row.graph,
-                row.request if row.limits else ",".join(map(str, row.sizes)),
+                row.request if ".." in row.request or not row.sizes else ",".join(map(str, row.sizes)),
                 *(figure(report.value, down=True, digits=6) for report in shown),
                 *(figure(report.upper, digits=6) for report in shown),
                 figure(row.lower, down=True),

@@ -51,6 +51,6 @@ def _is_weight(word: str) -> bool:
 
 def _weight(file: Source, word: str, row: Row) -> float:
     try:
-        return float(word)
+        return int(word) if word.isdecimal() else float(word)
     except ValueError:
         raise file.error(f"expected a weight, but found {quoted(word)}", row.line.number) from None

@@ -15,11 +15,20 @@ __all__ = ["declaration", "upper_bound"]
 # Per entry of X: the work is a few passes over it, as OR-Tools sees few arcs.
 _SECONDS = 3e-7
 _BYTES = 160.0
+_FILLERS_PER_VERTEX, _FEW_FILLERS = 3, 1000
 _PACKING_STEPS = 2000  # There may be many an X to round, and the run searches further if all fail.
+
+
+def _is_transportation(problem: mc.Problem) -> bool:
+    """Whether the nearest partition can be had: there are no weights, and the ranges need few fillers."""
+    fillers = int(problem.room.most.sum()) - problem.n
+    return problem.vertex_weights is None and fillers <= max(_FILLERS_PER_VERTEX * problem.n, _FEW_FILLERS)
 
 
 def _estimate(problem: mc.Problem) -> mc.Estimate:
     entries = problem.n * problem.k
+    if problem.features and _is_transportation(problem):
+        entries = 2 * problem.k * int(problem.room.most.sum())
     return mc.Estimate(seconds=_SECONDS * entries, memory=_BYTES * entries)
 
 
@@ -35,6 +44,7 @@ def upper_bound(problem: mc.Problem, X: NDArray[np.float64]) -> NDArray[np.int64
     """Return the partition nearest to ``X`` among those that respect the fixings.
 
     With vertex weights that is bin packing, so the answer is only a near one, and there may be none.
+    It is also only a near one if the upper limits add up to several times the graph.
     """
     labels, room = problem.fixed_labels.copy(), problem.room
     vertices, sets = np.flatnonzero(labels < 0), np.flatnonzero(room.most)
@@ -44,7 +54,7 @@ def upper_bound(problem: mc.Problem, X: NDArray[np.float64]) -> NDArray[np.int64
         scores = np.asarray(X, dtype=np.float64).T[np.ix_(sets, vertices)]
         if not np.isfinite(scores).all():
             raise mc.InputError("cannot round an X that has NaN or infinite entries")
-        if problem.vertex_weights is not None:
+        if not _is_transportation(problem):
             labels[vertices] = sets[scores.argmax(axis=0)]
             return mc.numerics.pack(problem, labels, _PACKING_STEPS).labels
         labels[vertices] = sets[nearest_within(scores, room.least[sets], room.most[sets])]

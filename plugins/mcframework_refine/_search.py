@@ -17,6 +17,7 @@ from ._task import Floats, Integers, Labels, Task, Work
 
 _STEPS_PER_ROUND = 6e7
 _LEAST_STEPS_FOR_THREADS = 5e7
+_MOST_FOR_BISECTIONS = 4  # Exact sizes with nothing removed: with more sets, the k-way search does better.
 _HOPELESS = 3  # A start that cuts this many times as much as another is not worth polishing.
 
 
@@ -54,7 +55,10 @@ def search(
     while True:  # Once more whenever the cut has fallen far below the heaviest edges.
         scaled, before = Scaled.of(problem, min(cut, float(problem.adjacency.data.sum())), lower), cut
         known = cut if scaled.problem is problem or cut == math.inf else scaled.problem.cut(labels)
-        tasks = [Task(scaled.problem, stream, progress, budget, labels, known) for stream in streams]
+        tasks = [
+            Task(scaled.problem, stream, progress, budget, labels, known, index=index)
+            for index, stream in enumerate(streams)
+        ]
         begin = _searcher(scaled.problem, method)
         running = [(task, begin(task, starts)) for task in tasks]
         while running and known > scaled.enough:
@@ -81,13 +85,14 @@ def _as_answer(labels: Labels) -> Integers | None:
 
 
 def _searcher(problem: mc.Problem, method: str) -> Callable[[Task, list[Labels]], Work[None]]:
-    if problem.features:
+    if method == "auto" and not problem.features:
+        fits = problem.n * problem.k <= LARGEST_TABLE
+        method = "anneal" if fits and not suits_multilevel(problem.adjacency) else "multilevel"
+    many_parts = not problem.sizes[-1] and np.count_nonzero(problem.balance.most) > _MOST_FOR_BISECTIONS
+    if problem.features or (many_parts and method == "multilevel"):
         from ._kway import KwaySearch
 
         return KwaySearch(problem, multilevel=method != "anneal").run
-    if method == "auto":
-        fits = problem.n * problem.k <= LARGEST_TABLE
-        method = "anneal" if fits and not suits_multilevel(problem.adjacency) else "multilevel"
     if method == "multilevel":
         from ._sparse import SparseSearch
 
@@ -98,7 +103,7 @@ def _searcher(problem: mc.Problem, method: str) -> Callable[[Task, list[Labels]]
 def _advance(enough: float, search: tuple[Task, Work[None]]) -> bool:
     """Do one round of a task's work; return whether any is left."""
     task, work = search
-    pause = (task.spent // _STEPS_PER_ROUND + 1) * _STEPS_PER_ROUND
+    pause = task.spent + min(max(task.spent / 3, _STEPS_PER_ROUND / 6), _STEPS_PER_ROUND)  # Short ones first.
     for steps in work:
         task.spent += steps
         if task.spent >= pause or task.cut <= enough or task.progress.remaining <= 0:

@@ -15,7 +15,6 @@ import mcframework as mc
 
 from ._band import anneal_band
 from ._bisection import Bisector, cover
-from ._kway import quick_partition
 from ._level import Level, cut_weights
 from ._multiway import divide, improve_pairs
 from ._pool import Pool
@@ -67,9 +66,7 @@ class SparseSearch:
     ) -> Work[None]:
         """Add a new start, or an improved parent, to the pools."""
         bisector = Bisector(separating, task.budget > 0, task.rng)
-        if parent is None and not task.budget and not self.capacities[-1] and self.problem.k > 3:
-            labels = yield from quick_partition(self.core, self.capacities, task.rng)
-        elif parent is None:
+        if parent is None:
             labels = yield from divide(self.core, self.capacities, bisector)
         else:
             labels = yield from improve_pairs(self.core, self.capacities, bisector, parent, other)

@@ -15,7 +15,16 @@ _SPARSE_DEGREE = 24
 def standard_steps(problem: mc.Problem) -> float:
     """Return the work of a search at effort 1. A step takes a nanosecond or two."""
     n, entries = int(np.count_nonzero(problem.fixed_labels < 0)), problem.adjacency.nnz
-    return max(min(3e6 + 4e3 * n * n, 4e5 * n, 1.5e9), min(300 * entries, 6e9))
+    small = 3e6 + 1e3 * n**3 + 4e3 * n * n if is_lumpy(problem) else min(3e6 + 4e3 * n * n, 4e5 * n)
+    return max(min(small, 1.5e9), min(300 * entries, 6e9))
+
+
+def is_lumpy(problem: mc.Problem) -> bool:
+    """Whether a kept set's range is narrower than a mean vertex, so that few partitions meet the limits."""
+    if problem.vertex_weights is None:
+        return False
+    balance = problem.balance
+    return bool(((balance.most - balance.least < balance.total / problem.n) & (balance.most > 0))[:-1].any())
 
 
 def peak_bytes(problem: mc.Problem) -> float:

@@ -32,6 +32,7 @@ class Task:
     labels: Labels
     cut: float
     spent: float = 0.0
+    index: int = 0  # Among the threads.
 
     @property
     def remaining(self) -> float:

@@ -20,7 +20,7 @@ def test_the_limit_is_the_archives_and_no_part_is_empty(parts, imbalance, most):
     counts = np.bincount(result.labels, minlength=parts)
     assert (len(counts), result.sizes) == (parts, (*counts, 0))
     assert 1 <= counts.min() <= counts.max() <= most
-    assert result.limits is None or result.limits[0][1] == most
+    assert result.limits[0][1] == most
 
 
 def test_no_part_is_empty_even_if_vertices_weigh_nothing():
@@ -46,6 +46,11 @@ def test_an_incumbent_is_rated_and_never_lost():
     assert mc.partition(GRID, 2, incumbent=stripes, time_limit=0).upper <= 90
     with pytest.raises(mc.InputError, match=r"size 60, above the limit of 51; it needs an imbalance of 20%"):
         mc.partition(GRID, 2, incumbent=np.arange(100) >= 60)
+
+
+def test_an_incumbent_must_keep_the_fixings():
+    with pytest.raises(mc.InputError, match="vertex 1 is fixed to set 1"):
+        mc.partition(nx.path_graph(4), 2, fixed={1: 1}, incumbent=[0, 0, 1, 1])
 
 
 def test_connected_parts_may_cost_more():

@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 import mcframework as mc
-from mcframework.applications._sweep import _schedule, expand_sizes
+from mcframework.applications._sweep import _requests, expand_sizes
 
 GRID = mc.generators.grid(3, 4)
 
@@ -143,7 +143,7 @@ def test_an_answer_that_the_executor_mislays_is_asked_for_once_more(losses, stat
 
 def test_the_reader_keeps_to_the_threads(monkeypatch):
     seen = []
-    monkeypatch.setattr(_requests, "read_graph", lambda source, threads: seen.append(threads) or GRID)
+    monkeypatch.setattr(_requests, "read_graph", lambda source, threads, **_: seen.append(threads) or GRID)
     for arguments in {"threads": 3}, {"threads": 3, "reading": {"threads": 2}}, {}:
         mc.sweep("graph.mtx", "4,4,4", [Recorder()], **arguments)
     assert seen == [3, 2, None]

@@ -26,6 +26,10 @@ def test_partition_writes_the_file_of_gpmetis_and_evaluate_reads_it(cli):
     assert (counted["cut"], counted["sizes"], counted["disconnected"]) == (2, data["sizes"], 0)
 
 
+def test_limits_that_leave_no_choice_are_shown_too(cli):
+    assert "each part has at most 2" in cli("partition path.graph --parts 2 --no-vertex-weights").stdout
+
+
 def test_an_incumbent_is_shown_beside_our_cut_and_the_bound(cli):
     Path("mine.part").write_text("0\n1\n0\n1\n0\n1\n0\n")
     text = " ".join(cli("partition bowtie.txt --parts 2 --incumbent mine.part --plot a.png").stdout.split())

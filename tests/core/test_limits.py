@@ -64,6 +64,10 @@ def test_decimal_weights_meet_a_limit_that_their_rounded_sum_misses():
     assert not weighted([0.1, 0.1, 0.1000001, 0.3], "..0.3,..0.4,0").allows([0, 0, 0, 1])
 
 
+def test_a_small_rest_bears_the_rounding_of_the_total():
+    assert mc.solve(weighted([5000.1, 0.1, 5000.2], "5000.1,5000.2,rest")).upper == 0
+
+
 def test_whole_weights_are_exact_at_any_size():
     problem = weighted([1e18, 1, 1, 1e18], [(0, 10**18 + 1), (0, 10**18 + 1), 0])
     assert problem.allows([0, 0, 1, 1])
@@ -91,6 +95,8 @@ def test_a_set_of_size_zero_takes_no_vertex_that_weighs_nothing():
         ([1, 2, 3], "2.2..2.8,..,0", "holds no whole number"),
         ([1, 2, 3], "1..2..3,..,0", "a range is LEAST..MOST"),
         ([1, 2, 3], "3,2,0", "sum to 5, but the vertices weigh 6"),
+        ([2, 1, 3], "2.5,3.5,0", "no set can weigh 2.5"),
+        ([2**53 + 1, 1, 1], "..,..,0", "more digits than a double holds"),
         ([0, 0, 0], "0,0,0", "must stay empty"),
     ],
 )

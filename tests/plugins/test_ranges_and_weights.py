@@ -99,7 +99,26 @@ def test_refine_reaches_a_planted_cut_within_tight_limits(seed, connected):
     result = mc.run(problem, ["refine"], threads=1, options={"refine.effort": 0.2})
     assert obeys(problem, result.labels)
     assert result.upper <= 1.2 * problem.cut(labels)
-    assert result.upper_plugin == "refine"
+    assert (result.upper_plugin, result.bounds[0].status) == ("refine", "converged")
+
+
+@pytest.mark.parametrize("sizes", ["..13%," * 8 + "0", "200," * 8 + "0", "11%..13%," * 8 + "..20"])
+def test_the_k_way_search_repeats_and_does_about_as_well_as_rectangles(sizes):
+    problem = mc.Problem(mc.generators.grid(40, 40), sizes)
+    first, second = (mc.run(problem, ["refine"], threads=2, options={"refine.effort": 0.5}) for _ in range(2))
+    assert first.bounds[0].status == "converged"
+    assert first.upper <= 1.05 * 160
+    assert np.array_equal(first.labels, second.labels)
+
+
+def test_refine_balances_a_few_heavy_vertices_within_narrow_ranges():
+    weights, quadrants = (
+        np.random.default_rng(0).integers(1000, 9000, 64),
+        np.arange(64) // 32 * 2 + np.arange(64) % 8 // 4,
+    )
+    sizes = [(load - 10, load + 10) for load in np.bincount(quadrants, weights)]
+    problem = mc.Problem(mc.generators.grid(8, 8), [*sizes, 0], vertex_weights=weights)
+    assert mc.run(problem, ["refine"], threads=1).upper == 16
 
 
 def test_refine_finds_a_separator_within_ranges():

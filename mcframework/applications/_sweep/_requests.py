@@ -94,6 +94,8 @@ def _entries(vector: Any) -> list[str]:
 
 
 def _entry_text(item: Any) -> str:
+    if is_pair(item):
+        item = [end if end is None or end == math.inf else _entry_text(end) for end in item]
     if isinstance(item, Real) and not isinstance(item, bool) and float(item).is_integer():
         return str(math.floor(item))
     return re.sub(r"\s*([:%]|\.\.)\s*", r"\1", size_text(item).lower())

@@ -1,6 +1,5 @@
 """The search that works on all sets at once, with masses and a range for each set."""
 
-from ._multilevel import quick_partition
 from ._search import KwaySearch
 
-__all__ = ["KwaySearch", "quick_partition"]
+__all__ = ["KwaySearch"]

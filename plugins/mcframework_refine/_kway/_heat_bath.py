@@ -2,7 +2,8 @@
 
 A set whose load, plus its *shift*, lies d outside its range adds stiffness · d² / 2 to the cut. After each
 sweep the shifts follow those distances, which makes them prices: a set that wants to grow pays to stay within
-its limit, and a surplus flows through full sets to those with room.
+its limit, and a surplus flows through full sets to those with room. A *toll* on each set that
+misses its limits at all lets sets that are hard to balance fall into place one after another.
 """
 
 from typing import NamedTuple
@@ -58,15 +59,17 @@ def _outside(parts: Parts, label: int, load: float) -> float:
 
 
 @kernel(inline="always")
-def _charge(parts: Parts, shifts: Floats, label: int, mass: float) -> float:
-    """Return the change in d² when the set gains the mass."""
-    load = parts.loads[label] + shifts[label]
-    return _outside(parts, label, load + mass) ** 2 - _outside(parts, label, load) ** 2
+def _misses(parts: Parts, label: int, gained: int) -> int:
+    load = parts.loads[label] + gained
+    return 1 if load > parts.most[label] or load < parts.least[label] else 0
 
 
 @kernel(inline="always")
-def _misses(parts: Parts, label: int) -> int:
-    return 1 if parts.loads[label] > parts.most[label] or parts.loads[label] < parts.least[label] else 0
+def _charge(parts: Parts, shifts: Floats, label: int, mass: int, stiffness: float, toll: float) -> float:
+    """Return the change in the set's penalty when it gains the mass."""
+    load = parts.loads[label] + shifts[label]
+    charge = stiffness / 2 * (_outside(parts, label, load + mass) ** 2 - _outside(parts, label, load) ** 2)
+    return charge + toll * (_misses(parts, label, mass) - _misses(parts, label, 0)) if toll else charge
 
 
 @kernel(_nrt=False)
@@ -76,6 +79,7 @@ def sweep_boundary(
     bath: Bath,
     temperature: float,
     stiffness: float,
+    toll: float,
     price_rate: float,
     jumps: bool,
     budget: float,
@@ -86,9 +90,9 @@ def sweep_boundary(
     labels, counts, sets, ties, most = parts.labels, parts.counts, parts.sets, parts.ties, parts.most
     active, listed, best, changed, noted, tallies, cuts, shifts, gumbel = bath
     n, k, connected = len(labels), len(most), len(parts.marks) > 0
-    state, steps, misses, removed, half = np.uint64(seed), 0, 0, np.int64(k - 1), stiffness / 2
+    state, steps, misses, removed = np.uint64(seed), 0, 0, np.int64(k - 1)
     for label in range(k):
-        misses += _misses(parts, label)
+        misses += _misses(parts, label, 0)
     while steps == 0 or steps < budget:
         position, draws = 0, 0
         while position < tallies[0] or draws < _JUMP_INTERVAL:
@@ -106,7 +110,7 @@ def sweep_boundary(
                 np.int64(labels[vertex]),
                 indptr[vertex],
                 counts[vertex],
-                float(masses[vertex]),
+                masses[vertex],
             )
             steps += 12 + 5 * count
             if far < 0 and (count == 0 or (count == 1 and sets[first] == source)):
@@ -126,12 +130,12 @@ def sweep_boundary(
                         own = ties[slot]
                         continue
                     score = ties[slot] + temperature * gumbel[(noise + slot) & _NOISE_MASK]
-                    score -= half * _charge(parts, shifts, touched, mass)
+                    score -= _charge(parts, shifts, touched, mass, stiffness, toll)
                     if score > top:
                         target, top, tie = touched, score, ties[slot]
             if far >= 0 and far != source and far != removed and not (connected and parts.loads[far]):
-                score = temperature * gumbel[(noise - 1) & _NOISE_MASK] - half * _charge(
-                    parts, shifts, far, mass
+                score = temperature * gumbel[(noise - 1) & _NOISE_MASK] - _charge(
+                    parts, shifts, far, mass, stiffness, toll
                 )
                 if score > top:
                     target, top, tie = far, score, 0.0
@@ -139,20 +143,20 @@ def sweep_boundary(
                 own = kept
             elif most[removed]:
                 score = kept + temperature * gumbel[(noise - 2) & _NOISE_MASK]
-                score -= half * _charge(parts, shifts, removed, mass)
+                score -= _charge(parts, shifts, removed, mass, stiffness, toll)
                 if score > top:
                     target, top, tie = removed, score, kept
             stay = own + temperature * gumbel[(noise + first - 3) & _NOISE_MASK]
-            if top <= stay + half * _charge(parts, shifts, source, -mass):
+            if top <= stay + _charge(parts, shifts, source, -mass, stiffness, toll):
                 continue
             if connected:
                 steps += 150
                 if not stays_connected(level, parts, vertex):
                     continue
 
-            misses -= _misses(parts, source) + _misses(parts, target)
+            misses -= _misses(parts, source, 0) + _misses(parts, target, 0)
             steps += 20 + move(level, parts, vertex, target)
-            misses += _misses(parts, source) + _misses(parts, target)
+            misses += _misses(parts, source, 0) + _misses(parts, target, 0)
             cuts[0] += own - tie
             for edge in range(indptr[vertex] - 1, indptr[vertex + 1]):
                 other = vertex if edge < indptr[vertex] else np.int64(indices[edge])

@@ -10,15 +10,23 @@ import numpy as np
 from mcframework.numerics.graph import Heaps
 
 from .._coarsening import coarsen
-from .._level import Level
+from .._level import Level, cut_weights
 from .._task import Integers, Labels, Work, draw_seed
 from ._parts import Parts
 from ._refinement import Refiner, Schedule
 from ._splitting import split_block
 
-_VERTICES_PER_BLOCK = 60  # A block is bisected once it has this many, which is enough for a good balance.
+_CLUSTER_GROWTH = 5  # A cluster weighs at most so many mean vertices. Larger ones lose good cuts.
+_SMALL_LEVEL = 12  # A level this many times smaller is cheap enough to solve several times.
+_FEWEST_VERTICES = 120
+_VERTICES_PER_BLOCK = 30  # A block is bisected once it has this many, which is enough for a good balance.
 _FEWEST_PER_SET = 4  # An existing partition is coarsened this far at most.
 _COARSE_SLACK = 0.01  # Of a set's mass: tight limits on coarse levels would rule out good cuts.
+
+
+def is_tight(least: Integers, most: Integers) -> bool:
+    """Whether some kept set has too little freedom for single moves to get far."""
+    return bool((most - least < _COARSE_SLACK * most)[:-1].any())
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -27,8 +35,9 @@ class Cycle:
 
     Attributes:
         rounds: Of local searches.
-        tries: Of each first bisection.
-        schedule: For an anneal, if there is to be one.
+        tries: Of each bisection.
+        attempts: At solving a small level.
+        schedule: For the anneal.
     """
 
     least: Integers
@@ -36,7 +45,8 @@ class Cycle:
     rng: np.random.Generator
     rounds: int = 1
     tries: int = 4
-    schedule: Schedule | None = None
+    attempts: int = 1
+    schedule: Schedule = attrs.Factory(Schedule)
 
     def start(self, level: Level) -> Work[Parts]:
         """Return a new partition. It may miss the limits, if they are tight."""
@@ -44,17 +54,40 @@ class Cycle:
         if len(kept) < k - 1 or (level.locks == k - 1).any():
             return (yield from self._start_without_empty_sets(level, kept))
         levels, projections, _ = yield from self._coarsen(level, level.locks.astype(np.int64), None)
-        spans, labels = np.zeros(k, np.int64), np.zeros(levels[-1].n, np.int32)
-        spans[0] = k - 1
+        return (yield from self._uncoarsen(levels, projections, finest=True))[0]
+
+    def _uncoarsen(
+        self, levels: list[Level], projections: list[Labels], *, finest: bool
+    ) -> Work[tuple[Parts, Integers]]:
+        """Return blocks on the first level, and their spans.
+
+        The first bisections decide most and cost least, so a much smaller level is solved several times.
+        """
+        spans, labels = np.zeros(len(self.most), np.int64), np.zeros(levels[-1].n, np.int32)
+        spans[0] = len(self.most) - 1
+        small = next(
+            (depth for depth, each in enumerate(levels) if each.size * _SMALL_LEVEL <= levels[0].size), 0
+        )
+        if small and self.attempts > 1 and levels[small].n > 2 * _FEWEST_VERTICES:
+            level, found = levels[small], []
+            below = levels[small:], projections[small:]
+            for attempt in range(self.attempts):
+                if attempt:
+                    below = (yield from self._coarsen(level, level.locks.astype(np.int64), None))[:2]
+                parts, spans = yield from self._uncoarsen(*below, finest=False)
+                found.append((cut_weights(level, parts.labels, len(spans) - 1).sum(), attempt, parts.labels))
+            levels, projections = levels[:small], projections[:small]
+            labels = min(found)[2][projections.pop()]
         while True:
             level = levels.pop()
-            yield from self._split(level, labels, spans, every=not levels)
-            if spans.max() > 1 or (levels and self.most[-1]):
+            coarse = bool(levels) or not finest
+            yield from self._split(level, labels, spans, every=not coarse)
+            if spans.max() > 1 or (coarse and self.most[-1]):
                 parts = yield from self._refine(level, labels, *self._block_limits(level, spans), coarse=True)
             else:
-                parts = yield from self._refine(level, labels, self.least, self.most, coarse=bool(levels))
+                parts = yield from self._refine(level, labels, self.least, self.most, coarse=coarse)
             if not levels:
-                return parts
+                return parts, spans
             labels = parts.labels[projections.pop()]
 
     def improve(self, level: Level, labels: Labels, other: Labels | None = None) -> Work[Parts]:
@@ -63,7 +96,13 @@ class Cycle:
         groups += 0 if other is None else 2 * len(self.most) * other.astype(np.int64)
         levels, projections, labels = yield from self._coarsen(level, groups, labels)
         while True:
-            parts = yield from self._refine(levels.pop(), labels, self.least, self.most, coarse=bool(levels))
+            parts = yield from self._refine(
+                levels.pop(),
+                labels,
+                self.least,
+                self.most,
+                coarse=bool(levels) and is_tight(self.least, self.most),
+            )
             if not levels:
                 return parts
             labels = parts.labels[projections.pop()]
@@ -86,10 +125,12 @@ class Cycle:
         self, level: Level, groups: Integers, labels: Labels | None
     ) -> Work[tuple[list[Level], list[Labels], Labels]]:
         total, levels, projections = int(level.masses.sum()), [level], []
-        coarsest = _VERTICES_PER_BLOCK * 2 if labels is None else _FEWEST_PER_SET * len(self.most)
+        coarsest = _FEWEST_VERTICES if labels is None else _FEWEST_PER_SET * len(self.most)
         labels = np.zeros(level.n, np.int32) if labels is None else labels
         while level.n > coarsest:
-            coarse, images, originals = yield from coarsen(level, groups, 5 * total // level.n, self.rng)
+            coarse, images, originals = yield from coarsen(
+                level, groups, _CLUSTER_GROWTH * total // level.n, self.rng
+            )
             if coarse.n > 0.95 * level.n:
                 break
             level, groups, labels = coarse, groups[originals], labels[originals]
@@ -111,7 +152,7 @@ class Cycle:
                 whole = targets[end] - targets[first]
                 looseness = max((mosts[end] - mosts[first]) / whole - 1, 0) / (end - first - 1).bit_length()
                 share = (targets[middle] - targets[first]) / whole
-                shares = np.array([share, 1 - share]) + 2 * min(looseness, 0.4) * min(share, 1 - share) / 2
+                shares = np.array([share, 1 - share]) + min(looseness, 0.4) * min(share, 1 - share)
                 if len(members := order[starts[first] : starts[first + 1]]):
                     seed = draw_seed(self.rng) >> 30
                     steps += 1e4 + split_block(
@@ -136,7 +177,7 @@ class Cycle:
         """A block gets a part of its sets' freedom, and leaves the rest to later bisections."""
         firsts, (least, most) = np.flatnonzero(spans), np.zeros((2, len(spans)), np.int64)
         targets, mosts = (np.add.reduceat(sizes, firsts) for sizes in self._targets(level))
-        freedom = np.minimum((mosts - targets) / (1 + np.log2(spans[firsts]) / 2), 4 * targets)
+        freedom = np.minimum((mosts - targets) / (1 + np.log2(spans[firsts])), 4 * targets)
         most[firsts] = np.ceil(targets + freedom)
         least[firsts] = np.add.reduceat(self.least[:-1], firsts)
         return least, most
@@ -146,12 +187,6 @@ class Cycle:
     ) -> Work[Parts]:
         if coarse:
             missing = np.maximum(_COARSE_SLACK * most - (most - least), 0)
-            slack = ((missing + level.masses.mean()) * (most > 0)).astype(np.int64)
+            slack = ((missing + level.masses.mean() / 2) * (most > 0)).astype(np.int64)
             least, most = np.maximum(least - slack, np.minimum(least, 1)), most + slack
         return (yield from Refiner(level, least, most, self.rng).refine(labels, self.rounds, self.schedule))
-
-
-def quick_partition(level: Level, capacities: Integers, rng: np.random.Generator) -> Work[Labels]:
-    """Return labels for sets of at most the given masses, or nearly so."""
-    least = np.maximum(capacities - (capacities.sum() - level.masses.sum()), 0)
-    return (yield from Cycle(least=least, most=capacities, rng=rng).start(level)).labels

@@ -13,6 +13,7 @@ from ._parts import Parts, boundary
 
 _CALL_STEPS = 5e3
 _STAGES = 24
+_SHORTEST_BOUNDARY = 10  # Vertices for each set.
 _LONGEST_STAGE = 3e7  # Steps, so that the clock is watched.
 _PRICE_RATE = 0.1
 _SETTLING_ROUNDS = 60
@@ -23,18 +24,20 @@ _SMALL_GAIN = 0.05  # Of what the first round of local searches gained: further 
 
 @attrs.frozen(kw_only=True)
 class Schedule:
-    """One anneal. Temperatures are in units of a boundary edge's weight.
+    """One anneal, by default a quick one. Temperatures are in units of a boundary edge's weight.
 
     Attributes:
         sweeps: Over the boundary.
-        stiffness: At the start and at the end. At 1, one vertex too many costs about half an edge.
+        stiffness: At the start. Long boundaries must be free to wander, so it is divided by their length.
+        stiffening: The factor by which that grows.
     """
 
-    sweeps: float
-    hot: float
-    cold: float
-    stiffness: tuple[float, float]
-    price_rate: float = _PRICE_RATE
+    sweeps: float = 4
+    hot: float = 0.2
+    cold: float = 0.1
+    stiffness: float = 6.0
+    stiffening: float = 3.0
+    toll: float = 0.0
 
 
 @attrs.frozen(eq=False)
@@ -54,11 +57,11 @@ class Refiner:
         yield _CALL_STEPS + 3 * level.size
         if schedule is not None or parts.miss:
             bath, (weight, unit) = Bath.of(parts, seeds, self.rng), self._scales(seeds)
-            stiffness = min(20 * len(self.most) / max(len(seeds), 1), 1.0) * 0.1
+            unit *= len(self.most) / max(len(seeds), _SHORTEST_BOUNDARY * len(self.most))
             if schedule is not None:
                 yield from self._anneal(parts, bath, schedule, weight, unit)
-                stiffness = schedule.stiffness[1]
-            yield from self._settle(parts, bath, weight, stiffness * unit)
+            schedule = schedule or Schedule()
+            yield from self._settle(parts, bath, weight, schedule.stiffness * schedule.stiffening * unit)
             if bath.cuts[1] < (np.inf if parts.miss else bath.cuts[0]):
                 parts = self._parts(bath.best)
             seeds = boundary(level, parts.labels)
@@ -85,17 +88,17 @@ class Refiner:
     def _anneal(self, parts: Parts, bath: Bath, schedule: Schedule, weight: float, unit: float) -> Work[None]:
         steps = schedule.sweeps * 40 * (bath.tallies[0] + len(self.most))
         stages = int(max(min(_STAGES, schedule.sweeps), steps / _LONGEST_STAGE, 2))
-        temperatures = np.geomspace(schedule.hot, schedule.cold, stages) * weight
-        for temperature, stiffness in zip(
-            temperatures, np.geomspace(*schedule.stiffness, stages) * unit, strict=True
-        ):
+        for done in np.linspace(0, 1, stages).tolist():
+            temperature = weight * schedule.hot * (schedule.cold / schedule.hot) ** done
+            stiffness = unit * schedule.stiffness * schedule.stiffening**done
             yield _CALL_STEPS + sweep_boundary(
                 self.level,
                 parts,
                 bath,
                 temperature,
                 stiffness,
-                schedule.price_rate,
+                weight * schedule.toll,
+                _PRICE_RATE,
                 True,
                 steps / stages,
                 draw_seed(self.rng),
@@ -108,5 +111,5 @@ class Refiner:
                 return
             jumps, stiffness = turn >= _ROUNDS_BEFORE_JUMPS, stiffness * _STIFFENING
             yield _CALL_STEPS + sweep_boundary(
-                self.level, parts, bath, 0.05 * weight, stiffness, 0.3, jumps, 2e4, draw_seed(self.rng)
+                self.level, parts, bath, 0.05 * weight, stiffness, 0.0, 0.3, jumps, 2e4, draw_seed(self.rng)
             )
