@@ -1,5 +1,6 @@
 """How the default schedule shares out threads and time. Slow plugins run on a simulated clock."""
 
+import itertools
 import math
 import threading
 
@@ -150,6 +151,26 @@ def test_with_one_thread_or_an_undeclared_search_all_runs_on_the_callers(run_wit
     )
     run_with(bound, search, threads=count)
     assert threads == {threading.get_ident()}
+
+
+@pytest.mark.parametrize(("seconds", "allowed"), [(0.1, 30), (0.6, 15), (1e3, 3)])
+def test_a_search_leaves_its_thread_early_to_a_bound_that_is_short_of_time(run_with, spend, seconds, allowed):
+    seen, searched = [], threading.Event()
+
+    def upper_bound(progress):
+        if threading.current_thread() is not threading.main_thread():
+            seen.append(progress.remaining)
+            searched.set()
+        return POOR if next(calls) == 0 else BEST
+
+    def lower_bound():
+        searched.wait(WAIT)
+        return proved(1)
+
+    calls = itertools.count()
+    bound = plugin("bound", declared(seconds, anytime=True), lower_bound=lower_bound)
+    run_with(bound, plugin("search", SEARCH, upper_bound=upper_bound), threads=2, time_limit=30)
+    assert seen[0] == pytest.approx(allowed)
 
 
 def test_a_gap_that_the_two_sides_close_between_them_ends_the_run(run_with, spend):
