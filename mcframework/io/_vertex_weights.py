@@ -8,7 +8,7 @@ from .._errors import InputError
 from .._graph import Graph
 from .._graph.vertex_weights import checked
 from .._wording import quoted
-from ._vertices import vertex_and_value, vertex_finder
+from ._vertices import Finder, vertex_and_value, vertex_finder
 from .tables._table import Row, Table, is_number
 from .text._source import Source
 from .text._unpack import Readable, load
@@ -20,7 +20,9 @@ def read_vertex_weights(source: Readable, graph: Graph) -> np.ndarray:
     """Return each vertex's weight, from a number a line or from rows "vertex weight". A header is skipped."""
     file = Source(*load(source))
     rows, find = [row for row in Table.of(file).rows() if not row.remark], vertex_finder(graph)
-    if rows and not _is_weight(rows[0].cells[-1]) and find(rows[0].cells[0]) is None:
+    if columns := _columns(rows, graph.n, find):
+        rows = rows[-graph.n :]
+    elif rows and not _is_weight(rows[0].cells[-1]) and find(rows[0].cells[0]) is None:
         rows = rows[1:]
     weights: list[Any] = [None] * graph.n
     if all(len(row.cells) == 1 for row in rows):
@@ -28,7 +30,7 @@ def read_vertex_weights(source: Readable, graph: Graph) -> np.ndarray:
             raise file.error(f"there are {len(rows):,} weights, but the graph has {graph.n:,} vertices")
         weights, rows = [_weight(file, row.cells[0], row) for row in rows], []
     for row in rows:
-        if (cells := vertex_and_value(row, None, find)) is None:
+        if (cells := vertex_and_value(row, columns, find)) is None:
             raise file.error(
                 f"expected a vertex and its weight, but found {quoted(row.line.text)}", row.line.number
             )
@@ -43,6 +45,24 @@ def read_vertex_weights(source: Readable, graph: Graph) -> np.ndarray:
         return checked(weights, graph.names)
     except InputError as error:
         raise file.error(str(error)) from None
+
+
+def _columns(rows: list[Row], n: int, find: Finder) -> tuple[int, int] | None:
+    """Return the first column that names every vertex once, and the only other one of numbers.
+
+    The table is the last n rows. Those above it are headings, and must have no number where the weights are.
+    """
+    table = list(zip(*(row.cells for row in rows[-n:]), strict=False))
+    naming = (index for index, cells in enumerate(table) if len(set(map(find, cells)) - {None}) == n)
+    if len(table) < 2 or (vertex := next(naming, None)) is None:
+        return None
+    numeric = [index for index, cells in enumerate(table) if index != vertex and any(map(_is_weight, cells))]
+    if len(numeric) != 1 or any(_is_weight(cell) for row in rows[-n:] for cell in row.cells[len(table) :]):
+        return None
+    (weight,) = numeric
+    if any(_is_weight(cell) for row in rows[:-n] for cell in row.cells[weight : weight + 1]):
+        return None
+    return vertex, weight
 
 
 def _is_weight(word: str) -> bool:

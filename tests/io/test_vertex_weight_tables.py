@@ -1,0 +1,41 @@
+import pytest
+
+import mcframework as mc
+
+
+def weights(tmp_path, text, edges="a b\nb c\nc a\n"):
+    (tmp_path / "graph.txt").write_text(edges)
+    (tmp_path / "weights.csv").write_text(text)
+    return mc.io.read_vertex_weights(tmp_path / "weights.csv", mc.read_graph(tmp_path / "graph.txt")).tolist()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "people,town\n30,c\n10,a\n20,b\n",
+        "town,people,state\nc,30,checked\na,10,\nb,20,open\n",
+        "Census\ntown,people\n,persons\nc,30\na,10\nb,20\n",
+        "town,,people\nc,,30\na,,10\nb,,20\n",
+    ],
+)
+def test_columns_are_found_by_their_content(tmp_path, text):
+    assert weights(tmp_path, text) == [10, 20, 30]
+
+
+def test_the_first_of_two_columns_of_ids_names_the_vertex(tmp_path):
+    assert weights(tmp_path, "1,2\n2,3\n3,1\n", edges="1 2\n2 3\n3 1\n") == [2, 3, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a,10,1\nb,20,2\nc,30,3\n", "expected a vertex and its weight"),
+        ("a,1,200\nb,20\nc,30\n", "expected a vertex and its weight"),
+        ("a,5\na,10\nb,20\nc,30\n", "two weights"),
+        ("d,5\na,10\nb,20\nc,30\n", "no vertex 'd'"),
+        ("10,a\nmany,b\n30,c\n", "expected a weight"),
+    ],
+)
+def test_a_doubtful_table_is_refused(tmp_path, text, cause):
+    with pytest.raises(mc.InputError, match=cause):
+        weights(tmp_path, text)
