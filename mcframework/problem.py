@@ -4,7 +4,7 @@ import copy
 import math
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from numbers import Integral
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -110,7 +110,7 @@ class Problem:
             dict(zip(map(Position, vertices), self.fixed_labels[vertices].tolist(), strict=True))
         )
 
-    @property
+    @cached_property
     def free_sizes(self) -> tuple[int, ...]:
         """How many free vertices each set still takes. With ranges or weights, the most that it takes."""
         taken = self._rules.loads(self.fixed_labels)

@@ -7,9 +7,10 @@ the interface are read, since a machine may mount both.
 import math
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path, PurePosixPath
 
 _PROCESS = Path("/proc/self")
@@ -17,8 +18,14 @@ _PROCESS = Path("/proc/self")
 
 def cpu_quota() -> float:
     """Return how many cores' worth of time the process may use; infinity if there is no quota."""
+    return _cpu_quota(_PROCESS, int(time.monotonic()))
+
+
+@lru_cache(maxsize=1)
+def _cpu_quota(process: Path, second: int) -> float:
+    """Read the files once a ``second``: a quota can change, but reading it costs a sixth of a small bound."""
     cores = math.inf
-    for folder in _folders(_PROCESS, "cpu"):
+    for folder in _folders(process, "cpu"):
         words = _words(folder / "cpu.max") or _words(
             folder / "cpu.cfs_quota_us", folder / "cpu.cfs_period_us"
         )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Iterable
@@ -16,10 +18,17 @@ from ._terminal import library_notes, say
 PLUGIN_FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+_OBJECTS_PER_COLLECTION = 20_000  # At Python's own 700, collections take a twentieth of a short run.
 
 
 class MainGroup(click.Group):
     """Lists its commands in the order given, and turns expected errors into a message and an exit status."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as a program. Its imports make many objects that need no collecting, at the exit either."""
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

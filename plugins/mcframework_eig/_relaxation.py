@@ -27,6 +27,7 @@ A product that underflows errs by up to u times the least normal number instead,
 """
 
 import sys
+from functools import lru_cache
 
 import attrs
 import numpy as np
@@ -34,6 +35,8 @@ import numpy as np
 from mcframework.numerics import Reduction, rounding_margin
 
 from ._linear import Array, Labels, minimise, minimise_rank_one
+
+_FEW_SETS = 32  # Up to here couplings are small enough to keep, for the nodes of a search, whose sizes recur.
 
 
 @attrs.frozen(eq=False)
@@ -80,19 +83,25 @@ class Relaxation:
 
 def couple(reduction: Reduction, projected: bool) -> Coupling:
     """Return the part of the relaxation that depends on the sizes alone."""
-    k, sizes = reduction.k, reduction.sizes
     kept = int(np.count_nonzero(reduction.sets != reduction.problem.k - 1))
+    find = _couple if reduction.k <= _FEW_SETS else _couple.__wrapped__
+    return find(tuple(reduction.sizes.tolist()), kept, projected)
+
+
+@lru_cache(maxsize=256)
+def _couple(room: tuple[int, ...], kept: int, projected: bool) -> Coupling:
+    k, n, sizes = len(room), sum(room), np.array(room)
     if kept < 2:
         return Coupling(0, 0, np.zeros(0), 0.0, np.zeros((k, 0)), np.zeros(k))
-    roots = np.sqrt(sizes)[:, None]
-    matrix, exposure = roots * reduction.coupling * roots.T, np.zeros(k)
+    coupling, roots = np.pad(1 - np.eye(kept), (0, k - kept)), np.sqrt(sizes)[:, None]
+    matrix, exposure = roots * coupling * roots.T, np.zeros(k)
     if projected:
-        centring = np.eye(k) - roots * roots.T / reduction.n
-        matrix, exposure = centring @ matrix @ centring, reduction.coupling @ sizes / reduction.n
+        centring = np.eye(k) - roots * roots.T / n
+        matrix, exposure = centring @ matrix @ centring, coupling @ sizes / n
     values, vectors = np.linalg.eigh(matrix)
     positive = int(kept < k or not projected)
     wanted = [*range(kept - 1), *range(k - positive, k)]
-    error = rounding_margin(reduction.n, (k + 10) ** 2)  # ‖B̃‖_F ≤ n
+    error = rounding_margin(n, (k + 10) ** 2)  # ‖B̃‖_F ≤ n
     return Coupling(kept - 1, positive, values[wanted], error, roots * vectors[:, wanted], exposure)
 
 

@@ -117,6 +117,13 @@ def test_a_batch_jobs_limits_are_found_above_its_own_group(machine):
     assert (usable_cores(), available_memory()) == (3, 6000)
 
 
+def test_a_changed_quota_is_seen_within_a_second(machine, monkeypatch):
+    for second, quota, cores in [(7.0, 2, 2), (7.5, 5, 2), (8.0, 5, 5)]:
+        monkeypatch.setattr(cgroups, "time", SimpleNamespace(monotonic=lambda second=second: second))
+        machine("0::/", [("/", "v2", "cgroup2", "rw")], {"v2/cpu.max": f"{quota} 1"})
+        assert usable_cores() == cores
+
+
 def test_version_1_is_read_where_a_container_mounts_its_own_group(machine):
     files = {
         "cpu/cpu.cfs_quota_us": -1,
