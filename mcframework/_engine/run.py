@@ -1,6 +1,7 @@
 """The steps of a run: hook calls, each with the arguments that it wants, and none able to harm the others."""
 
 import math
+import weakref
 import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -216,7 +217,7 @@ class Run:
         def halt() -> Status | None:
             if control.interrupted or record.barred(name):
                 return Status.INTERRUPTED
-            return self.halt() or (watch(progress) if watch else None)
+            return self.halt() or (watch(watched) if watch else None)
 
         def listen(value: Any, guarantee: Guarantee, labels: Any, iteration: int | None) -> Status | None:
             record.add_solution(shown.solution(labels), [name])
@@ -230,6 +231,7 @@ class Run:
         self.calls[name, hook_name] += 1
         stream = [zlib.crc32(f"{name} {hook_name}".encode(errors="replace")), self.calls[name, hook_name]]
         progress = Progress(deadline + clock.compile_seconds(), own.get("cutoff", math.inf), listen)
+        watched = weakref.proxy(progress)  # A cycle would hold the run's arrays until the next collection.
         arguments = own | {
             "problem": shown.problem,
             "progress": progress,

@@ -1,8 +1,10 @@
 """What a caller's own search relies on."""
 
+import gc
 import itertools
 import sys
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -119,3 +121,13 @@ def test_calls_from_several_threads_agree_and_leave_blas_as_it_was():
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(work, range(8))) == expected
     assert threadpoolctl.threadpool_info() == before
+
+
+def test_a_runs_arrays_are_freed_without_a_collection():
+    mc.run(PROBLEM, ["projeig-A"], rounding=False)
+    gc.disable()
+    try:
+        X = weakref.ref(mc.run(PROBLEM, ["projeig-A"], rounding=False).X)
+        assert X() is None
+    finally:
+        gc.enable()
