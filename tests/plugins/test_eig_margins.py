@@ -39,6 +39,17 @@ def test_the_couplings_error_covers_its_eigenvalues(size):
     assert 0 < np.abs(coupling.weights + size).max() <= coupling.weight_error < 1e-9
 
 
+@pytest.mark.parametrize("sets", [3, 40])
+def test_problems_with_the_same_room_get_their_own_couplings(sets):
+    graph, room = generators.grid(3, sets), [3] * sets
+    for sizes in room, [*room, 0], room:
+        reduction = reduce_problem(mc.Problem(graph, sizes))
+        for projected in False, True:
+            basis = np.eye(sets) - projected / sets
+            values = np.linalg.eigvalsh(basis @ (3 * reduction.coupling) @ basis)
+            assert couple(reduction, projected).weights == pytest.approx(values[np.abs(values) > 1e-9])
+
+
 @pytest.mark.parametrize("large", ["constant", "linear", "edges", "diagonal", "nothing"])
 def test_the_offset_is_rounded_down(large):
     rng = np.random.default_rng(0)
