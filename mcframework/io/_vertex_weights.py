@@ -17,7 +17,7 @@ _NOT_FINITE = ("nan", "inf", "infinity")
 
 
 def read_vertex_weights(source: Readable, graph: Graph) -> np.ndarray:
-    """Return each vertex's weight, from a number a line or from rows "vertex weight". A header is skipped."""
+    """Return each vertex's weight, from a number a line or from a table of vertices and weights."""
     file = Source(*load(source))
     rows, find = [row for row in Table.of(file).rows() if not row.remark], vertex_finder(graph)
     if columns := _columns(rows, graph.n, find):
