@@ -9,7 +9,7 @@ from .._graph import Graph
 from .._graph.vertex_weights import checked
 from .._wording import quoted
 from ._vertices import Finder, open_beside, vertex_and_value, vertex_finder
-from .tables._table import Row, Table, is_number
+from .tables._table import TOTALS, Row, Table, is_number
 from .text._source import Source
 from .text._unpack import Readable
 
@@ -20,6 +20,8 @@ def read_vertex_weights(source: Readable, graph: Graph, *, encoding: str | None 
     """Return each vertex's weight, from a number a line or from a table of vertices and weights."""
     table = Table.of(file := open_beside(source, encoding))
     rows, find = [row for row in table.rows() if not row.remark], vertex_finder(graph)
+    if rows and TOTALS.match(file.text, rows[-1].line.start) and _names_no_vertex(rows[-1], find):
+        rows.pop()
     if columns := _columns(rows, graph.n, find):
         rows = rows[-graph.n :]
     elif rows and not _is_weight(rows[0].cells[-1]) and find(rows[0].cells[0]) is None:
@@ -68,6 +70,10 @@ def _columns(rows: list[Row], n: int, find: Finder) -> tuple[int, int] | None:
     if any(_is_weight(cell) for row in rows[:-n] for cell in row.cells[weight : weight + 1]):
         return None
     return vertex, weight
+
+
+def _names_no_vertex(row: Row, find: Finder) -> bool:
+    return all(find(cell) is None for cell in row.cells if not _is_weight(cell))
 
 
 def _is_weight(word: str) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 
 from mcframework.numerics.graph import Heaps
 
-from ._coarsening import coarsen
+from ._coarsening import hierarchy
 from ._flows import redraw_cut, redraw_separator
 from ._fm import improve_cut, improve_separator
 from ._level import REMOVED, Level, cut_weights
@@ -70,16 +70,10 @@ class Bisector:
         total = int(level.masses.sum())
         coarsest = int(draw_setting(self.rng, 30, 200))
         heaviest = max(2 * total // coarsest, 2)
-        levels, projections = [level], []
-        while level.n > coarsest:
-            limit = min(heaviest, 4 * total // level.n)
-            coarse, images, originals = yield from coarsen(level, groups, limit, self.rng)
-            if coarse.n > 0.95 * level.n:
-                break
-            level, groups = coarse, groups[originals]
-            labels = None if labels is None else labels[originals]
-            levels.append(level)
-            projections.append(images)
+        levels, projections, originals = yield from hierarchy(
+            level, groups, coarsest, lambda n: min(heaviest, 4 * total // n), self.rng
+        )
+        labels = None if labels is None else labels[originals]
         # An exact balance on coarse levels would rule out good cuts for the sake of a few vertices.
         looseness = 0.0 if self.separating else self.rng.uniform(0, _MOST_SLACK) * self.capacities.min()
         share = draw_setting(self.rng, *_FLOW_SHARES)

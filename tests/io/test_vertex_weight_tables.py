@@ -16,10 +16,15 @@ def weights(tmp_path, text, edges="a b\nb c\nc a\n"):
         "town,people,state\nc,30,checked\na,10,\nb,20,open\n",
         "Census\ntown,people\n,persons\nc,30\na,10\nb,20\n",
         "town,,people\nc,,30\na,,10\nb,,20\n",
+        "town,people\nc,30\na,10\nb,20\nTotal,60\n",
     ],
 )
 def test_columns_are_found_by_their_content(tmp_path, text):
     assert weights(tmp_path, text) == [10, 20, 30]
+
+
+def test_a_vertex_may_be_called_total(tmp_path):
+    assert weights(tmp_path, "a,1\nb,2\nTotal,3\n", edges="a b\nb Total\nTotal a\n") == [1, 2, 3]
 
 
 def test_the_first_of_two_columns_of_ids_names_the_vertex(tmp_path):

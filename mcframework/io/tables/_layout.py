@@ -10,9 +10,8 @@ from ..._graph.headings import WEIGHT, heading, is_header, named_ends, shared_st
 from ..._wording import counted, quoted
 from ..text._source import Line, Source, whole
 from ._columns import choose_columns
-from ._table import SPACE, Row, Table, is_number, usual_width, words
+from ._table import SPACE, TOTALS, Row, Table, is_number, usual_width, words
 
-_TOTAL = re.compile(rb'[\s,;|"]*+((grand )?totals?|sum|summe|gesamt):?"? *[\t,;|]', re.IGNORECASE)
 _TYPE = re.compile(
     r"<?(u?int(eger)?|(big|small)int|long|short|float|double|dbl|real|num(ber|eric)?|decimal|str(ing)?|text"
     r"|(var)?char(acter)?|chr|object|category|factor|bool(ean)?|date(time)?|time(stamp)?)\d*(\([\d,]+\))?>?",
@@ -109,7 +108,7 @@ def _drop_totals(table: Table, ends: tuple[int, int]) -> None:
     source = table.source
     tail = source.text[-4096:]
     start = source.text.rfind(b"\n", 0, len(source.text) - len(tail) + len(tail.rstrip(b" \t\n,;|"))) + 1
-    if _TOTAL.match(source.text, start):
+    if TOTALS.match(source.text, start):
         last = next(table.rows(Line("", source.line_at(start), start, start)))
         if 0 not in ends or not all(end < len(last.cells) and last.cells[end] for end in ends):
             source.note(f"skipped line {last.line.number}, which holds totals")

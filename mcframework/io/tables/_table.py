@@ -15,6 +15,7 @@ SPACE = " "
 SAMPLE_ROWS = 200
 MOST_TITLE_LINES = 20
 SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|NV\b)")
+TOTALS = re.compile(rb'[\s,;|"]*+((grand )?totals?|sum|summe|gesamt):?"? *[\t,;|]', re.IGNORECASE)
 
 _DELIMITERS = "\t;,|"
 _MOST_LINES_IN_A_CELL = 1000

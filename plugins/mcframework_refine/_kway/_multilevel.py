@@ -9,7 +9,7 @@ import numpy as np
 
 from mcframework.numerics.graph import Heaps
 
-from .._coarsening import coarsen
+from .._coarsening import hierarchy
 from .._level import Level, cut_weights
 from .._task import Integers, Labels, Work, draw_seed
 from ._parts import Parts
@@ -53,7 +53,7 @@ class Cycle:
         kept, k = np.flatnonzero(self.most[:-1]), len(self.most)
         if len(kept) < k - 1 or (level.locks == k - 1).any():
             return (yield from self._start_without_empty_sets(level, kept))
-        levels, projections, _ = yield from self._coarsen(level, level.locks.astype(np.int64), None)
+        levels, projections, _ = yield from self._coarsen(level, level.locks.astype(np.int64))
         return (yield from self._uncoarsen(levels, projections, finest=True))[0]
 
     def _uncoarsen(
@@ -73,7 +73,7 @@ class Cycle:
             below = levels[small:], projections[small:]
             for attempt in range(self.attempts):
                 if attempt:
-                    below = (yield from self._coarsen(level, level.locks.astype(np.int64), None))[:2]
+                    below = (yield from self._coarsen(level, level.locks.astype(np.int64)))[:2]
                 parts, spans = yield from self._uncoarsen(*below, finest=False)
                 found.append((cut_weights(level, parts.labels, len(spans) - 1).sum(), attempt, parts.labels))
             levels, projections = levels[:small], projections[:small]
@@ -94,7 +94,9 @@ class Cycle:
         """Refine a partition on coarse levels, which spare its boundaries and those of ``other``."""
         groups = 2 * labels.astype(np.int64) + (level.locks >= 0)
         groups += 0 if other is None else 2 * len(self.most) * other.astype(np.int64)
-        levels, projections, labels = yield from self._coarsen(level, groups, labels)
+        coarsest = _FEWEST_PER_SET * len(self.most)
+        levels, projections, originals = yield from self._coarsen(level, groups, coarsest)
+        labels = labels[originals]
         while True:
             parts = yield from self._refine(
                 levels.pop(),
@@ -122,21 +124,10 @@ class Cycle:
         return (yield from self._refine(level, labels, self.least, self.most, coarse=False))
 
     def _coarsen(
-        self, level: Level, groups: Integers, labels: Labels | None
-    ) -> Work[tuple[list[Level], list[Labels], Labels]]:
-        total, levels, projections = int(level.masses.sum()), [level], []
-        coarsest = _FEWEST_VERTICES if labels is None else _FEWEST_PER_SET * len(self.most)
-        labels = np.zeros(level.n, np.int32) if labels is None else labels
-        while level.n > coarsest:
-            coarse, images, originals = yield from coarsen(
-                level, groups, _CLUSTER_GROWTH * total // level.n, self.rng
-            )
-            if coarse.n > 0.95 * level.n:
-                break
-            level, groups, labels = coarse, groups[originals], labels[originals]
-            levels.append(level)
-            projections.append(images)
-        return levels, projections, labels
+        self, level: Level, groups: Integers, coarsest: int = _FEWEST_VERTICES
+    ) -> Work[tuple[list[Level], list[Labels], Integers]]:
+        total = int(level.masses.sum())
+        return hierarchy(level, groups, coarsest, lambda n: _CLUSTER_GROWTH * total // n, self.rng)
 
     def _split(self, level: Level, labels: Labels, spans: Integers, *, every: bool) -> Work[None]:
         """Bisect the blocks that have vertices enough, or every one, until none is left."""
