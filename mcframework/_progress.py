@@ -39,8 +39,8 @@ class Progress:
     """The ``progress`` argument of a hook. ``Progress()`` never asks to stop, which suits direct tests.
 
     Attributes:
-        forecast: Set this to the seconds in which you expect to close the gap, if your bound does not move
-            until then. It is infinite otherwise.
+        forecast: Set this to the seconds in which you expect to close the gap, or much of it, if your bound
+            does not move until then. It is infinite otherwise.
         iteration: The last one reported, and ``proof`` that of the last report.
         store: None unless a certificate is wanted. Then only a bound that comes with a ``Proof`` counts, and
             this function moves a long proof, or a part of one, to disk. It returns what to use in its place,

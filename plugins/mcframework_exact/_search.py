@@ -20,7 +20,7 @@ _STALE = 0.8  # Groups made for a target are too many and too small for one belo
 _STEPS_PER_SECOND = 5e8  # On one thread.
 _QUICK_SECONDS, _STANDARD_SECONDS = 0.4, 30.0  # What efforts of 0 and 1 stand for.
 _STEPS_BEFORE_SHARING = 5e8  # A shorter decision does not repay sending it to workers.
-_STEPS_PER_GROUP_AND_ARC = 500  # About the least that a decision takes.
+_STEPS_PER_GROUP_AND_ARC = 1000  # About the least that a decision takes, with the making of its groups.
 _TRIAL, _LONGEST_TRIAL = (
     0.04,
     1e10,
@@ -28,6 +28,7 @@ _TRIAL, _LONGEST_TRIAL = (
 _HOPELESS = 30  # Forecasts are rough, so only one this many times the allowance is given up.
 _LEAST_CLIMBING = 0.05  # Of the closing decision's steps, so that the bound moves during a long proof.
 _NEAR = 0.25  # Of the allowance. So near its end, a proof does not wait for another decision's groups.
+_COSTLY, _WIDE = 0.15, 0.25  # A share of the allowance that a trial must not waste, and a gap of the target.
 _GROWTH = 3.0  # Each rise of the bound should take this many times the steps of the one before.
 _FINEST_RISE = 0.005  # Of the target, with decimal weights.
 
@@ -108,9 +109,11 @@ class Search:
             min(_TRIAL * allowance, _LONGEST_TRIAL),
         )
         spent = decisions["closing"].steps if "closing" in decisions else 0
-        self._progress.forecast = closing / (_STEPS_PER_SECOND * self._threads) if spent else math.inf
+        self._progress.forecast = self._seconds("closing", self._target, closing, trial)
         # Cheaper bounds prove more than half of the best cut.
         climbs = not quick and (self._best is None or self._least_steps(self._target / 2) <= allowance)
+        wide = self._target - lower > _WIDE * self._target
+        premature = wide and not spent and self._least_steps(self._target) > _COSTLY * allowance
         while climbs and (target := self._next_target()) < self._target:
             climbing = self._steps_left("climbing", target, allowance)
             if climbing > allowance and target - lower > 1.5 * self._finest_rise():
@@ -119,10 +122,18 @@ class Search:
                 continue
             share = max(min(closing / allowance, _HOPELESS) ** 2, _LEAST_CLIMBING)
             due = closing > min(_NEAR * allowance, _LONGEST_TRIAL) and self._climbed < share * (spent - trial)
-            if climbing <= _HOPELESS * allowance and (due or closing > _HOPELESS * allowance):
+            if climbing <= _HOPELESS * allowance and (due or premature or closing > _HOPELESS * allowance):
+                if premature:
+                    self._progress.forecast = self._seconds("climbing", target, climbing, trial)
                 return "climbing"
             break
         return "closing" if closing <= (1 if quick else _HOPELESS) * allowance else None
+
+    def _seconds(self, role: str, target: float, steps: float, trial: float) -> float:
+        """Return a forecast. Until the trial is over it is hopeful, as a pause loses half-made groups."""
+        if role not in self._decisions or self._decisions[role].steps < trial:
+            steps = min(steps, self._least_steps(target))
+        return steps / (_STEPS_PER_SECOND * self._threads)
 
     def _least_steps(self, target: float) -> float:
         adjacency = self._problem.adjacency
