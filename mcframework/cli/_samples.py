@@ -83,6 +83,7 @@ def _plugin_samples() -> Iterator[_Sample]:
         if plugin.error is None and "cut" in plugin.kinds:
             known = {"incumbent": np.repeat(range(3), [17, 17, 2]), "cutoff": 4}
             yield plugin.name, partial(_run_if_it_fits, plugin.name, small, **known)
+    yield "flow", partial(_run_if_it_fits, "flow", Problem(generators.grid(150, 150), "50%,50%,0"))
     yield "certificates", partial(_certify, small, "flow")
     yield "certificates", partial(_certify, small, "exact")
 

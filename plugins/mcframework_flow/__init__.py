@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 import mcframework as mc
 
+from ._schedule import Schedule
+
 __all__ = ["approximate_X", "declaration", "lower_bound"]
 
 _MESH_DEGREE = 16  # That of a tetrahedral mesh. Beyond it, paths are short and their count proves less.
@@ -26,6 +28,7 @@ def _estimate(problem: mc.Problem) -> mc.Estimate:
     n, arcs = problem.n, problem.adjacency.nnz
     seconds = 1e-3 + _SECONDS_PER_ITEM * _USEFUL_PASSES * (n + arcs)
     memory = _BYTES_PER_VERTEX * n + _BYTES_PER_ARC * arcs
+    memory += Schedule(n, arcs / max(n, 1), problem.k - 1).column_bytes(2 * n + arcs // 2)
     degree = arcs / max(np.count_nonzero(np.diff(problem.adjacency.indptr)), 1)
     if degree <= _MESH_DEGREE:
         return mc.Estimate(seconds=seconds, memory=memory, strength=0.8)

@@ -57,10 +57,13 @@ def ascend(
         needed = goal if give_up and math.isfinite(goal) else -math.inf
         trend = _Trend(tolerance, needed, instance.integral, list(state.history))
         while True:
-            done = router.sweep(goal, max_iterations - searches, stop)
+            done = router.sweep(goal, max_iterations - searches, stop, lambda: progress.remaining)
             searches += done
             stalled = done and trend.has_stalled(router)
             if stop(router.evaluation.bound, 0, router.routing) or stalled:
+                break
+            if progress.remaining < router.closing_seconds:
+                status = mc.Status.TIME_LIMIT
                 break
         state = attrs.evolve(router.state(), bound=best, history=tuple(trend.history))
     return mc.Bound(best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=searches, state=state)

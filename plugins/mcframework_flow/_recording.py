@@ -108,12 +108,17 @@ def routing_proof(network: Network, pool: Mask, records: tuple[tuple[float, Any]
     return mc.Proof("renumber", {"order": network.original.astype(np.uint32)}, [routing])
 
 
+def kept_bytes(written: int) -> float:
+    """Return how long a proof may be, once the records of all sweeps have so many bytes."""
+    return max(_KEPT_BYTES, _KEPT_SHARE * written)
+
+
 def rotate(generations: list[Routing], written: int) -> list[Routing]:
     """Keep a long proof short by leaving out its early searches, which count for least.
 
     Each generation is the routing since some sweep, the oldest first. ``written`` is the bytes of all sweeps.
     """
-    most = max(_KEPT_BYTES, _KEPT_SHARE * written)
+    most = kept_bytes(written)
     while len(generations) > 1 and generations[0].size > most and generations[1].size:
         generations = generations[1:]
     if (newest := generations[-1]).size > most / _GENERATIONS:

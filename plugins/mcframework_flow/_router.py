@@ -5,28 +5,35 @@ removed set, and the edges lengths of least total weight, such that no source ha
 set can hold: Σ m(v)·(1 − distance)⁺ is at most the set's limit. The router plays both sides by multiplicative
 weights. Each search sends to the vertices within distance 1 of its root, and stretches what it uses. Sources
 that earn more send more. The edges' budget rises while they earn anything, and so tracks the program's
-value. The routing is an average of the searches, in which the later count for more.
+value. The routing is an average of the searches, in which the later count for more, unless ``_bundle``
+finds better weights.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
 
+from mcframework.numerics import run_threads
+
 from ._arcs import Arcs
+from ._bundle import Bundle
 from ._certificate import Certificate, Evaluation, Routing
+from ._columns import Column
 from ._diffusion import Diffusion
 from ._flows import DEPTH_COST, EDGE_COST, TOTAL, VERTEX_COST, Settings, Tally
 from ._instance import Floats, Integers
 from ._lengths import Budget, fill_metric, spend
 from ._marching import Extent, nearest_roots
-from ._recording import Recorder, rotate
+from ._recording import Recorder, kept_bytes, rotate
 from ._schedule import Schedule
 from ._sources import Sources
 from ._state import State
 from ._workers import Workers
+
+_Paths = TypeVar("_Paths")
 
 _REPORT_WORK = 20_000_000  # The least number of vertices and arcs scanned between evaluations in a sweep.
 _FARTHEST = 5.0  # A search settles at most this many sets' mass.
@@ -38,6 +45,7 @@ _LARGEST_INFLATION = 3.0  # Smoothing shortens distances by √(degree / 2) at m
 _PHASES = 1000  # The seed picks where among so many terms the sequence of roots begins.
 _POWER = 3  # A region's load is a mean of this order, so that one with streaks in it counts as full.
 _REGIONS_PER_SET = 400  # In the plane, each is then about a thirtieth of a bisected graph across.
+_NEW_COLUMNS = 1 / 4  # Of all: how many a sweep may add.
 _LEAST_REGION = 30  # Vertices. Smaller regions add nothing to the steps of single items.
 
 
@@ -46,6 +54,7 @@ class Router:
 
     Attributes:
         evaluation: That of the routing.
+        closing_seconds: What the end of the last sweep took, if it weighted a bundle under a time limit.
         weight: That of a typical edge on which length is spent. ``age`` and ``width`` are as in ``State``.
     """
 
@@ -72,6 +81,7 @@ class Router:
         recorder = Recorder(store, state.network, arcs, mass_unit) if store else None
         self._workers = Workers(arcs, threads, self._schedule.search_work, recorder)
         self._younger, self._written = (state.younger, state.written) if store else ((), 0)
+        self._bundle, self.closing_seconds = state.bundle, -math.inf
 
         self._edge_prices = arcs.prices[certificate.open_edges]
         self.weight = float(self._edge_prices.min())
@@ -94,16 +104,24 @@ class Router:
             width=self.width,
             budget=self._budget,
             inflation=self._inflation,
+            bundle=self._bundle,
             younger=self._younger,
             written=self._written,
         )
 
-    def sweep(self, goal: float, most: int, stop: Callable[[float, int, Routing | None], bool]) -> int:
+    def sweep(
+        self,
+        goal: float,
+        most: int,
+        stop: Callable[[float, int, Routing | None], bool],
+        remaining: Callable[[], float],
+    ) -> int:
         """Route a sweep of at most ``most`` searches, or as much as ``stop`` allows; return their number.
 
         Args:
             goal: The surplus beyond which nothing is gained.
             stop: Takes a valid bound, the searches so far and the bound's routing. Says whether to stop.
+            remaining: Gives the seconds left. The sweep is cut short to leave ``closing_seconds`` of them.
         """
         schedule, sources, workers, steps = (
             self._schedule,
@@ -115,7 +133,8 @@ class Router:
             self._budget = self._first_budget()
             if stop(0.0, 0, None):
                 return 0
-        searches = schedule.searches(self.age, steps[0] > _UNEQUAL * steps[-1])
+        columns = schedule.columns(len(self._lengths) + self._n, self.width, self.age)
+        searches = schedule.searches(self.age, steps[0] > _UNEQUAL * steps[-1], columns)
         searches = min(searches + -searches % workers.threads, most)
         age, budget = (
             self.age + searches,
@@ -126,13 +145,16 @@ class Router:
         owners, detour = self._nearest_roots(roots)
         members = sources.gain_from_members() > detour * sources.unit * schedule.sets_per_search
         sweep = sources.plan(roots, owners if members else None)
-        workers.start(sweep, self._settings(budget, age, searches if members else 0), searches)
+        settings = self._settings(budget, age, searches if members else 0)
+        workers.start(sweep, settings, searches, math.ceil(_NEW_COLUMNS * columns))
 
-        interval = max(_REPORT_WORK / schedule.search_work, schedule.least_searches)
-        evaluated, bound, routing = 0, 0.0, None
-        while workers.searches < searches and not (
-            workers.searches and stop(bound, workers.searches, routing)
-        ):
+        interval = math.inf if columns else max(_REPORT_WORK / schedule.search_work, schedule.least_searches)
+        evaluated, bound, routing, stopped = 0, 0.0, None, False
+        while workers.searches < searches:
+            if workers.searches and (
+                (stopped := stop(bound, workers.searches, routing)) or remaining() < self.closing_seconds
+            ):
+                break
             workers.route_batch(roots, self._lengths, schedule.drift(self.width, age))
             if evaluated + interval <= workers.searches <= searches - interval / 2:
                 evaluated, routing = (
@@ -141,18 +163,46 @@ class Router:
                 )
                 bound = self._certificate.evaluate(routing).bound
 
+        left = remaining()
+        self._close(owners, budget, age, columns, hurried=stopped)
+        self.closing_seconds = left - remaining() if columns and left < math.inf else -math.inf
+        return workers.searches
+
+    def _close(self, owners: Integers, budget: float, age: float, columns: int, *, hurried: bool) -> None:
+        """Add the sweep's paths to the routing, and learn from them. ``columns`` is the bundle's room."""
+        schedule, workers, bundle = self._schedule, self._workers, Bundle()
         tally, done = workers.tally(), workers.searches
         latest = workers.routing(tally)
         self._written += latest.size
+        if columns:
+            if not (bundle := self._bundle).columns and self.routing.total > 0:
+                bundle = bundle.plus(1.0, [Column.of(self.routing)], 1.0)
+            new, room = workers.columns(), kept_bytes(self._written) - latest.size
+            bundle = bundle.reduced(columns - len(new), room).plus(*self._shares(new))
         generations = rotate(
             [self._merged(each, latest) for each in (self.routing, *self._younger)], self._written
         )
-        self.routing, self._younger = generations[0], tuple(generations[1:])
+        self.routing, self._younger, self._bundle = generations[0], tuple(generations[1:]), bundle
         self.age += done
-        self._learn(tally, owners, budget, schedule.rate_step(self.width, age, done))
-        self._stretch_regions(tally.loads, done * schedule.regional_drift(self.width, age))
-        self.evaluation = self._certificate.evaluate(self.routing)
-        return done
+        before = self.evaluation
+        rate_step = schedule.rate_step(self.width, age, done, bool(columns) and before.surplus > 0)
+        # Streaks would keep the rim from relieving the middle. A bundle weighs them down instead.
+        order = 1 if columns and self._vertex_budget else _POWER
+
+        def adjust() -> None:
+            self._learn(tally, owners, budget, rate_step, before)
+            self._stretch_regions(latest.loads, done * schedule.regional_drift(self.width, age), order)
+
+        if hurried or not bundle.weights.any():
+            adjust()
+            self.evaluation = self._certificate.evaluate(self.routing)
+        else:
+            threads = max(workers.threads - 1, 1)
+            run_threads(lambda job: job(), [adjust, lambda: self._reweight(threads)], workers.threads)
+
+    def _reweight(self, threads: int) -> None:
+        self._bundle, mixture = self._bundle.reweighted(self._certificate, self._arcs.prices, threads)
+        self.routing, self.evaluation = mixture
 
     def _first_budget(self) -> float:
         """Return the budget at which a few searches under even lengths would just earn nothing."""
@@ -200,11 +250,17 @@ class Router:
         )
 
     def _merged(self, routing: Routing, latest: Routing) -> Routing:
+        return routing.plus(*self._shares(latest))
+
+    def _shares(self, latest: _Paths) -> tuple[float, _Paths, float]:
+        """Put the sweep's paths between the factors for the earlier ones and for themselves."""
         done = self._workers.searches
         kept = (self.age / (self.age + done)) ** (1 + self._schedule.lateness(self.width, self.age + done))
-        return routing.plus(kept, latest, (1 - kept) / done)
+        return kept, latest, (1 - kept) / done
 
-    def _learn(self, tally: Tally, owners: Integers, budget: float, rate_step: float) -> None:
+    def _learn(
+        self, tally: Tally, owners: Integers, budget: float, rate_step: float, before: Evaluation
+    ) -> None:
         """Move the rates, and take a Newton step towards the budget at which sources earn nothing."""
         change = self._schedule.largest_rate_change
         earnings = (
@@ -215,14 +271,14 @@ class Router:
             float(tally.sums[VERTEX_COST] + tally.sums[EDGE_COST]),
         )
         if slope := max(depth_cost / self._workers.searches, abs(earnings)):
-            both_budgets = budget + self.evaluation.gross - self.evaluation.surplus
+            both_budgets = budget + before.gross - before.surplus
             self._budget = max(budget + _DAMPING * earnings / slope * both_budgets, self._least_budget)
         if depth_cost > 0 and cost > 0:
             self._inflation = min(
                 max(self._inflation * math.sqrt(cost / depth_cost), 1.0), _LARGEST_INFLATION
             )
 
-    def _stretch_regions(self, loads: Floats, step: float) -> None:
+    def _stretch_regions(self, loads: Floats, step: float, order: int) -> None:
         """Stretch all lengths by how far the load around them lies above the mean."""
         n, network, regions = self._n, self._state.network, _REGIONS_PER_SET * self._schedule.sets
         if step <= 0 or self._schedule.vertices < _LEAST_REGION * regions:
@@ -239,9 +295,9 @@ class Router:
             np.divide(loads, prices, out=np.zeros(len(loads)), where=prices > 0),
         )
         if (highest := densities.max()) > 0:
-            powers = by_vertex(costs * (densities / highest) ** _POWER)
+            powers = by_vertex(costs * (densities / highest) ** order)
             costs = by_vertex(costs)
-            ratios = self._diffusion.average(powers, costs) ** (1 / _POWER)
+            ratios = self._diffusion.average(powers, costs) ** (1 / order)
             ratios /= np.average(ratios, weights=costs) or 1.0
             factors = np.exp(np.clip(step * (ratios - 1), -1, 1))
             vertices *= factors

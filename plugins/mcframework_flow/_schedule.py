@@ -10,7 +10,7 @@ import math
 
 import attrs
 
-_SWEEP_GROWTH = 1 / 6  # A sweep adds this share to the age.
+_SWEEP_GROWTH, _BUNDLED_GROWTH = 1 / 6, 1 / 10  # A sweep adds this share to the age.
 _ROOTS_PER_SET = 4  # And it has at least this many, so that its loads and reaches mean something.
 _ROOTS_WITH_MEMBERS = 32  # Members make a detour to their root, so they need it near.
 _MOST_ROOTS = 1.2, 512  # For each vertex, or in all if that is more: by then every source has its own.
@@ -37,6 +37,14 @@ _ZONE = 1 / 32  # Of a search, at most. A larger zone lengthens the paths.
 _ZONE_WORK = 0.8  # What the searches of all origins may cost together, as a share of the first.
 _ZONE_PER_CELL = 0.3  # With members, a zone is at most this share of a root's, since it adds to their detour.
 _VERTICES_PER_ORIGIN = 8
+
+# With fewer vertices the average soon evens out, and with more sets a few weights cannot mend every border.
+_BUNDLED_VERTICES, _BUNDLED_SETS = 20_000, 12
+# Rates that overshoot harm an average, but give a bundle more choice. A factor, and when it fades.
+_HASTE, _HASTY_AGE = 20.0, 3.0
+_SEARCHES_PER_COLUMN = 0.2
+_BYTES_PER_ENTRY = 2
+_COLUMNS, _COLUMN_BYTES = (24, 320), 6e8  # The least that repay the work, the most, and the room for them.
 
 
 @attrs.frozen
@@ -72,12 +80,23 @@ class Schedule:
     def largest_rate_change(self) -> float:
         return self.boldness * _LARGEST_CHANGE
 
-    def searches(self, age: float, unequal: bool) -> int:
+    def columns(self, entries: int, width: float = 1.0, age: float = 0.0) -> int:
+        """Return how many columns to keep, each of so many loads and strengths."""
+        columns = min(int(_COLUMN_BYTES / (_BYTES_PER_ENTRY * max(entries, 1))), _COLUMNS[1])
+        pays = self.vertices >= _BUNDLED_VERTICES and self.sets <= _BUNDLED_SETS and columns >= _COLUMNS[0]
+        return columns if pays and age <= _TREE_AGE * width else 0
+
+    def column_bytes(self, entries: int) -> int:
+        return _BYTES_PER_ENTRY * entries * self.columns(entries)
+
+    def searches(self, age: float, unequal: bool, columns: int) -> int:
         """Return the length of the next sweep."""
         least = max(self.least_searches, _SWEEP_WORK / self.search_work, _ROOTS_WITH_MEMBERS * unequal)
-        return math.ceil(
-            min(max(_SWEEP_GROWTH * age, least), max(_MOST_ROOTS[0] * self.vertices, _MOST_ROOTS[1]))
-        )
+        wanted = _SWEEP_GROWTH * age
+        if columns:  # Each sweep gives new weights, which cost a few passes over the columns.
+            wanted = max(_BUNDLED_GROWTH * age, _SEARCHES_PER_COLUMN * min(age, columns))
+        wanted = max(wanted, least)
+        return math.ceil(min(wanted, max(_MOST_ROOTS[0] * self.vertices, _MOST_ROOTS[1])))
 
     def step(self, width: float, age: float) -> float:
         """Return the exponent by which an item grows if it carries a set's mass in one search."""
@@ -93,10 +112,11 @@ class Schedule:
         """Return the drift to add for the loads' averages over regions. It ends once items keep up alone."""
         return max(_REGIONAL_STEP / math.sqrt(age * self.sets / 2) - self.drift(width, age) / 2, 0.0)
 
-    def rate_step(self, width: float, age: float, searches: int) -> float:
+    def rate_step(self, width: float, age: float, searches: int, hasty: bool) -> float:
         """Return the step for the sources' rates. They wait for the lengths, or they chase their lag."""
         step = _RATE_STEP * self.step(width, age) * searches / width
-        return self.boldness * min(step / (1 + width / age), _LARGEST_RATE_STEP)
+        haste = 1 + hasty * _HASTE / (1 + (age / (_HASTY_AGE * width)) ** 2)
+        return haste * self.boldness * min(step / (1 + width / age), _LARGEST_RATE_STEP)
 
     def lateness(self, width: float, age: float) -> float:
         """Return the power of its age by which a search counts in the routing."""

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from ._bundle import Bundle
 from ._certificate import Certificate, Routing
 from ._diffusion import Diffusion
 from ._instance import Floats, Instance, Integers, Mask
@@ -23,6 +24,7 @@ class State:
         width: Over how many items the cut spreads what leaves one root.
         budget: What the edges' lengths are to cost next; 0 if unknown.
         inflation: As in ``Settings``.
+        bundle: The searches for this very problem, if they are kept apart.
         history: The age and the best surplus after each sweep on this problem.
         certifying: The routing has its records. ``younger`` and ``written`` are then as in ``rotate``.
     """
@@ -42,6 +44,7 @@ class State:
     width: float = 1.0
     budget: float = 0.0
     inflation: float = 1.0
+    bundle: Bundle = attrs.Factory(Bundle)
     history: tuple[tuple[float, float], ...] = ()
     certifying: bool = False
     younger: tuple[Routing, ...] = ()
@@ -87,9 +90,8 @@ def adapt(earlier: State | None, instance: Instance, certifying: bool = False) -
     if certifying and (anchored != _anchored(earlier.limits, earlier.labels)).any():
         # Otherwise each leaf of a search would repeat the records of all nodes above it.
         earlier = attrs.evolve(earlier, routing=Routing.empty(network), younger=(), written=0)
-    return attrs.evolve(
-        earlier, limits=limits, labels=labels, pool=pool, diffusion=diffusion, bound=0.0, age=age, history=()
-    )
+    earlier = attrs.evolve(earlier, bound=0.0, bundle=Bundle(), history=())
+    return attrs.evolve(earlier, limits=limits, labels=labels, pool=pool, diffusion=diffusion, age=age)
 
 
 def _anchored(limits: Floats, labels: Integers) -> Mask:

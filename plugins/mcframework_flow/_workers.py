@@ -1,5 +1,7 @@
 """The threads that route a sweep."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from mcframework.numerics import run_threads
 
 from ._arcs import Arcs
 from ._certificate import Routing
+from ._columns import Column, combine
 from ._flows import TOTAL, Settings, Sweep, Tally, Workspace, operations, route
 from ._instance import Floats, Integers
 from ._lengths import LONGEST, spend
@@ -44,8 +47,8 @@ class Workers:
         self.threads = min(threads, max(int(_MOST_BYTES / each), 2))
         self.spaces = [Workspace.allocate(arcs, self._ranks)]
 
-    def start(self, sweep: Sweep, settings: Settings, searches: int) -> None:
-        """Begin a sweep, on as many threads as so many searches repay."""
+    def start(self, sweep: Sweep, settings: Settings, searches: int, columns: int = 0) -> None:
+        """Begin a sweep, on as many threads as so many searches repay. Keep it in about so many columns."""
         arcs, sources = self._arcs, len(sweep.amounts)
         self._sweep, self._settings, self.searches = sweep, settings, 0
         threads = max(min(self.threads, searches, int(searches * self._search_work / _THREAD_WORK)), 1)
@@ -53,6 +56,8 @@ class Workers:
         shapes = (len(arcs.prices), len(arcs.sets), sources, sources, 4)
         self._tallies = [Tally(*map(np.zeros, shapes)) for _ in range(threads)]
         self._records: list[list[Any]] = [[] for _ in range(threads)]
+        self._columns: list[list[Column]] = [[] for _ in range(threads)]
+        self._per_column, self._unpacked = searches / columns if columns else math.inf, [0] * threads
         for space in self.spaces:
             space.log.cursors[:] = 0
 
@@ -87,17 +92,41 @@ class Workers:
 
     def _route(self, thread: int, roots: Integers, lengths: Floats) -> None:
         space, tally = self.spaces[thread], self._tallies[thread]
+        self._unpacked[thread] += len(roots)
         while len(roots):
             roots = roots[route(self._arcs, self._sweep, roots, self._settings, lengths, space, tally) :]
             if self._recorder and is_full(space.log):
                 self._records[thread] += self._recorder.flush(space.log)
+        if self._unpacked[thread] >= self._per_column:
+            self._pack(thread)
+
+    def _pack(self, thread: int) -> None:
+        """Move a thread's paths out of its tally, into a column."""
+        tally = self._tallies[thread]
+        routing = self._routing(tally, [thread])
+        if routing.total > 0:
+            self._columns[thread].append(Column.of(routing))
+        tally.loads[:] = tally.strengths[:] = tally.sums[TOTAL] = 0
+        self._records[thread], self._unpacked[thread] = [], 0
+
+    def columns(self) -> list[Column]:
+        """Return the sweep's paths as columns, if ``start`` asked for any."""
+        for thread, searches in enumerate(self._unpacked):
+            if searches and self._per_column < math.inf:
+                self._pack(thread)
+        return [column for own in self._columns for column in own]
 
     def tally(self) -> Tally:
         return Tally(*(sum(parts[1:], parts[0]) for parts in zip(*self._tallies, strict=True)))
 
     def routing(self, tally: Tally) -> Routing:
+        if columns := self.columns():
+            return combine(columns, np.ones(len(columns)), self.threads)
+        return self._routing(tally, range(len(self._tallies)))
+
+    def _routing(self, tally: Tally, threads: Sequence[int]) -> Routing:
         chain = operations(self._arcs, self.searches, self._settings.origins) + len(self._tallies)
-        for own, space in zip(self._records, self.spaces, strict=False):
-            own += self._recorder.flush(space.log) if self._recorder else []
-        records = tuple((1.0, record) for own in self._records for record in own)
+        for thread in threads:
+            self._records[thread] += self._recorder.flush(self.spaces[thread].log) if self._recorder else []
+        records = tuple((1.0, record) for thread in threads for record in self._records[thread])
         return Routing(float(tally.sums[TOTAL]), tally.loads, tally.strengths, chain, records)

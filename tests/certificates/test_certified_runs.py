@@ -11,7 +11,7 @@ import mcframework as mc
 from forging import assert_certified, kinds, read
 from limits import ALL_FEATURES, planted
 from mcframework_exact import _decision, _remote, _search, _tree
-from mcframework_flow import _recording
+from mcframework_flow import _recording, _schedule
 from separators import solved_separators
 
 GRID = mc.generators.grid
@@ -120,10 +120,13 @@ def test_weighted_separators_and_those_that_do_not_exist(path):
         )
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_long_routings_stay_below_planted_cuts(seed, path, monkeypatch):
+@pytest.mark.parametrize(("seed", "bundled"), [*((seed, False) for seed in range(4)), (1, True), (2, True)])
+def test_long_routings_stay_below_planted_cuts(seed, bundled, path, monkeypatch):
     """With origins, members, jumps and bridges, in many records, of which the early ones are dropped."""
     monkeypatch.setattr(_recording, "_KEPT_BYTES", 1e5)
+    if bundled:
+        monkeypatch.setattr(_schedule, "_BUNDLED_VERTICES", 0)
+        monkeypatch.setattr(_schedule, "_COLUMNS", (1, 24))
     graph, weights, labels = planted(60, 3, seed)
     loads = np.bincount(labels, weights)
     sizes = [f"..{load * 1.01}" for load in loads * [1, 1, 1 + seed % 2]] + [0]

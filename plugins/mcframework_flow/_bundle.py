@@ -1,0 +1,124 @@
+"""Better weights for the searches than those of their average.
+
+After a few hundred searches on a large mesh, the average is uneven by chance: one search has left a streak,
+and several have begun close together. So the searches are also kept apart, as *columns*, and are weighted
+afresh after each sweep. Any weights give a routing, which is counted like every other.
+"""
+
+from typing import Any, NamedTuple, Self
+
+import attrs
+import numpy as np
+
+from mcframework.numerics import blas_threads
+
+from ._certificate import Certificate, Evaluation, Routing
+from ._columns import Column, combine
+from ._instance import Floats, Integers
+from ._master import lighten
+
+_ROUNDS = 2  # Of choosing weights, and of looking at all items to see which they overload.
+_WATCHED_SHARE, _WATCHED_BUDGETS = (
+    1 / 100,
+    4,
+)  # The most loaded items: this share, and so many budgets' worth.
+_WATCHED_MIXTURES = 6
+_LEAST_EDGE_BUDGET = 0.1  # Of the gross bound, while the removed set can still carry nearly all demand.
+
+
+class Mixture(NamedTuple):
+    routing: Routing
+    evaluation: Evaluation
+
+
+@attrs.frozen(eq=False)
+class Bundle:
+    """Columns and their weights. ``watched`` has the most loaded items of each of the last few mixtures."""
+
+    columns: tuple[Column, ...] = ()
+    weights: Floats = attrs.Factory(lambda: np.zeros(0))
+    watched: tuple[Integers, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy for another process is empty. The columns are large, and serve only their own problem."""
+        return Bundle, ()
+
+    def plus(self, factor: float, columns: list[Column], other_factor: float) -> Self:
+        weights = np.append(factor * self.weights, np.full(len(columns), other_factor))
+        return attrs.evolve(self, columns=(*self.columns, *columns), weights=weights)
+
+    def reduced(self, most: int, most_bytes: float) -> Self:
+        """Drop the columns that do least for their records' bytes, and merge the lightest, until all fit."""
+        amounts = self.weights * [column.total for column in self.columns]
+        sizes = np.array([sum(len(record) for _, record in column.records) for column in self.columns])
+        order = np.argsort(-amounts / np.maximum(sizes, 1), kind="stable")
+        order = order[sizes[order].cumsum() <= most_bytes]
+        pairs = [(self.columns[index], float(self.weights[index])) for index in order]
+        while len(pairs) > max(most, 1):
+            pairs.sort(key=lambda pair: -pair[0].total * pair[1])
+            first, weight = pairs.pop()
+            if weight > 0:
+                second, other = pairs.pop()
+                shares = np.array([weight, other]) / (weight + other)
+                pairs.append((Column.of(combine([first, second], shares, 1)), weight + other))
+        weights = np.array([weight for _, weight in pairs])
+        return attrs.evolve(self, columns=tuple(column for column, _ in pairs), weights=weights)
+
+    def reweighted(self, certificate: Certificate, prices: Floats, threads: int) -> tuple[Self, Mixture]:
+        """Return the bundle with the best weights found, and what they give."""
+        weights, watched = self.weights, self.watched
+        mixture = self._mixture(certificate, weights, threads)
+        best = weights, mixture
+        for _ in range(_ROUNDS):
+            _, surplus, gross = best[1].evaluation
+            budgets = certificate.removable, max(surplus, _LEAST_EDGE_BUDGET * abs(gross))
+            watched = (*watched, _most_loaded(mixture.routing, prices, budgets))[-_WATCHED_MIXTURES:]
+            items = np.sort(np.concatenate(watched))
+            items = items[np.diff(items, prepend=-1) > 0]  # Many times faster than np.unique.
+            weights = self._lightened(certificate, mixture.routing, items, prices[items], budgets, weights)
+            mixture = self._mixture(certificate, weights, threads)
+            if mixture.evaluation.surplus > surplus:
+                best = weights, mixture
+        return attrs.evolve(self, weights=best[0], watched=watched), best[1]
+
+    def _mixture(self, certificate: Certificate, weights: Floats, threads: int) -> Mixture:
+        routing = combine(self.columns, weights, threads)
+        return Mixture(routing, certificate.evaluate(routing))
+
+    def _lightened(
+        self,
+        certificate: Certificate,
+        routing: Routing,
+        items: Integers,
+        prices: Floats,
+        budgets: tuple[float, float],
+        weights: Floats,
+    ) -> Floats:
+        """Every source is charged the mean count of the routing, which is exact for sets of one size."""
+        vertices = int(np.searchsorted(items, len(routing.strengths)))
+        spans = slice(0, vertices), slice(vertices, len(items))
+        groups = [(span, prices[span], budget) for span, budget in zip(spans, budgets, strict=True)]
+        if not len(items) or not (strength := routing.strengths.sum()):
+            return weights
+        densities = np.empty((len(self.columns), len(items)), np.float32)
+        for row, column in zip(densities, self.columns, strict=True):
+            loads = column.loads.at(items)
+            loads[:vertices] -= certificate.steps[-1] * column.strengths.at(items[:vertices])
+            with np.errstate(over="ignore"):
+                row[:] = loads / prices
+        count = certificate.uncut(routing.strengths) / strength
+        demands = np.array([column.total - count * column.strength for column in self.columns])
+        with blas_threads(1):
+            return lighten(densities, [group for group in groups if len(group[1])], demands, weights)
+
+
+def _most_loaded(routing: Routing, prices: Floats, budgets: tuple[float, float]) -> Integers:
+    n, chosen = len(routing.strengths), []
+    for first, last, budget in zip((0, n), (n, len(prices)), budgets, strict=True):
+        items = first + np.flatnonzero(prices[first:last])
+        if budget > 0 and len(items):
+            own = prices[items]
+            wanted = max(_WATCHED_BUDGETS * budget / own.mean(), _WATCHED_SHARE * len(items), 1)
+            count = int(min(wanted, len(items)))
+            chosen.append(items[np.argpartition(routing.loads[items] / own, -count)[-count:]])
+    return np.concatenate(chosen) if chosen else np.zeros(0, np.int64)

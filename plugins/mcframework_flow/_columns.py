@@ -1,0 +1,112 @@
+"""Routings kept in two bytes for each number, so that about a hundred of them fit beside the graph.
+
+Loads and strengths are upper limits by definition, so a routing stays one when they are rounded up. Doubles
+that are not negative have the order of their bit patterns. So cutting a pattern short and adding 1 to what is
+left rounds up, here by at most 2⁻¹¹ of the number, or to 2⁻³¹ of the array's largest.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mcframework.numerics import kernel, run_threads
+
+from ._certificate import Routing
+from ._instance import Floats, Integers
+
+Codes = NDArray[np.uint16]
+
+_DROPPED_BITS = 41
+_LARGEST_CODE = 2**16 - 1
+_GROUP = 8  # Arrays that one pass adds up.
+_ENTRIES_PER_THREAD = 100_000
+
+
+class Packed(NamedTuple):
+    """A code 0 stands for 0. Any other, plus ``base``, is the leading bits of a double."""
+
+    codes: Codes
+    base: int
+
+    @classmethod
+    def of(cls, values: Floats) -> Self:
+        codes = np.empty(len(values), np.uint16)
+        return cls(codes, _pack(values.view(np.int64), codes))
+
+    def at(self, indices: Integers) -> Floats:
+        codes = self.codes.take(indices).astype(np.int64)
+        return ((codes + self.base) << _DROPPED_BITS).view(np.float64) * (codes > 0)
+
+
+class Column(NamedTuple):
+    """A routing whose arrays are packed. ``strength`` is about the sum of its strengths."""
+
+    total: float
+    loads: Packed
+    strengths: Packed
+    strength: float
+    operations: int
+    records: tuple[tuple[float, Any], ...]
+
+    @classmethod
+    def of(cls, routing: Routing) -> Self:
+        loads, strengths = Packed.of(routing.loads), Packed.of(routing.strengths)
+        strength = float(routing.strengths.sum())
+        return cls(routing.total, loads, strengths, strength, routing.operations, routing.records)
+
+
+def combine(columns: Sequence[Column], weights: Floats, threads: int) -> Routing:
+    """Return the paths of all columns, their amounts multiplied by the weights. Some must be positive."""
+    used = np.flatnonzero(weights > 0).tolist()
+    columns, weights = [columns[index] for index in used], weights[used]
+    pairs = list(zip(weights.tolist(), columns, strict=True))
+    return Routing(
+        sum(weight * column.total for weight, column in pairs),
+        _sum([column.loads for column in columns], weights, threads),
+        _sum([column.strengths for column in columns], weights, threads),
+        max(column.operations for column in columns) + len(columns) + 1,
+        tuple((weight * own, record) for weight, column in pairs for own, record in column.records),
+    )
+
+
+def _sum(arrays: list[Packed], weights: Floats, threads: int) -> Floats:
+    sums = np.zeros(len(arrays[0].codes))
+    parts = max(min(threads, len(sums) // _ENTRIES_PER_THREAD), 1)
+    padding = -len(arrays) % _GROUP
+    arrays, weights = arrays + arrays[:1] * padding, np.append(weights, np.zeros(padding))
+    bases = np.array([each.base for each in arrays])
+
+    def add(part: int) -> None:
+        span = slice(part * len(sums) // parts, (part + 1) * len(sums) // parts)
+        for first in range(0, len(arrays), _GROUP):
+            group = slice(first, first + _GROUP)
+            _add(tuple(each.codes[span] for each in arrays[group]), bases[group], weights[group], sums[span])
+
+    run_threads(add, range(parts), threads)
+    return sums
+
+
+@kernel
+def _pack(patterns: Integers, codes: Codes) -> int:
+    largest = 0
+    for index in range(len(patterns)):
+        largest = max(largest, patterns[index])
+    base = max((largest >> _DROPPED_BITS) + 1 - _LARGEST_CODE, 0)
+    for index in range(len(patterns)):
+        pattern = patterns[index]
+        codes[index] = max((pattern >> _DROPPED_BITS) + 1 - base, 1) if pattern > 0 else 0
+    return base
+
+
+@kernel
+def _add(group: tuple[Codes, ...], bases: Integers, weights: Floats, sums: Floats) -> None:
+    for first in range(0, len(sums), 1024):  # The sums of such a stretch stay in the nearest cache.
+        stretch = sums[first : first + 1024]
+        for member in range(_GROUP):
+            codes, base, weight = group[member][first : first + 1024], bases[member], weights[member]
+            for index in range(len(stretch) if weight > 0 else 0):
+                code = np.int64(codes[index])
+                pattern = np.int64((code + base) << _DROPPED_BITS if code else 0)
+                stretch[index] += weight * pattern.view(np.float64)
