@@ -1,8 +1,9 @@
 """Threads to run compiled loops on."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -11,6 +12,19 @@ _Value = TypeVar("_Value")
 
 free_cores: ContextVar[Callable[[], int] | None] = ContextVar("free_cores", default=None)
 """How many cores this thread may fill just now. The engine sets it while two plugins work at once."""
+
+_standing: ContextVar[ThreadPoolExecutor | None] = ContextVar("standing", default=None)
+
+
+@contextmanager
+def standing_threads(threads: int) -> Iterator[None]:
+    """Let the calls of ``run_threads`` in the body share their helpers, which suits far shorter items."""
+    with ThreadPoolExecutor(max(threads - 1, 1)) as pool:
+        token = _standing.set(pool)
+        try:
+            yield
+        finally:
+            _standing.reset(token)
 
 
 def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], threads: int) -> list[_Value]:
@@ -36,9 +50,14 @@ def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], thr
 
     # The calling thread works too: waking it again would cost as much as a short item does.
     helpers = min(threads, len(items)) - 1
-    with ThreadPoolExecutor(helpers) as pool:
+    standing = _standing.get()
+    with nullcontext(standing) if standing else ThreadPoolExecutor(helpers) as pool:
         futures = [pool.submit(work) for _ in range(helpers)]
-        work()
+        try:
+            work()
+        finally:
+            futures = [future for future in futures if not future.cancel()]
+            wait(futures)
         for future in futures:
             future.result()
     return [values[index] for index in range(len(items))]

@@ -2,6 +2,7 @@ import threading
 
 import pytest
 
+from mcframework._machine.threads import standing_threads
 from mcframework.numerics import run_threads
 
 
@@ -13,6 +14,19 @@ def test_items_run_side_by_side_and_return_in_order():
         return item * item
 
     assert run_threads(square, range(6), 3) == [0, 1, 4, 9, 16, 25]
+
+
+def test_standing_threads_serve_every_call_even_from_within_one():
+    meeting = threading.Barrier(2, timeout=60)
+
+    def meet(item):
+        meeting.wait()
+        assert run_threads(abs, [-1, -2], 2) == [1, 2]
+        return threading.current_thread()
+
+    with standing_threads(2):
+        used = {thread for _ in range(3) for thread in run_threads(meet, range(2), 2)}
+    assert [thread.is_alive() for thread in used - {threading.current_thread()}] == [False]
 
 
 @pytest.mark.parametrize("faulty", range(4))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..._errors import InputError
 from ..._machine.blas import blas_threads
+from ..._machine.threads import standing_threads
 from ..._progress import Progress
 from ...result import Status
 from .._rounding import rounding_margin
@@ -71,7 +72,8 @@ def extreme_eigenpairs(
         return attrs.evolve(start, status=status or Status.TIME_LIMIT)
     from ._iterative import IterativeSolver
 
-    with blas_threads(1):  # Its idle threads would spin on the cores that the products need.
+    # The idle threads of BLAS would spin on the cores that the products need.
+    with blas_threads(1), standing_threads(threads):
         return IterativeSolver(request, settings, start).solve()
 
 

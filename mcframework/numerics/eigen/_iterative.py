@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._machine.threads import run_threads
 from ...result import Guarantee, Status
 from ._deflation import Deflation, bordered_limits
 from ._lanczos import BlockLanczos
@@ -86,18 +87,18 @@ class IterativeSolver:
         """
         request, top, bottom = self._request, self._top, self._bottom
         doubt = np.linalg.norm(residuals, axis=0) / 2
-        plans = []
-        for quarters in range(4):
+
+        def plan(quarters: int) -> tuple[Array, NDArray[np.intp]]:
             above = request.largest + (top - request.largest) * quarters // 4
             below = request.smallest + (bottom - request.smallest) * quarters // 4
             positions = np.r_[:above, top : top + below]
             highest = values[above] + doubt[above] if top else 1.0
             lowest = values[top + below] - doubt[top + below] if bottom else -1.0
             projection = np.diag(values[positions])
-            plans.append(
-                (bordered_limits(request, projection, residuals[:, positions], lowest, highest), positions)
-            )
-        limits, positions = max(plans, key=lambda plan: self._score(plan[0]))
+            return bordered_limits(request, projection, residuals[:, positions], lowest, highest), positions
+
+        plans = run_threads(plan, range(4), self._settings.threads)
+        limits, positions = max(plans, key=lambda each: self._score(each[0]))
         wanted = np.r_[: request.largest, top : top + request.smallest]
         settled = doubt[wanted].max() < _SETTLED * self._lanczos.radius
         # Half of the allowance is left to the check, whose cost grows as its share shrinks.

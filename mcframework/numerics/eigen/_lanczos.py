@@ -54,7 +54,7 @@ class BlockLanczos:
         wanted = end_positions(self.size, largest, smallest)
         values, rotation = values[wanted], rotation[:, wanted]
         residuals = self._projection[stop : stop + width, 1:stop] @ rotation
-        self._basis[1 : 1 + kept] = rotation.T.astype(np.float32) @ self._basis[1:stop]
+        self._operator.rotate(self._basis[1:stop], rotation.T.astype(np.float32))
         self._basis[1 + kept : 1 + kept + width] = self._basis[stop : stop + width]
         self._projection[:] = 0
         self._projection[1 : 1 + kept, 1 : 1 + kept] = np.diag(values)

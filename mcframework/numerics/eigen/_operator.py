@@ -15,7 +15,8 @@ Reals = NDArray[np.floating[Any]]
 # BLAS multiplies tall, thin arrays twice as fast in pieces this short, which it need not pack. Nor does it
 # wake its own threads for them, which would spin on the cores that ours need.
 _CHUNK = 128
-_WORK_PER_THREAD = 500_000  # Fewer operations on a block's rows than this do not repay starting a thread.
+_ROTATED = 8 * _CHUNK
+_WORK_PER_THREAD = 150_000  # Fewer operations on a block's rows than this do not repay waking a thread.
 
 
 class BlockOperator:
@@ -77,6 +78,15 @@ class BlockOperator:
             right[span] -= left[span].mT @ factors
 
         run_threads(update, spans, self._threads)
+
+    def rotate(self, basis: Reals, rotation: Reals) -> None:
+        """Replace the first rows of ``basis`` by rotation @ basis."""
+
+        def update(first: int) -> None:
+            span = slice(first, first + _ROTATED)
+            basis[: len(rotation), span] = rotation @ basis[:, span]
+
+        run_threads(update, range(0, self.length, _ROTATED), self._threads)
 
     def _in_chunks(self, basis: Reals, block: Reals) -> tuple[Reals, Reals, list[slice]]:
         parts = self._parts(basis.size // 2)

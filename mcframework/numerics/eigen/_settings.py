@@ -35,7 +35,7 @@ class Settings:
 
 def basis_sizes(order: int, largest: int, smallest: int) -> tuple[int, int, int]:
     """Return how many vectors a restart keeps at the top and the bottom, and how many prompt one."""
-    top, bottom = (count and count + max(12, count // 2) for count in (largest, smallest))
+    top, bottom = (count and count + max(12, count // 3) for count in (largest, smallest))
     kept = top + bottom
     return top, bottom, min(kept + max(8 * _BLOCK, 3 * kept // 2), order - 2 * _BLOCK)
 
