@@ -28,7 +28,8 @@ _TRIAL, _LONGEST_TRIAL = (
 _HOPELESS = 30  # Forecasts are rough, so only one this many times the allowance is given up.
 _LEAST_CLIMBING = 0.05  # Of the closing decision's steps, so that the bound moves during a long proof.
 _NEAR = 0.25  # Of the allowance. So near its end, a proof does not wait for another decision's groups.
-_COSTLY, _WIDE = 0.15, 0.25  # A share of the allowance that a trial must not waste, and a gap of the target.
+_COSTLY = 0.15  # Of the allowance: a closing decision that takes at least this waits for any large rise,
+_LARGE_RISE = 0.1  # which is one of this share of the target.
 _GROWTH = 3.0  # Each rise of the bound should take this many times the steps of the one before.
 _FINEST_RISE = 0.005  # Of the target, with decimal weights.
 
@@ -112,14 +113,14 @@ class Search:
         self._progress.forecast = self._seconds("closing", self._target, closing, trial)
         # Cheaper bounds prove more than half of the best cut.
         climbs = not quick and (self._best is None or self._least_steps(self._target / 2) <= allowance)
-        wide = self._target - lower > _WIDE * self._target
-        premature = wide and not spent and self._least_steps(self._target) > _COSTLY * allowance
+        costly = not spent and self._least_steps(self._target) > _COSTLY * allowance
         while climbs and (target := self._next_target()) < self._target:
             climbing = self._steps_left("climbing", target, allowance)
             if climbing > allowance and target - lower > 1.5 * self._finest_rise():
                 self._rise = (target - lower) / 2
                 self._drop("climbing")
                 continue
+            premature = costly and target - lower > _LARGE_RISE * self._target
             share = max(min(closing / allowance, _HOPELESS) ** 2, _LEAST_CLIMBING)
             due = closing > min(_NEAR * allowance, _LONGEST_TRIAL) and self._climbed < share * (spent - trial)
             if climbing <= _HOPELESS * allowance and (due or premature or closing > _HOPELESS * allowance):

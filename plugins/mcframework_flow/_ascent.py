@@ -60,10 +60,8 @@ def ascend(
             done = router.sweep(goal, max_iterations - searches, stop, lambda: progress.remaining)
             searches += done
             stalled = done and trend.has_stalled(router)
+            status = status or (mc.Status.TIME_LIMIT if router.late else None)
             if stop(router.evaluation.bound, 0, router.routing) or stalled:
-                break
-            if progress.remaining < router.closing_seconds:
-                status = mc.Status.TIME_LIMIT
                 break
         state = attrs.evolve(router.state(), bound=best, history=tuple(trend.history))
     return mc.Bound(best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=searches, state=state)

@@ -2,15 +2,14 @@
 
 After a few hundred searches on a large mesh, the average is uneven by chance: one search has left a streak,
 and several have begun close together. So the searches are also kept apart, as *columns*, and are weighted
-afresh after each sweep. Any weights give a routing, which is counted like every other.
+afresh after each sweep. Any weights give a routing, which is counted like every other. The columns are large,
+so they last for one call only, and the next takes their mixture as its first column.
 """
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
-
-from mcframework.numerics import blas_threads
 
 from ._certificate import Certificate, Evaluation, Routing
 from ._columns import Column, combine
@@ -22,7 +21,7 @@ _WATCHED_SHARE, _WATCHED_BUDGETS = (
     1 / 100,
     4,
 )  # The most loaded items: this share, and so many budgets' worth.
-_WATCHED_MIXTURES = 6
+_MOST_WATCHED, _WATCHED_MIXTURES = 30_000, 6
 _LEAST_EDGE_BUDGET = 0.1  # Of the gross bound, while the removed set can still carry nearly all demand.
 
 
@@ -39,10 +38,6 @@ class Bundle:
     weights: Floats = attrs.Factory(lambda: np.zeros(0))
     watched: tuple[Integers, ...] = ()
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A copy for another process is empty. The columns are large, and serve only their own problem."""
-        return Bundle, ()
-
     def plus(self, factor: float, columns: list[Column], other_factor: float) -> Self:
         weights = np.append(factor * self.weights, np.full(len(columns), other_factor))
         return attrs.evolve(self, columns=(*self.columns, *columns), weights=weights)
@@ -52,7 +47,9 @@ class Bundle:
         amounts = self.weights * [column.total for column in self.columns]
         sizes = np.array([sum(len(record) for _, record in column.records) for column in self.columns])
         order = np.argsort(-amounts / np.maximum(sizes, 1), kind="stable")
-        order = order[sizes[order].cumsum() <= most_bytes]
+        order = order[
+            sizes[order].cumsum() - sizes[order] <= most_bytes
+        ]  # The last may be most of the mixture.
         pairs = [(self.columns[index], float(self.weights[index])) for index in order]
         while len(pairs) > max(most, 1):
             pairs.sort(key=lambda pair: -pair[0].total * pair[1])
@@ -108,8 +105,7 @@ class Bundle:
                 row[:] = loads / prices
         count = certificate.uncut(routing.strengths) / strength
         demands = np.array([column.total - count * column.strength for column in self.columns])
-        with blas_threads(1):
-            return lighten(densities, [group for group in groups if len(group[1])], demands, weights)
+        return lighten(densities, [group for group in groups if len(group[1])], demands, weights)
 
 
 def _most_loaded(routing: Routing, prices: Floats, budgets: tuple[float, float]) -> Integers:
@@ -119,6 +115,6 @@ def _most_loaded(routing: Routing, prices: Floats, budgets: tuple[float, float])
         if budget > 0 and len(items):
             own = prices[items]
             wanted = max(_WATCHED_BUDGETS * budget / own.mean(), _WATCHED_SHARE * len(items), 1)
-            count = int(min(wanted, len(items)))
+            count = int(min(wanted, len(items), _MOST_WATCHED))
             chosen.append(items[np.argpartition(routing.loads[items] / own, -count)[-count:]])
     return np.concatenate(chosen) if chosen else np.zeros(0, np.int64)

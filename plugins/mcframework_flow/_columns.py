@@ -1,4 +1,4 @@
-"""Routings kept in two bytes for each number, so that about a hundred of them fit beside the graph.
+"""Routings kept in two bytes for each number, so that many of them fit beside the graph.
 
 Loads and strengths are upper limits by definition, so a routing stays one when they are rounded up. Doubles
 that are not negative have the order of their bit patterns. So cutting a pattern short and adding 1 to what is
@@ -20,6 +20,7 @@ Codes = NDArray[np.uint16]
 
 _DROPPED_BITS = 41
 _LARGEST_CODE = 2**16 - 1
+_MINUS_ZERO, _INFINITY = np.array([-0.0, np.inf]).view(np.int64).tolist()
 _GROUP = 8  # Arrays that one pass adds up.
 _ENTRIES_PER_THREAD = 100_000
 
@@ -33,7 +34,9 @@ class Packed(NamedTuple):
     @classmethod
     def of(cls, values: Floats) -> Self:
         codes = np.empty(len(values), np.uint16)
-        return cls(codes, _pack(values.view(np.int64), codes))
+        if (base := _pack(values.view(np.int64), codes)) < 0:
+            raise FloatingPointError("a load or a strength is negative or not finite")
+        return cls(codes, base)
 
     def at(self, indices: Integers) -> Floats:
         codes = self.codes.take(indices).astype(np.int64)
@@ -90,9 +93,13 @@ def _sum(arrays: list[Packed], weights: Floats, threads: int) -> Floats:
 
 @kernel
 def _pack(patterns: Integers, codes: Codes) -> int:
-    largest = 0
+    """Return the base, or -1 for numbers that cannot be rounded up."""
+    largest, negative = 0, False
     for index in range(len(patterns)):
         largest = max(largest, patterns[index])
+        negative |= (patterns[index] < 0) & (patterns[index] != _MINUS_ZERO)
+    if negative or largest >= _INFINITY:
+        return -1
     base = max((largest >> _DROPPED_BITS) + 1 - _LARGEST_CODE, 0)
     for index in range(len(patterns)):
         pattern = patterns[index]

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from mcframework.numerics import run_threads
+from mcframework.numerics import blas_threads, run_threads
 
 from ._arcs import Arcs
 from ._bundle import Bundle
@@ -45,7 +45,7 @@ _LARGEST_INFLATION = 3.0  # Smoothing shortens distances by √(degree / 2) at m
 _PHASES = 1000  # The seed picks where among so many terms the sequence of roots begins.
 _POWER = 3  # A region's load is a mean of this order, so that one with streaks in it counts as full.
 _REGIONS_PER_SET = 400  # In the plane, each is then about a thirtieth of a bisected graph across.
-_NEW_COLUMNS = 1 / 4  # Of all: how many a sweep may add.
+_NEW_COLUMNS = 1 / 4  # Of all: about how many a sweep adds.
 _LEAST_REGION = 30  # Vertices. Smaller regions add nothing to the steps of single items.
 
 
@@ -54,7 +54,7 @@ class Router:
 
     Attributes:
         evaluation: That of the routing.
-        closing_seconds: What the end of the last sweep took, if it weighted a bundle under a time limit.
+        late: Whether a sweep was cut short, so as to weight the bundle within the time limit.
         weight: That of a typical edge on which length is spent. ``age`` and ``width`` are as in ``State``.
     """
 
@@ -81,7 +81,7 @@ class Router:
         recorder = Recorder(store, state.network, arcs, mass_unit) if store else None
         self._workers = Workers(arcs, threads, self._schedule.search_work, recorder)
         self._younger, self._written = (state.younger, state.written) if store else ((), 0)
-        self._bundle, self.closing_seconds = state.bundle, -math.inf
+        self._bundle, self._closing_seconds, self.late = Bundle(), -math.inf, False
 
         self._edge_prices = arcs.prices[certificate.open_edges]
         self.weight = float(self._edge_prices.min())
@@ -104,7 +104,6 @@ class Router:
             width=self.width,
             budget=self._budget,
             inflation=self._inflation,
-            bundle=self._bundle,
             younger=self._younger,
             written=self._written,
         )
@@ -121,7 +120,7 @@ class Router:
         Args:
             goal: The surplus beyond which nothing is gained.
             stop: Takes a valid bound, the searches so far and the bound's routing. Says whether to stop.
-            remaining: Gives the seconds left. The sweep is cut short to leave ``closing_seconds`` of them.
+            remaining: Gives the seconds left.
         """
         schedule, sources, workers, steps = (
             self._schedule,
@@ -149,12 +148,12 @@ class Router:
         workers.start(sweep, settings, searches, math.ceil(_NEW_COLUMNS * columns))
 
         interval = math.inf if columns else max(_REPORT_WORK / schedule.search_work, schedule.least_searches)
-        evaluated, bound, routing, stopped = 0, 0.0, None, False
+        evaluated, bound, routing = 0, 0.0, None
         while workers.searches < searches:
-            if workers.searches and (
-                (stopped := stop(bound, workers.searches, routing)) or remaining() < self.closing_seconds
-            ):
-                break
+            if workers.searches:
+                self.late = remaining() < self._closing_seconds
+                if stop(bound, workers.searches, routing) or self.late:
+                    break
             workers.route_batch(roots, self._lengths, schedule.drift(self.width, age))
             if evaluated + interval <= workers.searches <= searches - interval / 2:
                 evaluated, routing = (
@@ -164,8 +163,8 @@ class Router:
                 bound = self._certificate.evaluate(routing).bound
 
         left = remaining()
-        self._close(owners, budget, age, columns, hurried=stopped)
-        self.closing_seconds = left - remaining() if columns and left < math.inf else -math.inf
+        self._close(owners, budget, age, columns, hurried=left <= 0)
+        self._closing_seconds = left - remaining() if columns and left < math.inf else -math.inf
         return workers.searches
 
     def _close(self, owners: Integers, budget: float, age: float, columns: int, *, hurried: bool) -> None:
@@ -179,9 +178,9 @@ class Router:
                 bundle = bundle.plus(1.0, [Column.of(self.routing)], 1.0)
             new, room = workers.columns(), kept_bytes(self._written) - latest.size
             bundle = bundle.reduced(columns - len(new), room).plus(*self._shares(new))
-        generations = rotate(
-            [self._merged(each, latest) for each in (self.routing, *self._younger)], self._written
-        )
+        generations = [self._merged(each, latest) for each in (self.routing, *self._younger)]
+        first = int(bool(columns and self._younger))  # A bundle keeps its own records short.
+        generations[first:] = rotate(generations[first:], self._written)
         self.routing, self._younger, self._bundle = generations[0], tuple(generations[1:]), bundle
         self.age += done
         before = self.evaluation
@@ -198,7 +197,8 @@ class Router:
             self.evaluation = self._certificate.evaluate(self.routing)
         else:
             threads = max(workers.threads - 1, 1)
-            run_threads(lambda job: job(), [adjust, lambda: self._reweight(threads)], workers.threads)
+            with blas_threads(1):
+                run_threads(lambda job: job(), [adjust, lambda: self._reweight(threads)], workers.threads)
 
     def _reweight(self, threads: int) -> None:
         self._bundle, mixture = self._bundle.reweighted(self._certificate, self._arcs.prices, threads)

@@ -38,8 +38,8 @@ _ZONE_WORK = 0.8  # What the searches of all origins may cost together, as a sha
 _ZONE_PER_CELL = 0.3  # With members, a zone is at most this share of a root's, since it adds to their detour.
 _VERTICES_PER_ORIGIN = 8
 
-# With fewer vertices the average soon evens out, and with more sets a few weights cannot mend every border.
-_BUNDLED_VERTICES, _BUNDLED_SETS = 20_000, 12
+# With fewer vertices the average soon evens out. With more sets or a wider cut, a few weights mend little.
+_BUNDLED_VERTICES, _BUNDLED_SETS, _BUNDLED_WIDTH = 20_000, 12, 10_000
 # Rates that overshoot harm an average, but give a bundle more choice. A factor, and when it fades.
 _HASTE, _HASTY_AGE = 20.0, 3.0
 _SEARCHES_PER_COLUMN = 0.2
@@ -84,10 +84,11 @@ class Schedule:
         """Return how many columns to keep, each of so many loads and strengths."""
         columns = min(int(_COLUMN_BYTES / (_BYTES_PER_ENTRY * max(entries, 1))), _COLUMNS[1])
         pays = self.vertices >= _BUNDLED_VERTICES and self.sets <= _BUNDLED_SETS and columns >= _COLUMNS[0]
-        return columns if pays and age <= _TREE_AGE * width else 0
+        return columns if pays and width <= _BUNDLED_WIDTH and age <= _TREE_AGE * width else 0
 
     def column_bytes(self, entries: int) -> int:
-        return _BYTES_PER_ENTRY * entries * self.columns(entries)
+        """Return the peak, at which a sweep's new columns and the merged ones stand beside the old."""
+        return _BYTES_PER_ENTRY * entries * self.columns(entries) * 3 // 2
 
     def searches(self, age: float, unequal: bool, columns: int) -> int:
         """Return the length of the next sweep."""

@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 
-from ._bundle import Bundle
 from ._certificate import Certificate, Routing
 from ._diffusion import Diffusion
 from ._instance import Floats, Instance, Integers, Mask
@@ -24,7 +23,6 @@ class State:
         width: Over how many items the cut spreads what leaves one root.
         budget: What the edges' lengths are to cost next; 0 if unknown.
         inflation: As in ``Settings``.
-        bundle: The searches for this very problem, if they are kept apart.
         history: The age and the best surplus after each sweep on this problem.
         certifying: The routing has its records. ``younger`` and ``written`` are then as in ``rotate``.
     """
@@ -44,7 +42,6 @@ class State:
     width: float = 1.0
     budget: float = 0.0
     inflation: float = 1.0
-    bundle: Bundle = attrs.Factory(Bundle)
     history: tuple[tuple[float, float], ...] = ()
     certifying: bool = False
     younger: tuple[Routing, ...] = ()
@@ -90,8 +87,9 @@ def adapt(earlier: State | None, instance: Instance, certifying: bool = False) -
     if certifying and (anchored != _anchored(earlier.limits, earlier.labels)).any():
         # Otherwise each leaf of a search would repeat the records of all nodes above it.
         earlier = attrs.evolve(earlier, routing=Routing.empty(network), younger=(), written=0)
-    earlier = attrs.evolve(earlier, bound=0.0, bundle=Bundle(), history=())
-    return attrs.evolve(earlier, limits=limits, labels=labels, pool=pool, diffusion=diffusion, age=age)
+    return attrs.evolve(
+        earlier, limits=limits, labels=labels, pool=pool, diffusion=diffusion, bound=0.0, age=age, history=()
+    )
 
 
 def _anchored(limits: Floats, labels: Integers) -> Mask:

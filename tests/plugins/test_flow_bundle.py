@@ -1,7 +1,6 @@
 """Searches kept apart and weighted afresh. The fixture lets that happen on graphs of any size."""
 
 import math
-import pickle
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ import mcframework as mc
 from flow_cases import bound, planted
 from mcframework.generators import grid
 from mcframework.testing import enumerate_optimum, small_problems
-from mcframework_flow import _schedule
+from mcframework_flow import _bundle, _schedule
 from mcframework_flow._bundle import Bundle
 from mcframework_flow._certificate import Routing
 from mcframework_flow._columns import Column, Packed, combine
@@ -20,9 +19,13 @@ from mcframework_flow._instance import Instance
 
 @pytest.fixture
 def bundled(monkeypatch):
+    """Return a list that grows with each new choice of weights."""
     monkeypatch.setattr(_schedule, "_BUNDLED_VERTICES", 0)
     monkeypatch.setattr(_schedule, "_COLUMNS", (1, 24))
     monkeypatch.setattr(_schedule, "_TREE_AGE", math.inf)
+    calls, lighten = [], _bundle.lighten
+    monkeypatch.setattr(_bundle, "lighten", lambda *given: calls.append(0) or lighten(*given))
+    return calls
 
 
 def column(rng, records=()):
@@ -36,6 +39,12 @@ def test_packing_rounds_up_and_only_a_little(exponents):
     assert (unpacked >= values).all()
     assert (unpacked <= values * (1 + 2.0**-11) + max(values.max() * 2.0**-31, 1e-310)).all()
     assert not unpacked[-2:].any()
+
+
+@pytest.mark.parametrize("fault", [np.nan, -np.nan, np.inf, -1e-300])
+def test_packing_refuses_what_it_cannot_round_up(fault):
+    with pytest.raises(FloatingPointError):
+        Packed.of(np.array([1.0, fault, 0.0]))
 
 
 def test_columns_add_up_with_their_weights_and_records():
@@ -65,14 +74,14 @@ def test_merging_keeps_the_mixture():
 def test_long_records_of_little_use_are_dropped_first():
     rng = np.random.default_rng(0)
     columns = tuple(column(rng, ((1.0, record),)) for record in ("long" * 9, "short", "light"))
-    kept = Bundle(columns, np.array([1, 1, 0.2])).reduced(9, 12).columns
+    kept = Bundle(columns, np.array([1, 1, 0.2])).reduced(9, 8).columns
     assert [each.records[0][1] for each in kept] == ["short", "light"]
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("searches", "spread"), [(7, 0), (700, 0), (700, 140)])
 def test_it_never_exceeds_the_optimum(bundled, searches, spread):
-    rng, mixtures = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
     for small in small_problems(80, seed=searches + spread):
         upper = sp.triu(small.adjacency).tocsr()
         upper.data = upper.data * 10.0 ** rng.uniform(-2 * spread, spread, upper.nnz)
@@ -81,8 +90,7 @@ def test_it_never_exceeds_the_optimum(bundled, searches, spread):
             continue
         result = bound(Instance.of(problem), searches, 2)
         assert 0 <= result.value <= enumerate_optimum(problem)[0], problem
-        mixtures += bool(result.state.bundle.watched)
-    assert mixtures > 15
+    assert len(bundled) > 30
 
 
 @pytest.mark.parametrize(
@@ -97,7 +105,7 @@ def test_it_never_exceeds_the_optimum(bundled, searches, spread):
 def test_it_stays_below_a_planted_cut_however_it_is_stopped(bundled, widths, features):
     instance, cut = planted(40, widths, **features)
     stopped = bound(instance, 900, 2, None, mc.Progress(listener=lambda value, *_: value > 0))
-    assert stopped.state.bundle.columns
+    assert bundled
     result = bound(instance, 100 * len(widths) + 100, 2, stopped.state)
     assert stopped.value <= result.value
     assert 0.8 * cut < result.value <= cut
@@ -110,13 +118,3 @@ def test_the_mixture_proves_a_cut_beside_a_removed_set_long_before_the_average(m
     assert bound(instance, 130, 2).value == result.value
     monkeypatch.setattr(_schedule, "_BUNDLED_VERTICES", math.inf)
     assert bound(instance, 130, 2).value < result.value / 2
-
-
-def test_columns_serve_only_their_own_problem_and_process(bundled):
-    graph = grid(30, 30)
-    state = bound(Instance.of(mc.Problem(graph, (450, 450, 0), {0: 0, 899: 0})), 20).state
-    assert len(state.bundle.columns) > 1
-    assert not pickle.loads(pickle.dumps(state)).bundle.columns
-    for fixed in ({0: 0, 899: 0, 1: 1}, {}):
-        later = bound(Instance.of(mc.Problem(graph, (450, 450, 0), fixed)), 1, 1, state).state
-        assert not {id(each) for each in later.bundle.columns} & {id(each) for each in state.bundle.columns}
