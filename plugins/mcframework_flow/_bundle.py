@@ -16,7 +16,9 @@ from ._columns import Column, combine
 from ._instance import Floats, Integers
 from ._master import lighten
 
-_ROUNDS = 2  # Of choosing weights, and of looking at all items to see which they overload.
+# Rounds of choosing weights and seeing which items they overload: as a rule, and to make up for a poor sweep.
+_ROUNDS, _MOST_ROUNDS = 2, 5
+_SETBACK = 0.002  # Of the gross bound.
 _WATCHED_SHARE, _WATCHED_BUDGETS = (
     1 / 100,
     4,
@@ -61,13 +63,17 @@ class Bundle:
         weights = np.array([weight for _, weight in pairs])
         return attrs.evolve(self, columns=tuple(column for column, _ in pairs), weights=weights)
 
-    def reweighted(self, certificate: Certificate, prices: Floats, threads: int) -> tuple[Self, Mixture]:
-        """Return the bundle with the best weights found, and what they give."""
+    def reweighted(
+        self, certificate: Certificate, prices: Floats, threads: int, before: float
+    ) -> tuple[Self, Mixture]:
+        """Return the bundle with the best weights found, and what they give. ``before`` was the surplus."""
         weights, watched = self.weights, self.watched
         mixture = self._mixture(certificate, weights, threads)
         best = weights, mixture
-        for _ in range(_ROUNDS):
+        for rounds in range(_MOST_ROUNDS):
             _, surplus, gross = best[1].evaluation
+            if rounds >= _ROUNDS and surplus >= before - _SETBACK * abs(gross):
+                break
             budgets = certificate.removable, max(surplus, _LEAST_EDGE_BUDGET * abs(gross))
             watched = (*watched, _most_loaded(mixture.routing, prices, budgets))[-_WATCHED_MIXTURES:]
             items = np.sort(np.concatenate(watched))

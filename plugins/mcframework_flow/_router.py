@@ -46,6 +46,7 @@ _PHASES = 1000  # The seed picks where among so many terms the sequence of roots
 _POWER = 3  # A region's load is a mean of this order, so that one with streaks in it counts as full.
 _REGIONS_PER_SET = 400  # In the plane, each is then about a thirtieth of a bisected graph across.
 _NEW_COLUMNS = 1 / 4  # Of all: about how many a sweep adds.
+_EXCESS = 1.5  # With a bundle, the budget may pass the goal by this factor, as smoothed paths need more.
 _LEAST_REGION = 30  # Vertices. Smaller regions add nothing to the steps of single items.
 
 
@@ -135,10 +136,8 @@ class Router:
         columns = schedule.columns(len(self._lengths) + self._n, self.width, self.age)
         searches = schedule.searches(self.age, steps[0] > _UNEQUAL * steps[-1], columns)
         searches = min(searches + -searches % workers.threads, most)
-        age, budget = (
-            self.age + searches,
-            max(min(max(self._budget, self.evaluation.surplus), goal), self._least_budget),
-        )
+        age, goal = self.age + searches, goal * (_EXCESS if columns else 1.0)
+        budget = max(min(max(self._budget, self.evaluation.surplus), goal), self._least_budget)
         self._spend(budget)
         roots = sources.draw(searches, self._phase + self.age)
         owners, detour = self._nearest_roots(roots)
@@ -201,7 +200,8 @@ class Router:
                 run_threads(lambda job: job(), [adjust, lambda: self._reweight(threads)], workers.threads)
 
     def _reweight(self, threads: int) -> None:
-        self._bundle, mixture = self._bundle.reweighted(self._certificate, self._arcs.prices, threads)
+        prices, before = self._arcs.prices, self.evaluation.surplus
+        self._bundle, mixture = self._bundle.reweighted(self._certificate, prices, threads, before)
         self.routing, self.evaluation = mixture
 
     def _first_budget(self) -> float:
