@@ -30,6 +30,7 @@ _LEAST_CLIMBING = 0.05  # Of the closing decision's steps, so that the bound mov
 _NEAR = 0.25  # Of the allowance. So near its end, a proof does not wait for another decision's groups.
 _COSTLY = 0.15  # Of the allowance: a closing decision that takes at least this waits for any large rise,
 _LARGE_RISE = 0.1  # which is one of this share of the target.
+_MOST_FOR_RISE = 0.5  # Of the allowance: a climbing decision that cannot take less is not begun.
 _GROWTH = 3.0  # Each rise of the bound should take this many times the steps of the one before.
 _FINEST_RISE = 0.005  # Of the target, with decimal weights.
 
@@ -144,7 +145,8 @@ class Search:
     def _steps_left(self, role: str, target: float, allowance: float) -> float:
         """Return a guess, which until the decision has had its trial is within the allowance."""
         if (decision := self._decisions.get(role)) is None:
-            return least if (least := self._least_steps(target)) <= allowance else math.inf
+            most = allowance * (_MOST_FOR_RISE if role == "climbing" else 1)
+            return least if (least := self._least_steps(target)) <= most else math.inf
         tried = decision.steps >= min(_TRIAL * allowance, _LONGEST_TRIAL)
         return decision.steps_left if tried else min(decision.steps_left, allowance)
 

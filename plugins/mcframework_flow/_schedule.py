@@ -39,9 +39,10 @@ _ZONE_PER_CELL = 0.3  # With members, a zone is at most this share of a root's, 
 _VERTICES_PER_ORIGIN = 8
 
 # With fewer vertices the average soon evens out. With more sets or a wider cut, a few weights mend little.
-_BUNDLED_VERTICES, _BUNDLED_SETS, _BUNDLED_WIDTH = 20_000, 12, 10_000
+_BUNDLED_VERTICES, _BUNDLED_SETS, _BUNDLED_WIDTH = 8_000, 12, 10_000
 # Rates that overshoot harm an average, but give a bundle more choice. A factor, and when it fades.
 _HASTE, _HASTY_AGE = 20.0, 3.0
+_BUNDLED_AGE = 10 * _TREE_AGE  # The first trees would spoil an average of smooth flows.
 _SEARCHES_PER_COLUMN = 0.2
 _BYTES_PER_ENTRY = 2
 _COLUMNS, _COLUMN_BYTES = (24, 320), 6e8  # The least that repay the work, the most, and the room for them.
@@ -84,7 +85,7 @@ class Schedule:
         """Return how many columns to keep, each of so many loads and strengths."""
         columns = min(int(_COLUMN_BYTES / (_BYTES_PER_ENTRY * max(entries, 1))), _COLUMNS[1])
         pays = self.vertices >= _BUNDLED_VERTICES and self.sets <= _BUNDLED_SETS and columns >= _COLUMNS[0]
-        return columns if pays and width <= _BUNDLED_WIDTH and age <= _TREE_AGE * width else 0
+        return columns if pays and width <= _BUNDLED_WIDTH and age <= _BUNDLED_AGE * width else 0
 
     def column_bytes(self, entries: int) -> int:
         """Return the peak, at which a sweep's new columns and the merged ones stand beside the old."""

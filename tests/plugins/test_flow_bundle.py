@@ -22,7 +22,7 @@ def bundled(monkeypatch):
     """Return a list that grows with each new choice of weights."""
     monkeypatch.setattr(_schedule, "_BUNDLED_VERTICES", 0)
     monkeypatch.setattr(_schedule, "_COLUMNS", (1, 24))
-    monkeypatch.setattr(_schedule, "_TREE_AGE", math.inf)
+    monkeypatch.setattr(_schedule, "_BUNDLED_AGE", math.inf)
     calls, lighten = [], _bundle.lighten
     monkeypatch.setattr(_bundle, "lighten", lambda *given: calls.append(0) or lighten(*given))
     return calls
