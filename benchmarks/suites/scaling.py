@@ -1,4 +1,4 @@
-"""Each plugin's time and memory at 1 and 10 times the size, and on one and two threads.
+"""Each cut plugin's time and memory at 1 and 10 times the size, and on one and two threads.
 
 Size counts edges: random graphs of one density for the relaxations, grids for ``flow`` and ``refine``.
 Iterative bounds do a fixed number of steps. Each measurement has a process of its own, warmed up on the
@@ -25,6 +25,7 @@ _CASES = [
     _Case("eig", 4000, 0.01),
     _Case("projeig-A", 4000, 0.01),
     _Case("projeig-L", 4000, 0.01),
+    _Case("diagonal", 4000, 0.002, 30),
     _Case("qp", 800, 0.5, 10),
     _Case("sdp", 60, 0.5, 100),
     _Case("dnn", 60, 0.5, 100),
@@ -36,7 +37,7 @@ _CASES = [
 
 
 def rows(settings: Settings) -> Iterator[Row]:
-    for case in settings.pick(_CASES, quick=[1, 5]):
+    for case in settings.pick(_CASES, quick=[1, 6]):
         (small, _), small_peak = isolated(_measure, case, 1, 1)
         (large, rounding), large_peak = isolated(_measure, case, 10, 1)
         (parallel, _), _ = isolated(_measure, case, 10, 2)
