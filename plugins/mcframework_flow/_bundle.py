@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import attrs
 import numpy as np
 
-from ._certificate import Certificate, Evaluation, Routing
+from ._certificate import Certificate, Evaluation, Routing, record_bytes
 from ._columns import Column, combine
 from ._instance import Floats, Integers
 from ._master import lighten
@@ -19,10 +19,8 @@ from ._master import lighten
 # Rounds of choosing weights and seeing which items they overload: as a rule, and to make up for a poor sweep.
 _ROUNDS, _MOST_ROUNDS = 2, 5
 _SETBACK = 0.002  # Of the gross bound.
-_WATCHED_SHARE, _WATCHED_BUDGETS = (
-    1 / 100,
-    4,
-)  # The most loaded items: this share, and so many budgets' worth.
+# The most loaded items are watched: this share of all, and at least so many budgets' worth.
+_WATCHED_SHARE, _WATCHED_BUDGETS = 1 / 100, 4
 _MOST_WATCHED, _WATCHED_MIXTURES = 30_000, 6
 _LEAST_EDGE_BUDGET = 0.1  # Of the gross bound, while the removed set can still carry nearly all demand.
 
@@ -47,11 +45,10 @@ class Bundle:
     def reduced(self, most: int, most_bytes: float) -> Self:
         """Drop the columns that do least for their records' bytes, and merge the lightest, until all fit."""
         amounts = self.weights * [column.total for column in self.columns]
-        sizes = np.array([sum(len(record) for _, record in column.records) for column in self.columns])
+        sizes = np.array([record_bytes(column.records) for column in self.columns])
         order = np.argsort(-amounts / np.maximum(sizes, 1), kind="stable")
-        order = order[
-            sizes[order].cumsum() - sizes[order] <= most_bytes
-        ]  # The last may be most of the mixture.
+        # The column that passes the limit stays, as it may be most of the mixture.
+        order = order[sizes[order].cumsum() - sizes[order] <= most_bytes]
         pairs = [(self.columns[index], float(self.weights[index])) for index in order]
         while len(pairs) > max(most, 1):
             pairs.sort(key=lambda pair: -pair[0].total * pair[1])

@@ -59,7 +59,13 @@ from ._instance import Floats, Integers, Mask
 from ._knapsack import covering_density, knapsack_values
 from ._network import Network
 
+Records = tuple[tuple[float, Any], ...]
+
 _NEGLIGIBLE_SHARE = 2.0**-53  # Of T.
+
+
+def record_bytes(records: Records) -> int:
+    return sum(len(record) for _, record in records)
 
 
 @attrs.frozen(eq=False)
@@ -73,12 +79,11 @@ class Routing:
     loads: Floats
     strengths: Floats
     operations: int
-    records: tuple[tuple[float, Any], ...] = ()
+    records: Records = ()
 
     @property
     def size(self) -> int:
-        """The bytes of the records."""
-        return sum(len(record) for _, record in self.records)
+        return record_bytes(self.records)
 
     @classmethod
     def empty(cls, network: Network) -> Self:

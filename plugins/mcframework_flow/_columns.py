@@ -6,14 +6,14 @@ left rounds up, here by at most 2⁻¹¹ of the number, or to 2⁻³¹ of the ar
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel, run_threads
 
-from ._certificate import Routing
+from ._certificate import Records, Routing
 from ._instance import Floats, Integers
 
 Codes = NDArray[np.uint16]
@@ -51,7 +51,7 @@ class Column(NamedTuple):
     strengths: Packed
     strength: float
     operations: int
-    records: tuple[tuple[float, Any], ...]
+    records: Records
 
     @classmethod
     def of(cls, routing: Routing) -> Self:

@@ -14,7 +14,7 @@ import mcframework as mc
 from mcframework.numerics import kernel
 
 from ._arcs import Arcs
-from ._certificate import Routing
+from ._certificate import Records, Routing
 from ._instance import Floats, Indices, Integers, Mask
 from ._marching import Search
 from ._network import Network
@@ -102,7 +102,7 @@ class Recorder:
         return [self._store(mc.Proof("paths", fields))] if searches else []
 
 
-def routing_proof(network: Network, pool: Mask, records: tuple[tuple[float, Any], ...]) -> mc.Proof:
+def routing_proof(network: Network, pool: Mask, records: Records) -> mc.Proof:
     fields = {"pool": pool, "weights": np.array([weight for weight, _ in records])}
     routing = mc.Proof("routing", fields, [record for _, record in records])
     return mc.Proof("renumber", {"order": network.original.astype(np.uint32)}, [routing])

@@ -111,6 +111,24 @@ def test_it_stays_below_a_planted_cut_however_it_is_stopped(bundled, widths, fea
     assert 0.8 * cut < result.value <= cut
 
 
+@pytest.mark.parametrize("last", [0.5, 0.0])
+def test_a_sweep_that_the_clock_cuts_short_stays_below_a_planted_cut(bundled, last):
+    """With ``last`` seconds left the weights are chosen once more. With none, it is only averaged in."""
+
+    class Countdown(mc.Progress):
+        @property
+        def remaining(self):
+            return next(seconds, last)
+
+    seconds = iter(range(60, 1, -1))
+    instance, cut = planted(40, [50, 50], removed=3, weighted=True, fixed=4, islands=2)
+    result = bound(instance, 10**4, 2, None, Countdown())
+    assert bundled
+    assert result.status is mc.Status.TIME_LIMIT
+    assert 0 < result.value <= cut
+    assert result.state.certificate().evaluate(result.state.routing).bound <= cut
+
+
 def test_the_mixture_proves_a_cut_beside_a_removed_set_long_before_the_average(monkeypatch):
     instance = Instance.of(mc.Problem(grid(200, 200), (19950, 19950, 100)))
     result = bound(instance, 130, 2)
