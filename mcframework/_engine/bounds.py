@@ -15,6 +15,7 @@ from .searches import Background
 CHEAP = 0.05  # Of the time limit, or of a shorter default one: such a bound runs before the costly ones.
 _TRIAL = 0.1  # Of the time limit: what a bound may use before another is considered.
 _LONG_TRIAL = 0.4  # For a costly bound that is slow to resume, and for any before a search takes its thread.
+_URGENT = 0.25  # Of the time left.
 _DECAY = 0.7  # Each doubling of a bound's time is expected to gain this share of what the last one did.
 
 
@@ -34,6 +35,12 @@ class Bounds:
 
     def costly(self, plugin: Plugin) -> bool:
         return self._run.estimate(plugin).seconds > CHEAP * min(self._run.control.time_limit, DEFAULT_SECONDS)
+
+    def urgent(self) -> bool:
+        """Whether the strongest bound needs so long for a first useful value that it should start at once."""
+        estimates = [self._run.estimate(each) for each in self.waiting if each.declaration.anytime]
+        best = max(estimates, key=lambda estimate: (estimate.strength, -estimate.seconds), default=None)
+        return best is not None and best.seconds > _URGENT * self._run.remaining
 
     def promising(self, plugin: Plugin) -> bool:
         run, seconds = self._run, self._run.estimate(plugin).seconds
@@ -74,6 +81,10 @@ class Bounds:
             if anytime and elapsed > due and not yielded:
                 self._forecasts[plugin], due = progress.forecast, elapsed + trial / 2
                 rivals = [each for each in self.waiting if self._ready(each) and not self._beaten_by(each)]
+                if spent + elapsed < run.estimate(plugin).seconds:  # Two starts that both fail help nobody.
+                    rivals = [
+                        each for each in rivals if each in self._traces or run.estimate(each).seconds <= trial
+                    ]
                 yielded = max([plugin, *rivals], key=self._priority) is not plugin
                 yielded |= searches_wait and elapsed > _LONG_TRIAL * run.control.time_limit
                 yielded |= bool(plugin.declaration.searches) and record.upper != upper

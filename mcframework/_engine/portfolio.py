@@ -45,15 +45,14 @@ class Portfolio:
             self._round_uniformly(searches=False)
             self._round_uniformly(searches=True)
         run, bounds, searches = self.run, self.bounds, self.searches
-        self._open_with_cheap_work(solved=early)
-        # A cutoff would stop a search beside the bounds at a point that depends on their pace.
-        in_parallel = run.threads > 1 and run.cutoff >= closing_value(self.record.upper) and self.record.best
-        declared = all(plugin.declaration.searches for plugin in searches.plugins)  # Fit for another thread.
-        if self._open() and in_parallel and declared and searches.failures and (first := bounds.best()):
-            with (background := Background(run, searches, first)).running():
+        urgent = early and self._can_search_aside() and bounds.urgent()
+        self._open_with_cheap_work(solved=early, searching=not urgent)
+        if self._open() and self._can_search_aside() and (first := bounds.best()):
+            with (background := Background(run, searches, first, opening=urgent)).running():
                 while self._open() and (plugin := bounds.best()):
                     self._relax(plugin, background)
                     background.exchange()
+            self.tested = True
         while self._open():
             if plugin := bounds.best():
                 self._relax(plugin)
@@ -63,10 +62,19 @@ class Portfolio:
                 if self._open():
                     share = _SEARCH_SHARE if bounds.best() else 1
                     searches.turn(run, search, share / len(searches.failures))
+                    self.tested = True
         for plugin in run.plugins:
             self.record.pass_over(plugin.name, (reason_to_stop(run, True) or ("it had no X to round",))[0])
 
-    def _open_with_cheap_work(self, *, solved: bool) -> None:
+    def _can_search_aside(self) -> bool:
+        """Whether there are searches, all fit for another thread, to run beside the bounds."""
+        run, searches = self.run, self.searches
+        # A cutoff would stop them at a point that depends on the pace of the bounds.
+        in_parallel = run.threads > 1 and run.cutoff >= closing_value(self.record.upper) and self.record.best
+        declared = all(plugin.declaration.searches for plugin in searches.plugins)
+        return bool(in_parallel and declared and searches.failures)
+
+    def _open_with_cheap_work(self, *, solved: bool, searching: bool) -> None:
         """Do what costs little, a step at a time, since it often closes the gap."""
         run, bounds, estimate = self.run, self.bounds, self.run.estimate
         exact = [each for each in bounds.waiting if each.exact]
@@ -86,11 +94,13 @@ class Portfolio:
             self.record.ensure_solution()
         self._relax_each([plugin for plugin in plain if plugin.declaration.estimate is None])
         attempted = None
-        turns: list[Plugin | None] = [*self.searches.plugins] or [None]
+        turns: list[Plugin | None] = (
+            [*self.searches.plugins] if searching and self.searches.plugins else [None]
+        )
         for search in turns:
             if search and self._open():
                 self.searches.turn(run, search, _SEARCH_SHARE / len(self.searches.plugins))
-            self.tested = True
+            self.tested = searching
             self._relax_each(cheap)
             for plugin in exact if attempted != self.record.upper else ():
                 if plugin in bounds.waiting and self._open():

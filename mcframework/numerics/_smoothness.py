@@ -1,8 +1,13 @@
 """Telling a mesh from a random-like graph, for estimates."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
+from .._graph import Graph
 from ..problem import Problem
+
+_known: WeakKeyDictionary[Graph, float] = WeakKeyDictionary()  # Several plugins ask, and it reads every edge.
 
 
 def smoothness(problem: Problem) -> float:
@@ -11,6 +16,12 @@ def smoothness(problem: Problem) -> float:
     It is above 0.85 on a mesh of any degree, where the ranks change little along an edge, and far lower on a
     random graph. Graphs too small or too dense to count as meshes get 0.
     """
+    if problem.graph not in _known:
+        _known[problem.graph] = _measure(problem)
+    return _known[problem.graph]
+
+
+def _measure(problem: Problem) -> float:
     from scipy.sparse.csgraph import breadth_first_order
 
     matrix, n = problem.adjacency, problem.n

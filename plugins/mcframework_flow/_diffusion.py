@@ -1,59 +1,120 @@
-"""Local averages over wide neighbourhoods, in linear time, through a hierarchy of coarser graphs."""
+"""Smooth functions on the graph, in linear time, through a hierarchy of coarser graphs."""
 
-from typing import Self
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from mcframework.numerics import kernel
 from mcframework.numerics.graph import cluster, contract
 
-from ._instance import Floats
+from ._instance import Floats, Indices, Singles
 from ._network import Network
 
 _BLOCK = 2**10  # Vertices are clustered in a scrambled order within blocks of this size.
 _MASS_GROWTH = 4  # How much heavier the clusters may be on each level.
 _LEAST_SHRINKING = 0.8  # Coarsening ends at a level that keeps more than this share of the vertices.
+_LEAST_CLUSTERS = 400
 _STEPS = 2  # Of a random walk on each level, which blur the clusters' borders.
+_DIMENSIONS = 16  # One cache line. Chance then changes a distance by about a sixth.
+_COARSE_SWEEPS, _FINE_SWEEPS = 3, 6
+
+
+class _Level(NamedTuple):
+    """A coarse graph. ``finer`` counts the vertices with edges in the one before, which have ``images``."""
+
+    finer: int
+    images: NDArray[np.int32]
+    adjacency: sp.csr_array
+    degrees: Floats
+
+    def blur(self, values: Floats) -> Floats:
+        """Take the steps of a walk that stays where it is about a third of the time."""
+        stay = np.maximum(self.degrees / 2, 1)
+        for _ in range(_STEPS):
+            values = (self.adjacency @ values + stay * values) / (self.degrees + stay)
+        return values
 
 
 @attrs.frozen(eq=False)
 class Diffusion:
-    """For each level, from the finest: its vertices' images in the next, and the next one's random walk."""
+    """The ``levels`` of a network, from the finest. Edge weights play no part."""
 
-    levels: tuple[tuple[NDArray[np.int32], sp.csr_array], ...]
+    levels: tuple[_Level, ...]
 
     @classmethod
-    def of(cls, network: Network, clusters: float) -> Self:
-        """Coarsen until about so many clusters are left of the vertices that have edges."""
+    def of(cls, network: Network) -> Self:
         offsets, heads = network.offsets.astype(np.int64), network.heads.astype(np.int32)
         graph = offsets, heads, np.ones(len(heads)), np.ones(network.n, np.int64)
         levels, heaviest, order = [], 1, np.random.default_rng(0).permutation(_BLOCK)
-        while np.count_nonzero(np.diff(graph[0])) > clusters:
+        while (finer := int(np.count_nonzero(np.diff(graph[0])))) > _LEAST_CLUSTERS:
             n, heaviest = len(graph[3]), _MASS_GROWTH * heaviest
             images, originals = cluster(graph, np.zeros(n, np.int64), order, heaviest, False)
             if len(originals) > _LEAST_SHRINKING * n:
                 break
             graph = contract(graph, images, len(originals))
-            levels.append((images, _lazy_walk(sp.csr_array(graph[2::-1], shape=(len(originals),) * 2))))
+            adjacency = sp.csr_array((graph[2], graph[1], graph[0].astype(np.int32)), (len(originals),) * 2)
+            levels.append(_Level(finer, images, adjacency, adjacency.sum(axis=1)))
         return cls(tuple(levels))
 
-    def average(self, sums: Floats, weights: Floats) -> Floats:
-        """Return around each vertex the ratio of the two arrays' totals, or 0 where there is no weight."""
-        for images, walk in self.levels:
+    def average(self, sums: Floats, weights: Floats, regions: float) -> Floats:
+        """Return the ratio of the arrays' totals around each vertex, within about one of so many regions.
+
+        It is 0 where there is no weight.
+        """
+        levels = [level for level in self.levels if level.finer > regions]
+        for level in levels:
             sums, weights = (
-                np.bincount(images, part, walk.shape[0]).astype(float) for part in (sums, weights)
+                np.bincount(level.images, part, len(level.degrees)).astype(float) for part in (sums, weights)
             )
         values = np.divide(sums, weights, out=np.zeros(len(sums)), where=weights > 0)
-        for images, walk in reversed(self.levels):
-            for _ in range(_STEPS):
-                values = walk @ values
-            values = values[images]
+        for level in reversed(levels):
+            values = level.blur(values)[level.images]
         return values
 
+    def algebraic_distances(self, network: Network) -> Floats:
+        """Return how far apart each edge's ends lie when the vertices are placed by smooth random functions.
 
-def _lazy_walk(adjacency: sp.csr_array) -> sp.csr_array:
-    """Return the walk that stays where it is about a third of the time."""
-    matrix = adjacency + sp.diags_array(np.maximum(adjacency.sum(axis=1) / 2, 1))
-    return sp.csr_array(sp.diags_array(1 / matrix.sum(axis=1)) @ matrix)
+        On a mesh this is roughly proportional to the edge's length in space, by a factor that varies slowly.
+        """
+        coarsest = len(self.levels[-1].degrees) if self.levels else network.n
+        points = np.random.default_rng(0).standard_normal((coarsest, _DIMENSIONS), np.float32)
+        for level in reversed(self.levels):
+            matrix = level.adjacency
+            offsets, heads = (part.astype(np.uint32) for part in (matrix.indptr, matrix.indices))
+            _relax(offsets, heads, matrix.data, points, _COARSE_SWEEPS)
+            points = points[level.images]
+        _relax(network.offsets, network.heads, np.ones(len(network.heads)), points, _FINE_SWEEPS)
+        return _distances(points, network.ends)
+
+
+@kernel(fastmath=True)
+def _relax(offsets: Indices, heads: Indices, weights: Floats, points: Singles, sweeps: int) -> None:
+    """Move each point in turn to the weighted mean of its neighbours and itself."""
+    mean = np.empty(points.shape[1], np.float32)
+    for _ in range(sweeps):
+        for vertex in range(len(points)):
+            total = np.float32(1)
+            for axis in range(len(mean)):
+                mean[axis] = points[vertex, axis]
+            for arc in range(offsets[vertex], offsets[vertex + 1]):
+                head, weight = heads[arc], np.float32(weights[arc])
+                total += weight
+                for axis in range(_DIMENSIONS):
+                    mean[axis] += weight * points[head, axis]
+            for axis in range(len(mean)):
+                points[vertex, axis] = mean[axis] / total
+
+
+@kernel(fastmath=True)
+def _distances(points: Singles, ends: Indices) -> Floats:
+    distances = np.empty(ends.shape[1])
+    for edge in range(len(distances)):
+        tail, head, squares = ends[0, edge], ends[1, edge], np.float32(0)
+        for axis in range(_DIMENSIONS):
+            difference = points[tail, axis] - points[head, axis]
+            squares += difference * difference
+        distances[edge] = np.sqrt(squares)
+    return distances

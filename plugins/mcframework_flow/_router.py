@@ -28,6 +28,7 @@ from ._instance import Floats, Integers
 from ._lengths import Budget, fill_metric, spend
 from ._marching import Extent, nearest_roots
 from ._recording import Recorder, kept_bytes, rotate
+from ._regions import first_lengths, stretch_locally, stretch_regions
 from ._schedule import Schedule
 from ._sources import Sources
 from ._state import State
@@ -47,6 +48,7 @@ _POWER = 3  # A region's load is a mean of this order, so that one with streaks 
 _REGIONS_PER_SET = 400  # In the plane, each is then about a thirtieth of a bisected graph across.
 _NEW_COLUMNS = 1 / 4  # Of all: about how many a sweep adds.
 _EXCESS = 1.5  # With a bundle, the budget may pass the goal by this factor, as smoothed paths need more.
+_LEAST_FOR_GUESS = 8_000  # Vertices. With fewer, the searches soon find the lengths themselves.
 _LEAST_REGION = 30  # Vertices. Smaller regions add nothing to the steps of single items.
 
 
@@ -73,7 +75,7 @@ class Router:
         self._state, self._certificate = state, certificate
         self._phase = rng.random() * _PHASES if state.phase is None else state.phase
         self.routing, self._lengths, self._diffusion = state.routing, state.lengths.copy(), state.diffusion
-        self._budget, self._inflation = state.budget, state.inflation
+        self._budget, self._inflation, self._irregular = state.budget, state.inflation, state.irregular
         self._sources = Sources(certificate, len(state.limits) - 1, state.log_rates)
         self._arcs = arcs = Arcs.of(state.network, certificate)
         self._n, pool_size = state.network.n, int(state.pool.sum())
@@ -105,6 +107,7 @@ class Router:
             width=self.width,
             budget=self._budget,
             inflation=self._inflation,
+            irregular=self._irregular,
             younger=self._younger,
             written=self._written,
         )
@@ -130,7 +133,10 @@ class Router:
             self._certificate.steps,
         )
         if not self._budget:
-            self._budget = self._first_budget()
+            self._guess_lengths()
+            # The queue orders distances of about 1, so uneven lengths need a first guess at their scale.
+            scale = self._first_budget(self._least_budget, 1) if self._irregular else self._least_budget
+            self._budget = self._first_budget(scale, math.ceil(schedule.sets / 2))
             if stop(0.0, 0, None):
                 return 0
         columns = schedule.columns(len(self._lengths) + self._n, self.width, self.age)
@@ -189,7 +195,8 @@ class Router:
 
         def adjust() -> None:
             self._learn(tally, owners, budget, rate_step, before)
-            self._stretch_regions(latest.loads, done * schedule.regional_drift(self.width, age), order)
+            if not hurried:
+                self._stretch(latest.loads, age, order)
 
         if hurried or not bundle.weights.any():
             adjust()
@@ -204,11 +211,18 @@ class Router:
         self._bundle, mixture = self._bundle.reweighted(self._certificate, prices, threads, before)
         self.routing, self.evaluation = mixture
 
-    def _first_budget(self) -> float:
-        """Return the budget at which a few searches under even lengths would just earn nothing."""
-        workers, budget = self._workers, self._least_budget
+    def _guess_lengths(self) -> None:
+        """On a large graph with shortcuts, begin with lengths that allow for them."""
+        if self._schedule.vertices >= _LEAST_FOR_GUESS:
+            lengths = first_lengths(self._state.network, self._hierarchy(), self._arcs.prices)
+            if lengths is not None:
+                self._lengths, self._irregular = lengths, True
+
+    def _first_budget(self, budget: float, searches: int) -> float:
+        """Return the budget, from this one up, at which so many searches would just earn nothing."""
+        workers = self._workers
         self._spend(budget)
-        roots = self._sources.draw(math.ceil(self._schedule.sets / 2), self._phase)
+        roots = self._sources.draw(searches, self._phase)
         vertices, edges = Budget(self._vertex_budget, 0.0), Budget(budget, 0.0)
         settings = self._settings(budget, 1, 0)._replace(vertices=vertices, edges=edges, origins=1)
         workers.start(self._sources.plan(roots, None), settings, 1)
@@ -278,27 +292,16 @@ class Router:
                 max(self._inflation * math.sqrt(cost / depth_cost), 1.0), _LARGEST_INFLATION
             )
 
-    def _stretch_regions(self, loads: Floats, step: float, order: int) -> None:
-        """Stretch all lengths by how far the load around them lies above the mean."""
-        n, network, regions = self._n, self._state.network, _REGIONS_PER_SET * self._schedule.sets
-        if step <= 0 or self._schedule.vertices < _LEAST_REGION * regions:
-            return
-        self._diffusion = self._diffusion or Diffusion.of(network, regions)
-        vertices, edges = self._lengths[:n], self._lengths[n:-1]
+    def _stretch(self, loads: Floats, age: float, order: int) -> None:
+        """Take the steps of ``_regions`` that the sweep's loads call for."""
+        schedule, done, network = self._schedule, self._workers.searches, self._state.network
+        items, regions = (self._lengths, self._arcs.prices, loads), _REGIONS_PER_SET * schedule.sets
+        step = done * schedule.regional_drift(self.width, age)
+        if step > 0 and schedule.vertices >= _LEAST_REGION * regions:
+            stretch_regions(network, self._hierarchy(), *items, regions=regions, step=step, order=order)
+        if self._irregular and (step := schedule.local_step(self.width, age, done)):
+            stretch_locally(network, *items, step)
 
-        def by_vertex(values: Floats) -> Floats:
-            return values[:n] + sum(np.bincount(ends, values[n:-1], n) for ends in network.ends) / 2
-
-        prices = self._arcs.prices
-        costs, densities = (
-            self._lengths * prices,
-            np.divide(loads, prices, out=np.zeros(len(loads)), where=prices > 0),
-        )
-        if (highest := densities.max()) > 0:
-            powers = by_vertex(costs * (densities / highest) ** order)
-            costs = by_vertex(costs)
-            ratios = self._diffusion.average(powers, costs) ** (1 / order)
-            ratios /= np.average(ratios, weights=costs) or 1.0
-            factors = np.exp(np.clip(step * (ratios - 1), -1, 1))
-            vertices *= factors
-            edges *= np.sqrt(factors[network.ends[0]] * factors[network.ends[1]])
+    def _hierarchy(self) -> Diffusion:
+        self._diffusion = self._diffusion or Diffusion.of(self._state.network)
+        return self._diffusion

@@ -23,6 +23,7 @@ _STEP = 2.4  # Times √noise, as usual for multiplicative weights.
 # width² / (vertices × sets), which is about 1 in the plane and grows with the dimension.
 _SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.45
 _REGIONAL_STEP = 0.11  # Whole regions take larger steps safely: this over √(searches per two sets).
+_LOCAL_STEP = 0.45  # Times a sweep's share of all searches. It ends once the noise is below 1.
 _RATE_STEP, _LARGEST_RATE_STEP = 4.0, 6.0  # Relative to the lengths', and in all.
 _LARGEST_CHANGE = 0.15  # The standard deviation of one step in the rates' logarithms.
 _CHEAP_SEARCH, _MOST_BOLDNESS = 5_000, 3.0  # Boldness is the cube root of a search's size over the first.
@@ -113,6 +114,10 @@ class Schedule:
     def regional_drift(self, width: float, age: float) -> float:
         """Return the drift to add for the loads' averages over regions. It ends once items keep up alone."""
         return max(_REGIONAL_STEP / math.sqrt(age * self.sets / 2) - self.drift(width, age) / 2, 0.0)
+
+    def local_step(self, width: float, age: float, searches: int) -> float:
+        """Return the power of its load, relative to its neighbours', by which a sweep stretches an edge."""
+        return _LOCAL_STEP * searches / (age + searches) if age < width else 0.0
 
     def rate_step(self, width: float, age: float, searches: int, hasty: bool) -> float:
         """Return the step for the sources' rates. They wait for the lengths, or they chase their lag."""

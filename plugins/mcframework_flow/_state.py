@@ -23,6 +23,7 @@ class State:
         width: Over how many items the cut spreads what leaves one root.
         budget: What the edges' lengths are to cost next; 0 if unknown.
         inflation: As in ``Settings``.
+        irregular: The graph has shortcuts, and its edges are stretched against their neighbours.
         history: The age and the best surplus after each sweep on this problem.
         certifying: The routing has its records. ``younger`` and ``written`` are then as in ``rotate``.
     """
@@ -42,6 +43,7 @@ class State:
     width: float = 1.0
     budget: float = 0.0
     inflation: float = 1.0
+    irregular: bool = False
     history: tuple[tuple[float, float], ...] = ()
     certifying: bool = False
     younger: tuple[Routing, ...] = ()
@@ -83,13 +85,10 @@ def adapt(earlier: State | None, instance: Instance, certifying: bool = False) -
     pool |= earlier.pool
     change = max(_change(earlier, limits, labels, pool), _LEAST_CHANGE)
     age = min(earlier.age, 2 * earlier.width / change**2)
-    diffusion = earlier.diffusion if len(limits) == len(earlier.limits) else None
     if certifying and (anchored != _anchored(earlier.limits, earlier.labels)).any():
         # Otherwise each leaf of a search would repeat the records of all nodes above it.
         earlier = attrs.evolve(earlier, routing=Routing.empty(network), younger=(), written=0)
-    return attrs.evolve(
-        earlier, limits=limits, labels=labels, pool=pool, diffusion=diffusion, bound=0.0, age=age, history=()
-    )
+    return attrs.evolve(earlier, limits=limits, labels=labels, pool=pool, bound=0.0, age=age, history=())
 
 
 def _anchored(limits: Floats, labels: Integers) -> Mask:

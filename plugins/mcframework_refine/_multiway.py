@@ -1,5 +1,7 @@
 """Any number of kept sets, from bisections. ``capacities`` has an entry per set, the removed one last."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ._bisection import Bisector
@@ -47,16 +49,20 @@ def improve_pairs(
     *,
     least: Integers | None = None,
     coarsening: bool = True,
+    stop: Callable[[], bool],
 ) -> Work[Labels]:
     """Redraw the boundary between each two neighbouring sets, sparing the boundaries of ``other`` as well.
 
-    With ``least``, no set that has that much mass falls below it.
+    With ``least``, no set that has that much mass falls below it. Once ``stop`` says so, the remaining pairs
+    stay as they are.
     """
     removed, labels = len(capacities) - 1, labels.copy()
     sets = np.split(
         np.argsort(labels, kind="stable"), np.bincount(labels, minlength=removed + 1).cumsum()[:-1]
     )
     for pair in bisector.rng.permutation(_neighbouring_sets(level, capacities, labels, bisector.separating)):
+        if stop():
+            break
         side_of = np.full(removed + 1, -1, np.int32)
         side_of[pair], side_of[removed] = (0, 1), REMOVED
         # A removed vertex beside a third set must stay removed.

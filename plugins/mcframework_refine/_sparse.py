@@ -69,7 +69,9 @@ class SparseSearch:
         if parent is None:
             labels = yield from divide(self.core, self.capacities, bisector)
         else:
-            labels = yield from improve_pairs(self.core, self.capacities, bisector, parent, other)
+            labels = yield from improve_pairs(
+                self.core, self.capacities, bisector, parent, other, stop=task.is_late
+            )
         if separating:
             loads = self.core.loads(labels, self.problem.k)
             cost = loads[-1] + np.maximum(loads - self.capacities, 0)[:-1].sum()

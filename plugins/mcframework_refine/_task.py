@@ -11,6 +11,8 @@ import mcframework as mc
 
 _Value = TypeVar("_Value")
 
+_LAST_SHARE = 0.15  # Of the time. The engine takes a search that ends in it for one that cannot repeat.
+
 Labels: TypeAlias = NDArray[np.int32]
 Integers: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -33,6 +35,14 @@ class Task:
     cut: float
     spent: float = 0.0
     index: int = 0  # Among the threads.
+    _seconds: float = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        self._seconds = self.progress.remaining
+
+    def is_late(self) -> bool:
+        """Whether it is time to finish what is under way, so that the deadline does not waste it."""
+        return self.progress.remaining < _LAST_SHARE * self._seconds
 
     @property
     def remaining(self) -> float:

@@ -120,7 +120,13 @@ class KwaySearch:
             bisector = Bisector(False, True, task.rng)
             coarsening = is_tight(self.least, self.most) and task.rng.random() < 0.5
             redrawn = yield from improve_pairs(
-                level, self.most, bisector, polished, least=self.least, coarsening=coarsening
+                level,
+                self.most,
+                bisector,
+                polished,
+                least=self.least,
+                coarsening=coarsening,
+                stop=task.is_late,
             )
             mended = yield from self._polished(task, redrawn, 1, None)
             if mended is not None and (lower := (yield from task.offer(mended))) <= cut:
