@@ -81,10 +81,9 @@ class Bounds:
             if anytime and elapsed > due and not yielded:
                 self._forecasts[plugin], due = progress.forecast, elapsed + trial / 2
                 rivals = [each for each in self.waiting if self._ready(each) and not self._beaten_by(each)]
-                if spent + elapsed < run.estimate(plugin).seconds:  # Two starts that both fail help nobody.
-                    rivals = [
-                        each for each in rivals if each in self._traces or run.estimate(each).seconds <= trial
-                    ]
+                if background and background.opening:  # Time is too short for a start that comes to nothing.
+                    affordable = trial if spent + elapsed < run.estimate(plugin).seconds else run.remaining
+                    rivals = [each for each in rivals if run.estimate(each).seconds <= affordable]
                 yielded = max([plugin, *rivals], key=self._priority) is not plugin
                 yielded |= searches_wait and elapsed > _LONG_TRIAL * run.control.time_limit
                 yielded |= bool(plugin.declaration.searches) and record.upper != upper

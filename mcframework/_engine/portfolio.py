@@ -18,6 +18,7 @@ _LARGE = 50_000  # Edges.
 _FIRST_SOLUTION_SHARE = 0.5  # These three are shares of the time left.
 _SEARCH_SHARE = 0.4
 _ROUNDING_SHARE = 0.2
+_SLOW_SEARCH = 0.07, 1 / 3  # Likewise, for one turn. A search that needs more must have all threads.
 
 
 class Portfolio:
@@ -41,18 +42,23 @@ class Portfolio:
         return Bounds(run, list(filter(self._relaxes, admitted)))
 
     def execute(self) -> None:
-        if early := self.record.problem.graph.edges > _LARGE and self.run.remaining > 0:
+        early = self.record.problem.graph.edges > _LARGE and self.run.remaining > 0
+        urgent = early and self._starts_side_by_side()
+        if early and not urgent:
             self._round_uniformly(searches=False)
             self._round_uniformly(searches=True)
         run, bounds, searches = self.run, self.bounds, self.searches
-        urgent = early and self._can_search_aside() and bounds.urgent()
-        self._open_with_cheap_work(solved=early, searching=not urgent)
-        if self._open() and self._can_search_aside() and (first := bounds.best()):
+        if not urgent:
+            self._open_with_cheap_work(solved=early)
+        aside = urgent or (self.record.best and self._can_search_aside())
+        if self._open() and aside and (first := bounds.best()):
             with (background := Background(run, searches, first, opening=urgent)).running():
                 while self._open() and (plugin := bounds.best()):
                     self._relax(plugin, background)
                     background.exchange()
             self.tested = True
+        if urgent and not self.record.best:
+            self._open_with_cheap_work(solved=False)
         while self._open():
             if plugin := bounds.best():
                 self._relax(plugin)
@@ -62,19 +68,26 @@ class Portfolio:
                 if self._open():
                     share = _SEARCH_SHARE if bounds.best() else 1
                     searches.turn(run, search, share / len(searches.failures))
-                    self.tested = True
         for plugin in run.plugins:
             self.record.pass_over(plugin.name, (reason_to_stop(run, True) or ("it had no X to round",))[0])
+
+    def _starts_side_by_side(self) -> bool:
+        """Whether the first solution and the first bound both take so long that neither should wait."""
+        run = self.run
+        if self.record.problem.kind != "cut" or not self._can_search_aside():
+            return False
+        least, most = (share * run.remaining for share in _SLOW_SEARCH)
+        return least < run.estimate(self.searches.plugins[0]).seconds < most and self.bounds.urgent()
 
     def _can_search_aside(self) -> bool:
         """Whether there are searches, all fit for another thread, to run beside the bounds."""
         run, searches = self.run, self.searches
         # A cutoff would stop them at a point that depends on the pace of the bounds.
-        in_parallel = run.threads > 1 and run.cutoff >= closing_value(self.record.upper) and self.record.best
+        in_parallel = run.threads > 1 and run.cutoff >= closing_value(self.record.upper)
         declared = all(plugin.declaration.searches for plugin in searches.plugins)
         return bool(in_parallel and declared and searches.failures)
 
-    def _open_with_cheap_work(self, *, solved: bool, searching: bool) -> None:
+    def _open_with_cheap_work(self, *, solved: bool) -> None:
         """Do what costs little, a step at a time, since it often closes the gap."""
         run, bounds, estimate = self.run, self.bounds, self.run.estimate
         exact = [each for each in bounds.waiting if each.exact]
@@ -94,13 +107,11 @@ class Portfolio:
             self.record.ensure_solution()
         self._relax_each([plugin for plugin in plain if plugin.declaration.estimate is None])
         attempted = None
-        turns: list[Plugin | None] = (
-            [*self.searches.plugins] if searching and self.searches.plugins else [None]
-        )
+        turns: list[Plugin | None] = [*self.searches.failures] or [None]
         for search in turns:
             if search and self._open():
                 self.searches.turn(run, search, _SEARCH_SHARE / len(self.searches.plugins))
-            self.tested = searching
+            self.tested = True
             self._relax_each(cheap)
             for plugin in exact if attempted != self.record.upper else ():
                 if plugin in bounds.waiting and self._open():

@@ -23,7 +23,7 @@ _SMALL_GAIN = 0.003  # Of the solution's value: less than a bound gains, as a ru
 _LONG_TURN = 0.2  # Of the time limit: after a small gain, a turn this long waits until the bounds are done.
 _CONVERGENCE = 100  # A bound is still rising well after so many times its estimate.
 _LEAST_SHARE = 0.1  # Of the time left: what the searches get beside a bound that is that short of time.
-_OPENING_SHARE = 0.5  # The same, if that includes their first turn.
+_OPENING_SHARE = 0.45  # The same, after an opening solution, if the bound can take over their threads.
 # On a huge graph that is too few new starts. So they get this many times what they have had, up to a share.
 _LEAST_TURNS, _SHARE_FOR_TURNS = 2.5, 0.3
 _POLL_SECONDS = 0.05
@@ -67,19 +67,22 @@ class Background:
 
     Neither side sees what the other finds until both are done, so their pace changes nothing.
     Once the clock has decided something, that no longer matters, and they exchange solutions.
-    With ``opening``, the searches have had no turn yet.
+    With ``opening``, the searches have yet to find their first solution.
     """
 
     def __init__(self, run: Run, searches: Searches, bound: Plugin, *, opening: bool) -> None:
         self._main, self._searches = run, searches
         self._run = attrs.evolve(run, record=run.record.fork(), offers=dict(run.offers), calls=Counter())
         self._run.threads, self._run.halt = run.threads // 2, self._halt
-        if (need := _CONVERGENCE * run.estimate(bound).seconds) > run.remaining:
-            # The bound has more to gain from these threads.
-            share = max(run.remaining / need, _OPENING_SHARE if opening else _LEAST_SHARE)
+        self.opening = opening
+        if opening:
+            run.control.timed = True  # The bounds need that solution as soon as it is there.
+        elif (need := _CONVERGENCE * run.estimate(bound).seconds) > run.remaining:
+            share = max(run.remaining / need, _LEAST_SHARE)  # The bound has more to gain from these threads.
             so_far = sum(run.record.row(plugin.name).seconds for plugin in searches.plugins)
             least = min(_LEAST_TURNS * so_far, _SHARE_FOR_TURNS * run.remaining)
             self._run.deadline = clock.now() + max(share * run.remaining, least)
+        self._elastic = bound.declaration.elastic
         self._run.seed += 2**32  # The same plugins round the bounds' X, with the run's own seed.
         self._done = threading.Event()  # Ctrl-C during Thread.join can mark a live thread as ended.
         self._called_off = self._awaited = False
@@ -139,13 +142,17 @@ class Background:
 
         waiting = [plugin for plugin, failed in searches.failures.items() if not failed or is_short(plugin)]
         try:
+            if self.opening:
+                run.improve(searches.plugins[0], None, run.deadline, 0.0)
+                if self._elastic:
+                    run.deadline = clock.now() + _OPENING_SHARE * run.remaining
             while waiting and run.remaining > 0 and not (self._halt() or control.interrupted):
                 if control.timed:
                     run.record.adopt(self._main.record.best)
                 plugin, before = waiting.pop(0), run.record.upper
                 searches.turn(run, plugin, 1.0)
                 gains = run.record.upper < (1 - _SMALL_GAIN) * before
-                if plugin in searches.failures and (gains or is_short(plugin)):
+                if plugin in searches.failures and (gains or is_short(plugin) or self.opening):
                     waiting.append(plugin)
         except BaseException as error:
             self._error = error

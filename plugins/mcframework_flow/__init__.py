@@ -19,6 +19,8 @@ __all__ = ["approximate_X", "declaration", "lower_bound"]
 
 _MESH_DEGREE = 16  # That of a tetrahedral mesh. Beyond it, paths are short and their count proves less.
 _LARGEST_DEGREE = 200
+# With hubs of so many times the mean degree, a cut is wide, and needs about a search for each vertex.
+_HUB, _MOST_WITH_HUBS = 100, 50_000
 _USEFUL_PASSES = 50  # Searches that cover the graph this often prove about half of the final bound.
 _SECONDS_PER_ITEM = 3e-8  # For a vertex or arc in one pass.
 _BYTES_PER_VERTEX, _BYTES_PER_ARC = 550.0, 130.0  # On two threads. Each further one adds about a quarter.
@@ -29,7 +31,10 @@ def _estimate(problem: mc.Problem) -> mc.Estimate:
     seconds = 1e-3 + _SECONDS_PER_ITEM * _USEFUL_PASSES * (n + arcs)
     memory = _BYTES_PER_VERTEX * n + _BYTES_PER_ARC * arcs
     memory += Schedule(n, arcs / max(n, 1), problem.k - 1).column_bytes(2 * n + arcs // 2)
-    degree = arcs / max(np.count_nonzero(np.diff(problem.adjacency.indptr)), 1)
+    degrees = np.diff(problem.adjacency.indptr)
+    degree = arcs / max(np.count_nonzero(degrees), 1)
+    if degree <= _LARGEST_DEGREE and n > _MOST_WITH_HUBS and degrees.max() > _HUB * degree:
+        return mc.Estimate(seconds=seconds, memory=memory, strength=0.3)
     if degree <= _MESH_DEGREE:
         return mc.Estimate(seconds=seconds, memory=memory, strength=0.8)
     if degree <= min(2 * math.sqrt(n), _LARGEST_DEGREE):

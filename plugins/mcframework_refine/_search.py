@@ -12,7 +12,7 @@ from mcframework.numerics import pack, run_threads
 from ._dense import DenseSearch
 from ._rounding import fill_in_order, is_uniform, round_greedily
 from ._scaling import Scaled
-from ._strategy import LARGEST_TABLE, standard_steps, suits_multilevel
+from ._strategy import LARGEST_TABLE, resists_coarsening, standard_steps, suits_multilevel
 from ._task import Floats, Integers, Labels, Task, Work
 
 _STEPS_PER_ROUND = 6e7
@@ -49,6 +49,14 @@ def search(
         starts = [start for start, (own, _) in zip(starts, rated, strict=False) if own <= _HOPELESS * cut]
     if cut <= lower or progress(labels=_as_answer(labels)) is not None:
         return _as_answer(labels)
+
+    if not starts and not problem.connected and resists_coarsening(problem):
+        from ._streaming import stream
+
+        if problem.allows(quick := stream(problem)) and (found := problem.cut(quick)) < cut:
+            labels, cut = quick, found
+            if progress(labels=labels) or cut <= lower:
+                return _as_answer(labels)
 
     budget = effort * standard_steps(problem)
     streams = rng.spawn(threads if budget >= _LEAST_STEPS_FOR_THREADS else 1)

@@ -7,7 +7,10 @@ import mcframework as mc
 
 METHODS = ("auto", "multilevel", "anneal")
 LARGEST_TABLE = 5e7  # Vertices times sets. Beyond it, annealing is left out unless it is asked for.
+HUGE = 2e6  # Entries of the adjacency matrix.
 
+_MANY_VERTICES = 100_000
+_MESH_FROM = 0.85
 _FEWEST_FOR_MULTILEVEL = 100
 _SPARSE_DEGREE = 24
 
@@ -46,6 +49,12 @@ def suits_multilevel(adjacency: sp.csr_array) -> bool:
     if adjacency.nnz <= n * min(_SPARSE_DEGREE, n / 12):
         return True
     return sum(_ball_is_small(adjacency, centre, n // 2) for centre in connected[n // 6 :: n // 3][:3]) >= 2
+
+
+def resists_coarsening(problem: mc.Problem) -> bool:
+    """Whether the graph is huge and no mesh, so that a multilevel start takes many seconds."""
+    huge = problem.n > _MANY_VERTICES and problem.adjacency.nnz > HUGE
+    return huge and mc.numerics.smoothness(problem) < _MESH_FROM
 
 
 def _ball_is_small(adjacency: sp.csr_array, centre: int, limit: int) -> bool:

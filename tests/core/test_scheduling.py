@@ -10,6 +10,7 @@ import pytest
 import mcframework as mc
 from fakes import plugin, proved, rows
 from mcframework import registry
+from mcframework._engine import portfolio
 from mcframework._machine import clock
 from mcframework.numerics import run_threads
 
@@ -300,3 +301,46 @@ def test_the_uniform_X_takes_no_memory_for_a_declared_search_and_is_a_plain_arra
     )
     assert (seen[0].strides[0], seen[1].flags.c_contiguous) == (0, True)
     assert seen[0].tolist() == seen[1].tolist() == [[5 / 12, 5 / 12, 2 / 12]] * 12
+
+
+@pytest.mark.parametrize(
+    ("search_seconds", "bound_seconds", "elastic", "allowed"),
+    [
+        (3, 10, True, [30, 13.5]),
+        (3, 10, False, [30, 30]),
+        (3, 5, True, []),
+        (1, 10, True, []),
+        (20, 10, True, []),
+    ],
+)
+def test_a_slow_bound_does_not_wait_for_a_slow_first_solution(
+    run_with, spend, monkeypatch, search_seconds, bound_seconds, elastic, allowed
+):
+    monkeypatch.setattr(portfolio, "_LARGE", 0)
+    seen, searched = {}, threading.Event()
+
+    def upper_bound(progress, effort):
+        if threading.current_thread() is not threading.main_thread():
+            seen[effort] = progress.remaining
+        if effort:
+            searched.set()
+        return BEST if effort else POOR
+
+    def lower_bound(incumbent):
+        assert (incumbent is None) == bool(allowed)
+        assert searched.wait(WAIT)
+        return proved(1)
+
+    bound = plugin("bound", declared(bound_seconds, anytime=True, elastic=elastic), lower_bound=lower_bound)
+    search = plugin("search", declared(search_seconds, searches=True), upper_bound=upper_bound)
+    result = run_with(bound, search, threads=2, time_limit=30)
+    assert (result.lower, result.upper) == (1, OPTIMUM)
+    assert [seen[effort] for effort in (0, 1) if effort in seen] == pytest.approx(allowed)
+
+
+def test_a_slow_bound_is_not_put_aside_for_another_that_has_no_time_to_start(run_with, spend, monkeypatch):
+    monkeypatch.setattr(portfolio, "_LARGE", 0)
+    first = rising("first", spend, lambda t: max(t - 25, 0), seconds=20, strength=0.9)
+    second = rising("second", spend, lambda t: max(t - 25, 0), seconds=20, strength=0.8)
+    search = plugin("search", declared(3, searches=True), upper_bound=lambda effort: BEST)
+    assert run_with(first, second, search, threads=2, time_limit=30).lower >= 5

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 import mcframework as mc
 from mcframework.testing import small_problems
-from mcframework_flow import _flows, _knapsack, _router, _schedule, _workers
+from mcframework_flow import _diffusion, _flows, _knapsack, _regions, _router, _schedule, _workers
 from mcframework_flow._ascent import ascend
 from mcframework_flow._certificate import Routing
 from mcframework_flow._instance import Instance
@@ -216,7 +216,9 @@ def test_the_methods_for_large_graphs_are_valid_on_small_ones(monkeypatch, threa
     for module, names in (
         (_workers, ["_THREAD_WORK", "_BATCH_WORK"]),
         (_schedule, ["_SWEEP_WORK", "_ROOTS_PER_SET", "_ROOTS_WITH_MEMBERS", "_REGIONAL_STEP"]),
-        (_router, ["_REPORT_WORK", "_REGIONS_PER_SET", "_LEAST_REGION"]),
+        (_router, ["_REPORT_WORK", "_REGIONS_PER_SET", "_LEAST_REGION", "_LEAST_FOR_GUESS"]),
+        (_regions, ["_SHORTCUT"]),
+        (_diffusion, ["_LEAST_CLUSTERS"]),
     ):
         for name in names:
             monkeypatch.setattr(module, name, 3 if name in ("_ROOTS_PER_SET", "_REGIONAL_STEP") else 0.5)

@@ -6,10 +6,12 @@ import tracemalloc
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.spatial import Delaunay
 
 import mcframework as mc
 from flow_cases import bound, planted
 from mcframework.generators import grid
+from mcframework_flow import _regions, _router
 from mcframework_flow._diffusion import Diffusion
 from mcframework_flow._instance import Instance
 from mcframework_flow._network import Network
@@ -25,7 +27,13 @@ from mcframework_flow._network import Network
         ([12] * 8, 2500, {"masses": True, "weighted": True}),
     ],
 )
-def test_it_comes_close_to_a_planted_cut_and_never_passes_it(widths, searches, features):
+@pytest.mark.parametrize("irregular", [False, True])
+def test_it_comes_close_to_a_planted_cut_and_never_passes_it(
+    monkeypatch, irregular, widths, searches, features
+):
+    if irregular:
+        monkeypatch.setattr(_router, "_LEAST_FOR_GUESS", 0)
+        monkeypatch.setattr(_regions, "_SHORTCUT", 0)
     instance, cut = planted(40, widths, **features)
     reports, state = [], None
     for calls in (2, 5, math.inf):  # Stopped twice, and resumed.
@@ -36,6 +44,7 @@ def test_it_comes_close_to_a_planted_cut_and_never_passes_it(widths, searches, f
             return len(reports) >= last
 
         state = bound(instance, searches, 2, state, mc.Progress(listener=listener)).state
+    assert state.irregular == irregular
     assert reports == sorted(reports)
     assert 0.8 * cut < reports[-1] <= cut
 
@@ -72,5 +81,27 @@ def test_the_network_is_the_graph_renumbered():
 def test_regional_averages_keep_the_trend_and_lose_the_noise():
     network = Network.of(grid(80, 80).adjacency)
     trend, noise = network.original % 80 / 80, np.random.default_rng(0).normal(size=6400)
-    averages = Diffusion.of(network, 200).average(3 * (trend + noise), np.full(6400, 3.0))
+    averages = Diffusion.of(network).average(3 * (trend + noise), np.full(6400, 3.0), 400)
     assert np.std(averages - trend) < 0.1
+
+
+def test_first_lengths_single_out_shortcuts_and_leave_a_grid_alone():
+    def first_lengths(adjacency):
+        network = Network.of(adjacency)
+        return network, _regions.first_lengths(network, Diffusion.of(network), np.ones(network.items))
+
+    mesh, tails = grid(200, 200).adjacency, np.arange(10) * 4000 + 20
+    assert first_lengths(mesh)[1] is None
+    shortcuts = sp.csr_array((np.ones(10), (tails, tails + 160)), shape=mesh.shape)
+    network, lengths = first_lengths(sp.csr_array(mesh + shortcuts + shortcuts.T))
+    longest = np.argsort(lengths[network.n : -1])[-10:]
+    assert sorted(network.original[network.ends[:, longest]].min(axis=0)) == tails.tolist()
+
+
+def test_first_lengths_pay_on_a_delaunay_mesh(monkeypatch):
+    cells = Delaunay(np.random.default_rng(0).random((40_000, 2))).simplices
+    edges = sp.coo_array((np.ones(cells.size), (cells.ravel(), np.roll(cells, 1, axis=1).ravel())))
+    instance = Instance.of(mc.Problem(mc.Graph.pattern_of(edges), [2500] * 16 + [0]))
+    guessed = bound(instance, 128).value
+    monkeypatch.setattr(_regions, "_SHORTCUT", math.inf)
+    assert guessed > 1.5 * bound(instance, 128).value > 0

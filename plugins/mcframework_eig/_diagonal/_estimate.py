@@ -22,6 +22,7 @@ _LEAST_STRENGTH = 0.05
 _SMALL = 64  # Up to this many vertices ``dnn`` is as quick, and stronger.
 _SMALL_LIFTING = 2500  # On a dense graph it is stronger wherever n · k lets it run.
 _FIRST_SWEEPS = 70  # The cost of the first bound, its proof included.
+_CACHE_MISSES = (1e5, 1e6), (1.0, 2.0)  # By what factor they slow the sweeps, at so many vertices.
 _PROMISING, _DENSE_DEGREE = 0.3, 10  # Below that mean degree, ``projeig-A`` is seldom so strong.
 _INNER_EDGES = 0.2  # See ``only_ascent_helps``.
 _ASCENT_GAIN = 0.15  # The share of the gap left by ``projeig-A`` that the best diagonal closes, if dense.
@@ -33,6 +34,7 @@ def estimate(problem: mc.Problem) -> mc.Estimate:
         return mc.Estimate(strength=0.0, reason="no edge can be cut")
     rank, projected = first_rank(n, sets), estimate_basic(problem)  # All three cost the same.
     seconds = 0.05 + _FIRST_SWEEPS * rank * (4e-10 * arcs + n * (6e-9 + 2e-10 * rank * (sets > 2)))
+    seconds *= float(np.interp(n, *_CACHE_MISSES))
     memory = 90.0 * arcs + n * (500 + 24 * largest_rank(n)) + 200 * min(4 * arcs, 3e6)
     if projected.memory <= MOST_BASELINE_MEMORY:
         memory += projected.memory

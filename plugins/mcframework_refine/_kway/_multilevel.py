@@ -11,6 +11,7 @@ from mcframework.numerics.graph import Heaps
 
 from .._coarsening import hierarchy
 from .._level import Level, cut_weights
+from .._strategy import HUGE
 from .._task import Integers, Labels, Work, draw_seed
 from ._parts import Parts
 from ._refinement import Refiner, Schedule
@@ -18,6 +19,7 @@ from ._splitting import split_block
 
 _CLUSTER_GROWTH = 5  # A cluster weighs at most so many mean vertices. Larger ones lose good cuts.
 _SMALL_LEVEL = 12  # A level this many times smaller is cheap enough to solve several times.
+_LEAST_THINNING = 0.6  # A huge level that keeps more of the next one's size is not worth refining too.
 _FEWEST_VERTICES = 120
 _VERTICES_PER_BLOCK = 30  # A block is bisected once it has this many, which is enough for a good balance.
 _FEWEST_PER_SET = 4  # An existing partition is coarsened this far at most.
@@ -82,6 +84,9 @@ class Cycle:
             level = levels.pop()
             coarse = bool(levels) or not finest
             yield from self._split(level, labels, spans, every=not coarse)
+            if levels and level.size > max(HUGE, _LEAST_THINNING * levels[-1].size):
+                labels = labels[projections.pop()]
+                continue
             if spans.max() > 1 or (coarse and self.most[-1]):
                 parts = yield from self._refine(level, labels, *self._block_limits(level, spans), coarse=True)
             else:

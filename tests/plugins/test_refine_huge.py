@@ -1,0 +1,50 @@
+"""What ``refine`` does on huge graphs that are no meshes, forced on smaller ones."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import mcframework as mc
+from limits import obeys
+from mcframework.testing import small_problems
+from mcframework_refine import _search
+from mcframework_refine._kway import _multilevel
+from mcframework_refine._streaming import stream
+
+HUBS = mc.Graph.of(nx.barabasi_albert_graph(4000, 3, seed=0))
+
+
+def test_streaming_meets_exact_sizes_and_fixings():
+    for problem in small_problems(200, seed=3):
+        if (problem.fixed_labels < 0).any():
+            labels = stream(problem)
+            assert np.bincount(labels, minlength=problem.k).tolist() == list(problem.sizes)
+            assert ((problem.fixed_labels < 0) | (problem.fixed_labels == labels)).all()
+
+
+@pytest.mark.parametrize(
+    ("sizes", "weights"),
+    [
+        ("25%,25%,25%,25%,0", None),
+        ("20%,30%,40%,rest", None),
+        ("..26%,..26%,..26%,..26%,0", None),
+        ("..26%,..26%,..26%,..26%,..1%", 1 + np.arange(4000) % 5),
+    ],
+)
+def test_a_streamed_partition_is_offered_before_the_multilevel_one(monkeypatch, sizes, weights):
+    monkeypatch.setattr(_search, "resists_coarsening", lambda problem: True)
+    problem = mc.Problem(HUBS, sizes, vertex_weights=weights)
+    labels = stream(problem)
+    assert obeys(problem, labels)
+    assert problem.cut(labels) < 0.7 * problem.cut(np.random.default_rng(0).permutation(labels))
+    result = mc.run(problem, "refine", options={"refine": {"effort": 0}})
+    assert problem.cut(labels) in [upper for _, _, upper in result.history]
+
+
+def test_levels_that_are_hardly_thinner_are_skipped_at_little_cost(monkeypatch):
+    problem = mc.Problem(HUBS, [500] * 8 + [0])
+    refined = mc.run(problem, "refine", options={"refine": {"effort": 0}}).upper
+    monkeypatch.setattr(_multilevel, "HUGE", HUBS.edges)
+    result = mc.run(problem, "refine", options={"refine": {"effort": 0}})
+    assert obeys(problem, result.labels)
+    assert refined != result.upper < 1.1 * refined
