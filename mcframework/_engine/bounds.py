@@ -36,11 +36,14 @@ class Bounds:
     def costly(self, plugin: Plugin) -> bool:
         return self._run.estimate(plugin).seconds > CHEAP * min(self._run.control.time_limit, DEFAULT_SECONDS)
 
-    def urgent(self) -> bool:
-        """Whether the strongest bound needs so long for a first useful value that it should start at once."""
-        estimates = [self._run.estimate(each) for each in self.waiting if each.declaration.anytime]
-        best = max(estimates, key=lambda estimate: (estimate.strength, -estimate.seconds), default=None)
-        return best is not None and best.seconds > _URGENT * self._run.remaining
+    def urgent(self) -> Plugin | None:
+        """Return the strongest anytime relaxation, if it is too slow to wait for a first solution."""
+        estimate = self._run.estimate
+        relaxations = [each for each in self.waiting if each.declaration.anytime and not each.exact]
+        best = max(
+            relaxations, key=lambda each: (estimate(each).strength, -estimate(each).seconds), default=None
+        )
+        return best if best and estimate(best).seconds > _URGENT * self._run.remaining else None
 
     def promising(self, plugin: Plugin) -> bool:
         run, seconds = self._run, self._run.estimate(plugin).seconds

@@ -14,11 +14,11 @@ from .searches import Background, Searches
 from .sequence import UNASKED, reason_to_stop
 
 _INSTANT = 0.01  # Seconds: a bound or a rounding this quick runs even before a search has loaded its code.
-_LARGE = 50_000  # Edges.
+_LARGE, _HUGE = 50_000, 200_000  # Edges, and vertices.
 _FIRST_SOLUTION_SHARE = 0.5  # These three are shares of the time left.
 _SEARCH_SHARE = 0.4
 _ROUNDING_SHARE = 0.2
-_SLOW_SEARCH = 0.07, 1 / 3  # Likewise, for one turn. A search that needs more must have all threads.
+_SLOW_SEARCH = 1 / 3  # Likewise. A search that needs more for one turn must have all threads.
 
 
 class Portfolio:
@@ -34,7 +34,7 @@ class Portfolio:
 
     @cached_property
     def bounds(self) -> Bounds:
-        """Their estimates pass over the graph, so on a large one these wait for the first solution."""
+        """Their estimates pass over the graph, so on a large one the first solution usually goes first."""
         run = self.run
         admitted = [
             each for each in run.plugins if each in self.roundings or run.admit(each, self._objection)
@@ -42,23 +42,23 @@ class Portfolio:
         return Bounds(run, list(filter(self._relaxes, admitted)))
 
     def execute(self) -> None:
-        early = self.record.problem.graph.edges > _LARGE and self.run.remaining > 0
-        urgent = early and self._starts_side_by_side()
-        if early and not urgent:
-            self._round_uniformly(searches=False)
-            self._round_uniformly(searches=True)
-        run, bounds, searches = self.run, self.bounds, self.searches
-        if not urgent:
+        run, searches = self.run, self.searches
+        if urgent := self._urgent_bound():
+            self._relax_beside_searches(urgent, opening=True)
+            self.tested = max(searches.effort.values()) > 1
+        if not urgent or not (self.record.best or run.control.interrupted):
+            if early := self.record.problem.graph.edges > _LARGE and run.remaining > 0:
+                self._round_uniformly(searches=False)
+                self._round_uniformly(searches=True)
             self._open_with_cheap_work(solved=early)
-        aside = urgent or (self.record.best and self._can_search_aside())
-        if self._open() and aside and (first := bounds.best()):
-            with (background := Background(run, searches, first, opening=urgent)).running():
-                while self._open() and (plugin := bounds.best()):
-                    self._relax(plugin, background)
-                    background.exchange()
-            self.tested = True
-        if urgent and not self.record.best:
-            self._open_with_cheap_work(solved=False)
+            if (
+                self._open()
+                and self.record.best
+                and self._can_search_aside()
+                and (first := self.bounds.best())
+            ):
+                self._relax_beside_searches(first, opening=False)
+        bounds = self.bounds
         while self._open():
             if plugin := bounds.best():
                 self._relax(plugin)
@@ -68,16 +68,25 @@ class Portfolio:
                 if self._open():
                     share = _SEARCH_SHARE if bounds.best() else 1
                     searches.turn(run, search, share / len(searches.failures))
+                    self.tested = True
         for plugin in run.plugins:
             self.record.pass_over(plugin.name, (reason_to_stop(run, True) or ("it had no X to round",))[0])
 
-    def _starts_side_by_side(self) -> bool:
-        """Whether the first solution and the first bound both take so long that neither should wait."""
-        run = self.run
-        if self.record.problem.kind != "cut" or not self._can_search_aside():
-            return False
-        least, most = (share * run.remaining for share in _SLOW_SEARCH)
-        return least < run.estimate(self.searches.plugins[0]).seconds < most and self.bounds.urgent()
+    def _urgent_bound(self) -> Plugin | None:
+        """On a huge graph, return the bound that is too slow to wait for the first solution."""
+        run, problem = self.run, self.record.problem
+        if problem.kind != "cut" or problem.n <= _HUGE or not (self._can_search_aside() and self._open()):
+            return None
+        slow = run.estimate(self.searches.plugins[0]).seconds > _SLOW_SEARCH * run.remaining
+        return None if slow else self.bounds.urgent()
+
+    def _relax_beside_searches(self, first: Plugin, *, opening: bool) -> None:
+        plugin: Plugin | None = first
+        with (background := Background(self.run, self.searches, first, opening=opening)).running():
+            while plugin:
+                self._relax(plugin, background)
+                background.exchange()
+                plugin = self.bounds.best() if self._open() else None
 
     def _can_search_aside(self) -> bool:
         """Whether there are searches, all fit for another thread, to run beside the bounds."""

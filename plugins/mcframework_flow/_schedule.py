@@ -23,7 +23,9 @@ _STEP = 2.4  # Times √noise, as usual for multiplicative weights.
 # width² / (vertices × sets), which is about 1 in the plane and grows with the dimension.
 _SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.45
 _REGIONAL_STEP = 0.11  # Whole regions take larger steps safely: this over √(searches per two sets).
-_LOCAL_STEP = 0.45  # Times a sweep's share of all searches. It ends once the noise is below 1.
+_LOCAL_STEP = (
+    0.45  # Times about a sweep's share of all searches, and ½ at most. It ends once the noise is below 1.
+)
 _RATE_STEP, _LARGEST_RATE_STEP = 4.0, 6.0  # Relative to the lengths', and in all.
 _LARGEST_CHANGE = 0.15  # The standard deviation of one step in the rates' logarithms.
 _CHEAP_SEARCH, _MOST_BOLDNESS = 5_000, 3.0  # Boldness is the cube root of a search's size over the first.

@@ -53,7 +53,7 @@ def search(
     if not starts and not problem.connected and resists_coarsening(problem):
         from ._streaming import stream
 
-        if problem.allows(quick := stream(problem)) and (found := problem.cut(quick)) < cut:
+        if problem.allows(quick := stream(problem, progress)) and (found := problem.cut(quick)) < cut:
             labels, cut = quick, found
             if progress(labels=labels) or cut <= lower:
                 return _as_answer(labels)

@@ -15,7 +15,7 @@ from ._task import Integers, Labels
 _PASSES = 6
 
 
-def stream(problem: mc.Problem) -> Labels:
+def stream(problem: mc.Problem, progress: mc.Progress) -> Labels:
     """Return labels with the hubs removed. With ranges or weights they may miss the limits."""
     level = Level.of(problem.adjacency, problem.fixed_labels)._replace(masses=problem.balance.masses.copy())
     labels, removed = level.locks.copy(), problem.k - 1
@@ -29,6 +29,8 @@ def stream(problem: mc.Problem) -> Labels:
     targets = least + (most - least) * spare / max((most - least)[:-1].sum(), 1)
     for _ in range(_PASSES):
         _pass(level, free[hubs:], np.ceil(targets[:-1]).astype(np.int64), labels)
+        if progress():
+            break
     return labels
 
 

@@ -309,14 +309,13 @@ def test_the_uniform_X_takes_no_memory_for_a_declared_search_and_is_a_plain_arra
         (3, 10, True, [30, 13.5]),
         (3, 10, False, [30, 30]),
         (3, 5, True, []),
-        (1, 10, True, []),
         (20, 10, True, []),
     ],
 )
 def test_a_slow_bound_does_not_wait_for_a_slow_first_solution(
     run_with, spend, monkeypatch, search_seconds, bound_seconds, elastic, allowed
 ):
-    monkeypatch.setattr(portfolio, "_LARGE", 0)
+    monkeypatch.setattr(portfolio, "_HUGE", 0)
     seen, searched = {}, threading.Event()
 
     def upper_bound(progress, effort):
@@ -339,8 +338,37 @@ def test_a_slow_bound_does_not_wait_for_a_slow_first_solution(
 
 
 def test_a_slow_bound_is_not_put_aside_for_another_that_has_no_time_to_start(run_with, spend, monkeypatch):
-    monkeypatch.setattr(portfolio, "_LARGE", 0)
+    monkeypatch.setattr(portfolio, "_HUGE", 0)
     first = rising("first", spend, lambda t: max(t - 25, 0), seconds=20, strength=0.9)
     second = rising("second", spend, lambda t: max(t - 25, 0), seconds=20, strength=0.8)
     search = plugin("search", declared(3, searches=True), upper_bound=lambda effort: BEST)
     assert run_with(first, second, search, threads=2, time_limit=30).lower >= 5
+
+
+def test_an_exact_search_is_no_reason_to_skip_the_opening(monkeypatch):
+    monkeypatch.setattr(portfolio, "_HUGE", 0)
+    result = mc.run(mc.Problem(mc.generators.grid(4, 100), "50%,50%,0"), threads=2)
+    assert (result.lower, result.upper, result.repeatable) == (4, 4, True)
+
+
+@pytest.mark.parametrize("error", [None, ValueError, KeyboardInterrupt])
+def test_an_opening_search_is_not_begun_twice_and_its_failure_spares_the_bound(run_with, monkeypatch, error):
+    monkeypatch.setattr(portfolio, "_HUGE", 0)
+    efforts, searched = [], threading.Event()
+
+    def upper_bound(effort):
+        efforts.append(effort)
+        searched.wait(WAIT)
+        if error:
+            raise error
+        return BEST
+
+    def lower_bound(progress):
+        progress(1, mc.Guarantee.RIGOROUS)
+        searched.set()
+        return proved(1)
+
+    bound = plugin("bound", declared(10, anytime=True), lower_bound=lower_bound)
+    result = run_with(bound, plugin("search", SEARCH, upper_bound=upper_bound), threads=2, time_limit=30)
+    assert (efforts.count(0), result.lower) == (1, 1)
+    assert result.upper == PROBLEM.cut(result.labels if error else BEST)

@@ -202,7 +202,8 @@ def test_knapsacks_agree_with_sorting_everything(monkeypatch):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("members", [False, True])
-def test_the_methods_for_large_graphs_are_valid_on_small_ones(monkeypatch, threads, members):
+@pytest.mark.parametrize("irregular", [False, True])
+def test_the_methods_for_large_graphs_are_valid_on_small_ones(monkeypatch, threads, members, irregular):
     rng, route, seen = np.random.default_rng(threads + members), _flows.route, set()
 
     def route_from_zones(arcs, sweep, roots, settings, lengths, work, tally):
@@ -217,7 +218,7 @@ def test_the_methods_for_large_graphs_are_valid_on_small_ones(monkeypatch, threa
         (_workers, ["_THREAD_WORK", "_BATCH_WORK"]),
         (_schedule, ["_SWEEP_WORK", "_ROOTS_PER_SET", "_ROOTS_WITH_MEMBERS", "_REGIONAL_STEP"]),
         (_router, ["_REPORT_WORK", "_REGIONS_PER_SET", "_LEAST_REGION", "_LEAST_FOR_GUESS"]),
-        (_regions, ["_SHORTCUT"]),
+        (_regions, ["_SHORTCUT"] * irregular),
         (_diffusion, ["_LEAST_CLUSTERS"]),
     ):
         for name in names:

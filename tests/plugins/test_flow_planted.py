@@ -11,7 +11,7 @@ from scipy.spatial import Delaunay
 import mcframework as mc
 from flow_cases import bound, planted
 from mcframework.generators import grid
-from mcframework_flow import _regions, _router
+from mcframework_flow import _regions, _router, declaration
 from mcframework_flow._diffusion import Diffusion
 from mcframework_flow._instance import Instance
 from mcframework_flow._network import Network
@@ -105,3 +105,14 @@ def test_first_lengths_pay_on_a_delaunay_mesh(monkeypatch):
     guessed = bound(instance, 128).value
     monkeypatch.setattr(_regions, "_SHORTCUT", math.inf)
     assert guessed > 1.5 * bound(instance, 128).value > 0
+
+
+def test_it_expects_less_of_a_large_graph_with_hubs():
+    mesh = grid(250, 250).adjacency
+    spokes = sp.csr_array(
+        (np.ones(2000), (np.zeros(2000, int), 300 + 30 * np.arange(2000))), shape=mesh.shape
+    )
+    plain, hub = (
+        declaration.estimate(mc.Problem(each, "50%,50%,0")) for each in (mesh, mesh + spokes + spokes.T)
+    )
+    assert 0 < hub.strength < plain.strength

@@ -152,11 +152,13 @@ class KwaySearch:
         return np.where(level.locks < 0, labels, level.locks)
 
     def _enter(self, task: Task, pool: Pool, labels: Labels, rounds: int = 1) -> Work[None]:
-        if (polished := (yield from self._polished(task, labels, rounds, None))) is not None:
+        if (
+            polished := (yield from self._polished(task, labels, rounds, None, first=not pool.members))
+        ) is not None:
             pool.add((yield from task.offer(polished)), polished)
 
     def _polished(
-        self, task: Task, labels: Labels, rounds: int, schedule: Schedule | None
+        self, task: Task, labels: Labels, rounds: int, schedule: Schedule | None, *, first: bool = False
     ) -> Work[Labels | None]:
         """Return labels that have been brought within the rules and improved, or None if that fails."""
         problem, level = self.problem, self.level
@@ -168,7 +170,8 @@ class KwaySearch:
             return None
         refiner = Refiner(level, self.least, self.most, task.rng, problem.connected)
         parts: Parts = yield from refiner.refine(labels, rounds, schedule)
-        if parts.miss and not problem.connected and (task.cut == np.inf or problem.vertex_weights is None):
+        worth_packing = first or task.cut == np.inf or problem.vertex_weights is None
+        if parts.miss and not problem.connected and worth_packing:
             packed = pack(problem, parts.labels, _PACKING_STEPS).labels
             yield 1e6 + 1e3 * level.n
             if packed is not None:
