@@ -1,7 +1,7 @@
 """The share of the cut that the default run proves, against the size of the graph and the number of parts.
 
 The graphs are seeded, and the time limit is the default. Beside each run in 16 parts stands the best of the
-bounds that scale, run alone for as long. The full suite takes about 40 minutes, and draws ``shares.png``.
+bounds that scale, run alone for as long. The full suite takes about 35 minutes, and draws ``shares.png``.
 """
 
 import itertools
