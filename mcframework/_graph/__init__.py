@@ -229,6 +229,7 @@ def _build(
     else:
         given = given if weighted else attrs.evolve(given, weights=None, undirected=False)
         lists.check_weights(given)
+        notes += given.notes
         found = assemble(given, notes)
     if rounding.may_be_rounded(found.matrix) and rounding.holds_rounded_integer(original_weights):
         notes.append(rounding.ROUNDED)

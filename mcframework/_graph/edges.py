@@ -29,6 +29,7 @@ class Listing:
     weights: np.ndarray | None = None
     undirected: np.ndarray | bool = False
     attributes: Attributes = attrs.Factory(dict)
+    notes: tuple[str, ...] = ()
 
 
 @attrs.define

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._errors import InputError
-from .._wording import listed, quoted
+from .._wording import counted, listed, quoted
 from . import lists, matrices
 from .columns import EVIDENCE_ROWS, UnclearColumns, check_plausible, headed_ends, likely_ends
 from .edges import Listing
@@ -112,7 +112,11 @@ def of_table(frame: Any, columns: Sequence[Hashable] | None = None, n: int | Non
         if frame.iloc[:, column].isna().any():
             raise InputError(f"the column {quoted(labels[column])} lacks a vertex in some row")
     tails, heads, *weights = (frame.iloc[:, column].to_numpy() for column in chosen)
-    return lists.of_ends(tails, heads, weights[0] if weights else None, n)
+    listing = lists.of_ends(tails, heads, weights[0] if weights else None, n)
+    if columns is None and (others := [name for at, name in enumerate(labels) if at not in chosen]):
+        advice = "Graph.from_edges(table, columns=...) chooses them"
+        listing.notes = (f"ignored {counted(len(others), 'column')}: {listed(others)}; {advice}",)
+    return listing
 
 
 def of_named_arrays(arrays: Mapping[Any, Any]) -> Listing | None:

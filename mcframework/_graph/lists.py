@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from .._errors import InputError
 from .._wording import listed, quoted
 from .edges import Listing, by_id
-from .headings import named_ends
+from .headings import WEIGHT, heading, named_ends
 from .mesh import Mesh
 from .mesh_graphs import Elements
 from .vertex_weights import out_of_range, real
@@ -19,7 +19,14 @@ _MOST_VERTICES = 2**31 - 1
 
 
 def of_edges(edges: Any, weights: Any = None, n: int | None = None) -> Listing:
-    """Return the edges of rows (u, v) or (u, v, weight); a weight may be a dictionary that holds it."""
+    """Return the edges of rows (u, v) or (u, v, weight); a weight may be a dictionary that holds it.
+
+    A mapping, such as NetworkX's view of the edges, leads from each edge to its weight. A third entry in
+    such an edge is a multigraph's key.
+    """
+    if isinstance(edges, Mapping) and all(isinstance(value, Real | Mapping) for value in edges.values()):
+        weights = edges.values() if weights is None else weights
+        edges = [edge[:2] if isinstance(edge, tuple) else edge for edge in edges]
     if hasattr(edges, "__array__") and (array := np.asarray(edges)).ndim == 2 and array.shape[1] in (2, 3):
         tails, heads, *values = array.T
     else:
@@ -175,7 +182,8 @@ def _edge(row: Any) -> list[Any]:
     ends, values = named_ends(list(map(str, row))), list(row.values())
     if ends is None:
         raise InputError(f"an edge's record needs keys such as 'source' and 'target', not {listed(row)}")
-    return [values[ends[0]], values[ends[1]], *[row] * ("weight" in row)]
+    weights = [row[key] for key in row if WEIGHT.fullmatch(heading(str(key)))]
+    return [values[ends[0]], values[ends[1]], *([row["weight"]] if "weight" in row else weights[:1])]
 
 
 def _weight(data: Sequence[Any]) -> Any:

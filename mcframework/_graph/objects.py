@@ -37,9 +37,7 @@ def interpret(source: Any, weighted: bool, chosen: str | int | None) -> Matrix |
     if is_instance(source, "pandas", "Series") and _is_keyed(source):
         return _of_mapping(dict(source.items()))
     if isinstance(source, Mapping) and isinstance(source, Set):  # NetworkX's view of the edges
-        return lists.of_edges(
-            [edge[:2] if isinstance(edge, tuple) else edge for edge in source], source.values()
-        )
+        return lists.of_edges(source)
     if isinstance(source, Mapping):
         return _of_mapping(source)
     if listing := libraries.of_named_arrays({key: getattr(source, key, None) for key in _GEOMETRIC_FIELDS}):

@@ -14,6 +14,7 @@ from .formats import (
     _matlab,
     _matpower,
     _matrix_market,
+    _metis,
     _npz,
     _pajek,
     _scotch,
@@ -141,11 +142,7 @@ def _may_be_metis(source: Source, sample: list[Row]) -> bool:
     if not sample or not 2 <= len(sample[0].cells) <= 4 or not _is_numeric(sample[:1]):
         return False
     n, m, code, constraints = [*(whole(cell) or 0 for cell in sample[0].cells), 0, 0][:4]
-    if (
-        code not in (0, 1, 10, 11, 100, 101, 110, 111)
-        or (constraints > 1 and code % 100 < 10)
-        or n < len(sample) - 1
-    ):
+    if code not in _metis.CODES or (constraints > 1 and code % 100 < 10) or n < len(sample) - 1:
         return False
     if not _is_plain_edge_list(sample):
         return len(sample) > 1 and (len(sample[1].cells) == 1 or _is_numeric(sample[1:2]) or code > 0)

@@ -97,7 +97,7 @@ def read_graph(
         encoding: The text encoding, where the file does not mark it and is not UTF-8.
         mesh: Which graph of a mesh to take: "nodal", the default, or "dual".
         vertex_weights: The attribute, or the number from 1 of the METIS weight, for ``Graph.vertex_weights``.
-        threads: The most threads to read a large file on. By default every core that the process may use.
+        threads: The most threads to read a large file on. By default every core, up to four.
 
     Raises:
         FormatError: The file cannot be read. ``LimitError``, a kind of it, if it is too large.

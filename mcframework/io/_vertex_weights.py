@@ -18,7 +18,7 @@ _NOT_FINITE = ("nan", "inf", "infinity")
 
 def read_vertex_weights(source: Readable, graph: Graph, *, encoding: str | None = None) -> np.ndarray:
     """Return each vertex's weight, from a number a line or from a table of vertices and weights."""
-    table = Table.of(file := open_beside(source, encoding))
+    graph, table = Graph.of(graph), Table.of(file := open_beside(source, encoding))
     rows, find = [row for row in table.rows() if not row.remark], vertex_finder(graph)
     if rows and TOTALS.match(file.text, rows[-1].line.start) and _names_no_vertex(rows[-1], find):
         rows.pop()

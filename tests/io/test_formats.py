@@ -189,3 +189,26 @@ def test_matlab_variables_by_name(read):
         read(content)
     with pytest.raises(mc.FormatError, match="'D', but the matrices are"):
         read(content, variable="D")
+
+
+def test_a_labelled_matrix_may_have_vertices_called_source_and_target(read):
+    graph = read(",source,a,target\nsource,0,1,0\na,1,0,1\ntarget,0,1,0\n")
+    assert (list(graph.names), graph.edges) == (["source", "a", "target"], 2)
+
+
+def test_dimacs_weights_after_a_first_edge_without_one_get_a_note(read, either_path):
+    assert "the first edge has no weight" in read("p edge 3 2\ne 1 2\ne 2 3 5\n").notes[0]
+    assert not read("p edge 3 2\ne 1 2\ne 2 3 % the last\n").notes
+
+
+def test_a_missing_pajek_weight_is_not_taken_as_one(read):
+    with pytest.raises(mc.FormatError, match="NA"):
+        read("*Vertices 3\n*Edges\n1 2 4\n2 3 NA\n")
+
+
+def test_writing_says_what_it_leaves_out(tmp_path, caplog):
+    graph = mc.Graph(mc.generators.grid(1, 3).adjacency, vertex_weights=[1, 0.5, 2])
+    mc.io.write_graph(graph, tmp_path / "path.graph")
+    assert "vertex weights are left out" in caplog.text
+    mc.io.write_partition(tmp_path / "parts.vtu.gz", [0, 2, 1], graph)
+    assert "no mesh is compressed" in caplog.text

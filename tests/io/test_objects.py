@@ -177,3 +177,32 @@ def test_integer_weights_that_no_double_equals_are_warned_of(build):
 def test_a_file_notes_weights_that_may_be_rounded(read):
     assert "rounded" in read(f"source,target,weight\n1,2,{2**53 + 1}\n").notes[-1]
     assert read(f"source,target,weight\n1,2,{2**53 - 1}\n").notes == ()
+
+
+def test_from_edges_takes_a_mapping_as_edges_with_their_weights():
+    path = nx.MultiGraph([(0, 1), (1, 2), (1, 2)])
+    assert edges_of(mc.Graph.from_edges(path.edges)) == {(0, 1): 1, (1, 2): 2}
+    assert edges_of(mc.Graph.from_edges(nx.Graph([(0, 1, {"weight": 5})]).edges)) == {(0, 1): 5}
+    assert edges_of(mc.Graph.from_edges({(0, 1): 5.0})) == {(0, 1): 5}
+    assert edges_of(mc.Graph.from_edges({(0, 1): 5.0}, weights=[7])) == {(0, 1): 7}
+    assert edges_of(mc.Graph.from_edges(dict.fromkeys([(0, 1)]))) == {(0, 1): 1}
+
+
+def test_the_keys_of_edge_records_are_read_in_any_case():
+    records = [{"Source": 1, "Target": 2, "Weight": 5}, {"Source": 2, "Target": 3, "Weight": 1}]
+    assert edges_of(mc.Graph.of(records)) == {(1, 2): 5, (2, 3): 1}
+
+
+def test_a_table_notes_the_columns_that_it_leaves_out():
+    table = pd.DataFrame({"source": [1, 2], "target": [2, 3], "cost": [5, 7]})
+    assert "ignored 1 column: 'cost'" in mc.Graph.of(table).notes[0]
+    assert not mc.Graph.from_edges(table, columns=["source", "target"]).notes
+
+
+def test_side_files_go_with_any_graph_object(tmp_path):
+    graph, path = nx.path_graph("abc"), tmp_path / "side.csv"
+    mc.io.write_partition(path, [0, 2, 1], graph)
+    assert mc.io.read_partition(path, graph).tolist() == [0, 2, 1]
+    assert mc.io.read_fixings(path, graph) == {0: 0, 1: 2, 2: 1}
+    mc.io.write_permutation(path, [2, 0, 1], graph)
+    assert mc.io.read_vertex_weights(path, graph).tolist() == [1, 2, 0]

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..._graph.edges import Adjacency
-from ..._graph.matrices import identical, pattern
+from ..._graph.matrices import identical, pattern, without_diagonal
 from ..._wording import counted
 from ..text._source import Source
 from . import _large
@@ -31,11 +31,7 @@ def checked_adjacency(
         if source.tentative:
             raise source.error("a vertex lists itself as a neighbour")
         source.note(f"dropped {counted(loops, 'loop')}")
-        entries = matrix.tocoo()
-        proper = entries.row != entries.col
-        matrix = sp.csr_array(
-            (entries.data[proper], (entries.row[proper], entries.col[proper])), matrix.shape
-        )
+        matrix = without_diagonal(matrix)
     return Adjacency(names, matrix)
 
 

@@ -64,6 +64,8 @@ def read(source: Source) -> Listing:
             source.note("ignored the lines that give other data on vertices")
         given = block.widths[rows] - tagged
         block.reject(rows[edges & (given < 2 + weighted)], "two vertices" + " and a weight" * weighted)
+        if numbers == 2 and (given[edges] > 2).any():
+            source.note("ignored what follows some edges, since the first edge has no weight")
         own = block.reals((places[weighing, None] + (1, 2)).ravel())
         return take_pairs(block, (places + tagged)[edges], n, weighted), own
 

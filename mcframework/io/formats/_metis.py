@@ -14,6 +14,8 @@ from ..text._scan import Block, scan
 from ..text._source import Line, Source
 from ._numbered import first_id
 
+CODES = (0, 1, 10, 11, 100, 101, 110, 111)  # What the header's fmt may be.
+
 
 class _Rows(NamedTuple):
     widths: np.ndarray
@@ -75,7 +77,7 @@ def _header(source: Source, header: Line) -> tuple[int, int, int, int, int]:
     """Return n, m, the words before the neighbours, the weights among them, and the words per neighbour."""
     n, m, code, constraints = [*source.counts(header, "the header 'n m [fmt [ncon]]'", 2, 4), 0, 0][:4]
     source.check_size(n, m, header.number)
-    if code not in (0, 1, 10, 11, 100, 101, 110, 111):
+    if code not in CODES:
         raise source.error(f"the header's fmt must be up to three digits 0 or 1, not {code}", header.number)
     loads = (code // 10 % 10) * min(max(constraints, 1), len(source.text))
     if code // 100:

@@ -110,7 +110,7 @@ def _edge(source: Source, vertices: _Vertices, line: Line) -> _Edge:
     if len(cells) < 2:
         raise source.error(f"expected two vertices, but found {quoted(line.text)}", line.number)
     weight = cells[2].replace(",", ".") if len(cells) > 2 else None
-    if weight and number(weight) is None and (weight.isalpha() or weight[0] == "["):
+    if weight and number(weight) is None and (weight.isalpha() or weight[0] == "[") and weight != "NA":
         weight = None  # Drawing options and time intervals may follow the ends directly.
     return vertices.index(cells[0], line), vertices.index(cells[1], line), weight, line.number
 

@@ -58,6 +58,8 @@ def _metis(graph: Graph) -> Iterator[str]:
     matrix = graph.adjacency
     own = graph.vertex_weights
     loads = None if own is None or (own != np.rint(own)).any() else [f"{weight:.0f}" for weight in own]
+    if own is not None and loads is None:
+        _log.warning("the vertex weights are left out, since METIS files hold whole numbers only")
     code = 10 * bool(loads) + graph.weighted
     yield f"{graph.n} {graph.edges}{f' {code}' * bool(code)}\n"
     for vertex, (start, stop) in enumerate(pairwise(matrix.indptr.tolist())):

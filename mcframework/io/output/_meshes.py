@@ -18,6 +18,7 @@ from ..._graph.mesh import SHAPES, Mesh
 from .._optional import require
 from .._suffixes import MESH_FORMATS, SUFFIXES
 from ._atomic import Writable, atomic_output
+from ._text import inner_suffix
 
 _log = logging.getLogger("mcframework.io")
 
@@ -36,6 +37,8 @@ def is_mesh_output(path: Writable, graph: Graph) -> bool:
     name = os.fspath(path or "")
     suffix = Path(name).suffix.lower()
     if SUFFIXES.get(suffix) not in MESH_FORMATS:
+        if SUFFIXES.get(inner_suffix(path)) in MESH_FORMATS:
+            _log.warning("%s is written as plain text, a line for each vertex: no mesh is compressed", name)
         return False
     if graph.mesh is None:
         _log.warning("%s is written as plain text, a line for each vertex, since the graph is no mesh", name)

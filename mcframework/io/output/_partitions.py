@@ -22,6 +22,7 @@ def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
 
     If it ends in .vtu, .vtk or .msh, and the graph has a mesh, write that with the field "partition".
     """
+    graph = Graph.of(graph)
     sets = _integers(labels, graph, "labels")
     if is_mesh_output(path, graph):
         write_field(path, PARTITION_FIELD, np.array(sets), graph.mesh)
@@ -34,6 +35,7 @@ def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
 
 def write_permutation(path: Writable, permutation: ArrayLike, graph: Graph) -> None:
     """Write the vertices in their new order, one a line; to .csv or .tsv, each with its position from 0."""
+    graph = Graph.of(graph)
     order = _integers(permutation, graph, "permutation")
     if sorted(order) != list(range(graph.n)):
         raise InputError("the permutation must list every vertex index once")

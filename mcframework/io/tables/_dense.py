@@ -29,11 +29,11 @@ def looks_dense(table: Table, sample: list[Row]) -> bool:
     """Whether the table is a matrix, possibly a rectangular one, rather than an edge list."""
     if table.source.columns is not None or table.source.header is not None:
         return False
-    if any(named_ends(row.cells) for row in sample[:3] if len(row.cells) < 50):
-        return False
     shape = _shape(sample)
     if shape is None or (shape.labelled and shape.stated):
         return shape is not None
+    if any(named_ends(row.cells) for row in sample[:3] if len(row.cells) < 50):
+        return False
     rows = [row.cells[shape.labelled :] for row in shape.rows]
     if not all(len(row) == shape.n for row in rows[:-1]) or not all(map(is_number, rows[0] + rows[-1])):
         return False
