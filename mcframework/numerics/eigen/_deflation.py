@@ -68,6 +68,12 @@ class Deflation:
         limits = bordered_limits(request, self._projection, self._residuals, lowest, highest)
         return limits + 8 * self.error * request.outward
 
+    def estimates(self, lowest: float, highest: float) -> Array:
+        """Return about the same as ``limits``, sooner and without a proof."""
+        request = self._request
+        estimates = bordered_limits(request, self._projection, self._residuals, lowest, highest, proved=False)
+        return estimates + 8 * self.error * request.outward
+
     def _measure(self, residuals: Array) -> tuple[Array, Array]:
         """Return basis · basisᵀ and basis · G · basisᵀ, and write the residuals into the rows given."""
         operator, basis = self.operator, self.basis
@@ -86,7 +92,13 @@ class Deflation:
 
 
 def bordered_limits(
-    request: Request, projection: Array, residuals: Array, lowest: float, highest: float
+    request: Request,
+    projection: Array,
+    residuals: Array,
+    lowest: float,
+    highest: float,
+    *,
+    proved: bool = True,
 ) -> Array:
     """Return the wanted eigenvalues of M, for Θ = ``projection`` and S = ``residuals``, rounded outward."""
 
@@ -94,7 +106,8 @@ def bordered_limits(
         corner = sign * beside * np.eye(len(residuals))
         bordered = np.block([[sign * projection, residuals.T], [residuals, corner]])
         margin = rounding_margin(float(np.linalg.norm(bordered)), (len(bordered) + 10) ** 2)
-        values = np.linalg.eigh(bordered)[0]  # Not eigvalsh, which underflow can mislead: see _dense.
+        # Underflow can mislead eigvalsh, which takes half as long: see _dense.
+        values = np.linalg.eigh(bordered)[0] if proved else np.linalg.eigvalsh(bordered)
         return sign * np.maximum(values[::-1][:count] + margin, sign * beside)
 
     return np.concatenate((top(1, highest, request.largest), top(-1, lowest, request.smallest)))

@@ -95,7 +95,8 @@ class IterativeSolver:
             highest = values[above] + doubt[above] if top else 1.0
             lowest = values[top + below] - doubt[top + below] if bottom else -1.0
             projection = np.diag(values[positions])
-            return bordered_limits(request, projection, residuals[:, positions], lowest, highest), positions
+            border = residuals[:, positions]
+            return bordered_limits(request, projection, border, lowest, highest, proved=False), positions
 
         plans = run_threads(plan, range(4), self._settings.threads)
         limits, positions = max(plans, key=lambda each: self._score(each[0]))
@@ -116,7 +117,7 @@ class IterativeSolver:
             inner, outer = check.ranges()
             stop = self._report(deflation.limits(*outer)) or stop
             limits = np.ldexp(self._best.limits, -self._request.exponent)
-            hoped = deflation.limits(*inner)  # What endless steps in exact arithmetic could prove, at best.
+            hoped = deflation.estimates(*inner)  # The best that endless exact steps could prove.
             if stop is Status.INTERRUPTED:
                 return stop
             if self._accurate(hoped if check.exhausted else limits, values, floor):

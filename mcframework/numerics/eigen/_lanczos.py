@@ -73,7 +73,8 @@ class BlockLanczos:
         how further copies of a much repeated eigenvalue come in.
         """
         operator, image = self._operator, self._image
-        basis = self._basis[: stop if self._full_passes_due else 1]
+        # Only row 0 must be cleared each time, but NumPy hands no product with a single row to BLAS.
+        basis = self._basis[: stop if self._full_passes_due else min(stop, 2)]
         coupling = np.eye(operator.width)
         while True:
             overlaps = operator.overlaps(basis, image)
@@ -90,7 +91,7 @@ class BlockLanczos:
                 noise = self._rng.standard_normal((operator.n, int(lost.sum())), np.float32)
                 self._block[: operator.n, lost] = noise / operator.n**0.5
             elif squares[0] > reach / 100 and self._may_drift(2 * self.radius / lengths[0]):
-                self._basis[stop : stop + operator.width] = self._block.T
+                operator.store(image, whitening, self._basis[stop : stop + operator.width])
                 return coupling
             # Much has cancelled, which magnifies what the pass left behind.
             image[:], magnitude, basis, self._full_passes_due = self._block, 1.0, self._basis[:stop], 2

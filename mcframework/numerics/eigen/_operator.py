@@ -79,6 +79,11 @@ class BlockOperator:
 
         run_threads(update, spans, self._threads)
 
+    def store(self, block: Reals, factors: Reals, rows: Reals) -> None:
+        """Write (block @ factors)ᵀ into rows of a basis. That is faster than transposing the product."""
+        target, source, _ = self._in_chunks(rows, block)
+        np.matmul(factors.T, source.mT, out=target)
+
     def rotate(self, basis: Reals, rotation: Reals) -> None:
         """Replace the first rows of ``basis`` by rotation @ basis."""
 

@@ -25,6 +25,7 @@ class Spectrum:
         values: Estimates of the eigenvalues, which may err on the unsafe side.
         vectors: n rows, and an orthonormal column for each estimate; orthogonal to the all-ones vector if the
             matrix was projected. None, with ``values`` equal to ``limits``, after a stop at the very start.
+            Always None from ``largest_quotient``.
         guarantee: What the limits rest on.
         iterations: The number of products with a block of vectors; 0 for the dense method.
     """
