@@ -30,5 +30,6 @@ def _measure(problem: Problem) -> float:
     order = breadth_first_order(matrix, int(np.diff(matrix.indptr).argmax()), return_predecessors=False)
     ranks = np.full(n, (n + len(order)) / 2)
     ranks[order] = np.arange(len(order))
-    ranks -= ranks.mean()
-    return float(ranks @ (matrix @ ranks) / (ranks @ ranks) * n / matrix.data.sum())
+    joined = np.diff(matrix.indptr) > 0  # Many isolated vertices would make any graph look smooth.
+    ranks = np.where(joined, ranks - ranks[joined].mean(), 0.0)
+    return float(ranks @ (matrix @ ranks) / (ranks @ ranks) * joined.sum() / matrix.data.sum())

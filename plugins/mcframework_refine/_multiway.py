@@ -14,7 +14,8 @@ def divide(level: Level, capacities: Integers, bisector: Bisector) -> Work[Label
     removed, rng = len(capacities) - 1, bisector.rng
     kept = np.flatnonzero(capacities[:-1])
     labels = np.full(level.n, removed, np.int32)
-    pending = [(level, np.arange(level.n), rng.permutation(kept))]
+    inside = np.flatnonzero(level.locks != removed)
+    pending = [(level.induced(inside, level.locks[inside]), inside, rng.permutation(kept))]
     while pending:
         part, vertices, sets = pending.pop()
         totals = capacities[sets].cumsum()

@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import mcframework as mc
 from limits import obeys
@@ -73,3 +74,12 @@ def test_pairs_that_were_redrawn_before_a_stop_are_kept():
     after = end.value.value
     assert len(set(before[before != after])) == 2
     assert problem.cut(after) < problem.cut(before)
+
+
+def test_isolated_vertices_do_not_make_a_graph_a_mesh():
+    def smoothness(graph, isolated):
+        adjacency = sp.block_diag([graph.adjacency, sp.csr_array((isolated, isolated))])
+        return mc.numerics.smoothness(mc.Problem(adjacency, "40%,40%,rest"))
+
+    assert smoothness(HUBS, 8000) == pytest.approx(smoothness(HUBS, 1))
+    assert smoothness(HUBS, 8000) < 0.85 < smoothness(mc.generators.grid(60, 60), 8000)

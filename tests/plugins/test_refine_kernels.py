@@ -17,6 +17,7 @@ from mcframework_refine._coarsening import coarsen
 from mcframework_refine._cutter import Balance, balanced_cut
 from mcframework_refine._flows import redraw_cut, redraw_separator
 from mcframework_refine._level import REMOVED, Level, cut_weights
+from mcframework_refine._multiway import divide
 from mcframework_refine._rounding import assign, assign_sparse
 
 
@@ -139,3 +140,12 @@ def test_an_anneal_is_fitted_to_the_deadline(deadline, least, most):
     assert least <= len(temperatures) <= most
     assert temperatures == sorted(temperatures, reverse=True)
     assert temperatures[-2] < 0.11
+
+
+@pytest.mark.parametrize("separating", [False, True])
+def test_recursive_bisection_keeps_fixings_to_the_removed_set(separating):
+    fixed = {0: 3, 450: 3, 29: 1}
+    problem = mc.Problem(generators.grid(30, 30), [280, 280, 280, 60], fixed=fixed)
+    level, rng = Level.of(problem.adjacency, problem.fixed_labels), np.random.default_rng(0)
+    labels = finish(divide(level, np.array(problem.sizes), Bisector(separating, False, rng)))
+    assert {vertex: labels[vertex] for vertex in fixed} == fixed
