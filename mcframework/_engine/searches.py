@@ -42,7 +42,7 @@ class Searches:
         """Search with twice the effort of the last turn that ran to its end."""
         before, deadline = run.record.best, run.slice(plugin, share)
         run.improve(plugin, run.best_X(), deadline, self.effort[plugin])
-        if clock.now() < deadline:
+        if clock.now() < deadline and run.halt() is None:
             self.effort[plugin] *= 2
         self.failures[plugin] = self.failures[plugin] + 1 if run.record.best is before else 0
         negligible = 0 < self.seconds(run, plugin) <= _NEGLIGIBLE * run.control.scale

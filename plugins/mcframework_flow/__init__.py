@@ -30,7 +30,8 @@ def _estimate(problem: mc.Problem) -> mc.Estimate:
     n, arcs = problem.n, problem.adjacency.nnz
     seconds = 1e-3 + _SECONDS_PER_ITEM * _USEFUL_PASSES * (n + arcs)
     memory = _BYTES_PER_VERTEX * n + _BYTES_PER_ARC * arcs
-    memory += Schedule(n, arcs / max(n, 1), problem.k - 1).column_bytes(2 * n + arcs // 2)
+    sets = np.clip(problem.balance.total / max(problem.balance.most[:-1].max(), 1), 1, problem.k - 1)
+    memory += Schedule(n, arcs / max(n, 1), float(sets)).column_bytes(2 * n + arcs // 2)
     degrees = np.diff(problem.adjacency.indptr)
     degree = arcs / max(np.count_nonzero(degrees), 1)
     if degree <= _LARGEST_DEGREE and n > _MOST_WITH_HUBS and degrees.max() > _HUB * degree:

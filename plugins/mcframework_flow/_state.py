@@ -25,7 +25,8 @@ class State:
         inflation: As in ``Settings``.
         irregular: The graph has shortcuts, and its edges are stretched against their neighbours.
         history: The age and the best surplus after each sweep on this problem.
-        certifying: The routing has its records. ``younger`` and ``written`` are then as in ``rotate``.
+        certifying: The routing has its records. ``younger`` are then the later generations of ``rotate``,
+            and ``written`` is as there.
     """
 
     network: Network

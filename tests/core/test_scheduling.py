@@ -345,6 +345,29 @@ def test_a_slow_bound_is_not_put_aside_for_another_that_has_no_time_to_start(run
     assert run_with(first, second, search, threads=2, time_limit=30).lower >= 5
 
 
+def test_a_claim_that_meets_the_opening_solution_is_still_tested(run_with, monkeypatch):
+    monkeypatch.setattr(portfolio, "_HUGE", 0)
+    searching = threading.Event()
+
+    def upper_bound(progress, effort):
+        if not effort:
+            return POOR
+        if threading.current_thread() is threading.main_thread():
+            return BEST
+        searching.set()
+        while not progress():
+            searching.wait(WAIT)
+        return POOR
+
+    def lower_bound():
+        assert searching.wait(WAIT)
+        return PROBLEM.cut(POOR)
+
+    bound = plugin("bound", declared(10, anytime=True), lower_bound=lower_bound)
+    result = run_with(bound, plugin("search", SEARCH, upper_bound=upper_bound), threads=2, time_limit=30)
+    assert (result.lower, result.upper) == (0, OPTIMUM)
+
+
 def test_an_exact_search_is_no_reason_to_skip_the_opening(monkeypatch):
     monkeypatch.setattr(portfolio, "_HUGE", 0)
     result = mc.run(mc.Problem(mc.generators.grid(4, 100), "50%,50%,0"), threads=2)

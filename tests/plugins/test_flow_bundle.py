@@ -10,7 +10,7 @@ import mcframework as mc
 from flow_cases import bound, planted
 from mcframework.generators import grid
 from mcframework.testing import enumerate_optimum, small_problems
-from mcframework_flow import _bundle, _schedule
+from mcframework_flow import _bundle, _schedule, declaration
 from mcframework_flow._bundle import Bundle
 from mcframework_flow._certificate import Routing
 from mcframework_flow._columns import Column, Packed, combine
@@ -136,3 +136,12 @@ def test_the_mixture_proves_a_cut_beside_a_removed_set_long_before_the_average(m
     assert bound(instance, 130, 2).value == result.value
     monkeypatch.setattr(_schedule, "_BUNDLED_VERTICES", math.inf)
     assert bound(instance, 130, 2).value < result.value / 2
+
+
+def test_the_memory_estimate_counts_the_searches_kept_for_one_large_set_among_many():
+    graph = grid(200, 200)
+    equal, unequal, few = (
+        declaration.estimate(mc.Problem(graph, sizes)).memory
+        for sizes in ([2500] * 16 + [0], [16000] + [1600] * 15 + [0], [16000, 12000, 12000, 0])
+    )
+    assert equal < unequal == few
