@@ -1,5 +1,7 @@
 """The answer in plain words, and what would narrow an open gap."""
 
+from collections.abc import Collection
+
 from .text import Result, excess, figure, printable
 
 # What the value is called, what a solution is, and what it means for one to be below a number.
@@ -42,18 +44,24 @@ def _assurance(result: Result, subject: str = "The bound") -> str:
     )
 
 
-def advice(result: Result, *, named: bool) -> str:
-    """Return what would help on the command line, if the gap is open. ``named`` means --plugins."""
+def advice(result: Result, *, named: bool, features: Collection[str] = ()) -> str:
+    """Return what would help on the command line, if the gap is open.
+
+    ``named`` means --plugins, and ``features`` are those of the problem that ``partition`` posed.
+    """
     if result.optimal or result.exists is False or result.status in ("cutoff", "interrupted"):
         return ""
     if result.upper is None:
-        return "To find one, widen the limits or raise --time-limit."
+        limit = "--node-limit" if result.status == "iteration_limit" else "--time-limit"
+        return f"To find one, widen the limits or raise {limit}."
     if result.status == "iteration_limit":
         return "To narrow the gap, raise --node-limit."
     if named and result.nodes is None:
         return "To narrow the gap, leave out --plugins: the run then tries every method that suits the graph."
-    if result.kind == "cut" and result.nodes is None and min(result.n, result.upper) <= _LARGEST_FOR_SOLVE:
+    can_solve = result.kind == "cut" and result.nodes is None and "connected" not in features
+    if can_solve and min(result.n, result.upper) <= _LARGEST_FOR_SOLVE:
         ranges = " with a range of sizes for each part" * (result.disconnected is not None)
+        ranges += " and --vertex-weights" * ("vertex_weights" in features)
         return f"To close the gap, try 'mcframework solve'{ranges}: it searches until the optimum is proved."
     if result.status == "time_limit":
         return "To narrow the gap, raise --time-limit: the run ended before the search did."

@@ -39,7 +39,7 @@ def bandwidth(
 ) -> BandwidthResult:
     """Order the vertices so that the longest edge is short, and prove how short it can be.
 
-    The arguments are those of ``separator``, with the plugins for bandwidths in place of those for
+    The arguments mean what they do in ``separator``, with the plugins for bandwidths in place of those for
     separators. By default the ordering is never wider than SciPy's reverse Cuthill–McKee.
     """
     control = Control(time_limit, DEFAULT_SECONDS, seed, threads, progress)

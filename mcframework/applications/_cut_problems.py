@@ -9,6 +9,7 @@ from .._engine.control import Control
 from .._engine.portfolio import Portfolio
 from .._engine.record import BARRED, RANK
 from .._engine.run import Run
+from .._kinds import SeparatorProblem
 from .._machine import clock
 from .._plugins.declaration import Declaration, Estimate
 from .._plugins.loading import Hook, Plugin
@@ -18,6 +19,8 @@ from .._selection import select
 from ..problem import Problem
 from ..result import Bound, Status
 from ..runner import schedule
+
+SEARCH_EFFORT = 0.25  # A search for cuts is one of several, and may be called for several sizes.
 
 _SHORT_ATTEMPT = 0.2  # Of the time left: too little to try one bound after another.
 _SECONDS = 4.0  # What to expect of a turn, which poses several cut problems.
@@ -116,3 +119,15 @@ class CutProblems:
         if incumbent is not None:
             self.raise_bound(run, bracket)
         return bracket.bound()
+
+
+class SeparatorCutProblems(CutProblems):
+    """For a separator, the searches for cuts take part too, through the subclass's ``_search``."""
+
+    problem: SeparatorProblem
+    _search: Callable[..., Any]
+
+    def own_plugins(self) -> list[Plugin]:
+        searching = any(plugin.rounds for plugin in self.selection.for_cuts)
+        search = [self.own_plugin("cut search", "upper_bound", self._search, searches=True)] * searching
+        return super().own_plugins() + search

@@ -48,6 +48,7 @@ def partition(
     ⌊(1 + imbalance)·⌈total / parts⌉⌋. With decimal weights that limit is not rounded.
 
     Args:
+        parts: The number of parts, 2 or more.
         imbalance: A share, such as 0.03, or a percentage, such as ``"3%"``. So 3 means 300%.
         vertex_weights: As for ``Problem``. By default the graph's own count, if it has any; False ignores
             them.

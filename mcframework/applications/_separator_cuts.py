@@ -26,29 +26,20 @@ from .._bracket import Bracket
 from .._engine.run import Run
 from .._engine.sequence import run_in_order
 from .._graph import Graph, matrices
-from .._kinds import SeparatorProblem
-from .._plugins.loading import Plugin
 from .._proof import Proof
 from ..problem import Problem
 from ..result import Guarantee
-from ._cut_problems import CutProblems
+from ._cut_problems import SEARCH_EFFORT, SeparatorCutProblems
 
 _LARGEST_X = 5 * 10**7  # Entries. A run with fixings holds arrays with one for each vertex and set.
 _LONG_STEP = 0.1  # Of the best separator's size: how much smaller a one to ask for, while that succeeds.
 _LARGE_SHARE = 0.15  # Of the vertices: a separator beyond this calls for stairs.
 _STAIRS_SHARE = 0.4  # Of the time. With more than two parts, stairs lose much by merging them into two sides.
 _NARROW_STAIR_SHARE, _WIDE_STAIR_SHARE = 0.8, 0.1  # A wide stair that fails can still be halved.
-_SEARCH_EFFORT = 0.25  # A search for cuts is one of several, and may be called for several sizes.
 
 
-class SeparatorCuts(CutProblems):
-    problem: SeparatorProblem
+class SeparatorCuts(SeparatorCutProblems):
     _step_share = _LONG_STEP
-
-    def own_plugins(self) -> list[Plugin]:
-        searching = any(plugin.rounds for plugin in self.selection.for_cuts)
-        search = [self.own_plugin("cut search", "upper_bound", self._search, searches=True)] * searching
-        return super().own_plugins() + search
 
     def raise_bound(self, run: Run, bracket: Bracket) -> None:
         large, parts = bracket.upper > _LARGE_SHARE * self.problem.n, self.problem.parts
@@ -108,7 +99,7 @@ class SeparatorCuts(CutProblems):
                 return
             sub = run.sub(problem, self.plugins(run), seed=int(rng.integers(2**31)), bounding=False)
             sub.record.add_solution(self._squeezed(problem, record.labels, size))
-            run_in_order(sub, _SEARCH_EFFORT * effort)
+            run_in_order(sub, SEARCH_EFFORT * effort)
             record.merge_rows(sub.record, uppers=False)
             if (found := sub.record.best) and found.plugin:
                 self._round(run, found.labels[: self.problem.n], found.plugin)

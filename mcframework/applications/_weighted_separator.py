@@ -15,14 +15,12 @@ from .._bracket import Bracket
 from .._engine.run import Run
 from .._engine.sequence import run_in_order
 from .._errors import InfeasibleError
-from .._kinds import SeparatorProblem
 from .._machine import clock
-from .._plugins.loading import Plugin
 from .._progress import Progress
 from .._proof import Proof
 from ..problem import Problem
 from ..result import Bound, Guarantee
-from ._cut_problems import CutProblems
+from ._cut_problems import SEARCH_EFFORT, SeparatorCutProblems
 from ._solve._search import Search
 
 _JUST_BELOW = 1 - 5e-10  # A decimal weight this close to the best separator's proves that one optimal.
@@ -30,21 +28,13 @@ _RESOLUTION = 1e-3  # Of the best separator's weight: finer steps are not worth 
 _FIRST_STEP, _STEP_DECAY = 0.2, 4
 _ATTEMPT_SHARE, _EXACT_SHARE = 0.25, 0.6  # Of the time left.
 _LARGEST_FOR_EXACT = 100  # Vertices. Beyond this, branching seldom ends.
-_SEARCH_EFFORT = 0.25
 
 
 def _step(size: float) -> Any:
     return partial(Proof, "removed", {"size": size})
 
 
-class WeightedSeparatorCuts(CutProblems):
-    problem: SeparatorProblem
-
-    def own_plugins(self) -> list[Plugin]:
-        searching = any(plugin.rounds for plugin in self.selection.for_cuts)
-        search = [self.own_plugin("cut search", "upper_bound", self._search, searches=True)] * searching
-        return super().own_plugins() + search
-
+class WeightedSeparatorCuts(SeparatorCutProblems):
     def rules_out(self, run: Run, bracket: Bracket, value: float) -> bool:
         if (problem := self._cut_problem(run, value)) is None:
             return True
@@ -84,7 +74,7 @@ class WeightedSeparatorCuts(CutProblems):
         sub.plugins = [
             each for each in sub.plugins if not self._default or each.declaration.anytime or each.rounds
         ]
-        run_in_order(sub, _SEARCH_EFFORT)
+        run_in_order(sub, SEARCH_EFFORT)
         Search(sub, problem, named=True, goal=1).execute(math.inf)
         run.control.details = {}
         run.record.merge_rows(sub.record, uppers=False)
@@ -101,7 +91,7 @@ class WeightedSeparatorCuts(CutProblems):
             if (problem := self._cut_problem(run, size)) is not None:
                 sub = run.sub(problem, self.plugins(run), seed=int(rng.integers(2**31)), bounding=False)
                 sub.plugins = [plugin for plugin in sub.plugins if plugin.rounds]
-                run_in_order(sub, _SEARCH_EFFORT * effort)
+                run_in_order(sub, SEARCH_EFFORT * effort)
                 record.merge_rows(sub.record, uppers=False)
                 self._offer(run, sub)
             if record.upper == before:

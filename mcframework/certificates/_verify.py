@@ -1,6 +1,7 @@
 """A certificate's statement, and ``verify``."""
 
 import hashlib
+import io
 import math
 import os
 from typing import Any
@@ -98,7 +99,7 @@ def guarded(function: Any, *arguments: Any) -> Any:
     try:
         with np.errstate(all="ignore"):
             return function(*arguments)
-    except FormatError:
+    except (FormatError, io.UnsupportedOperation):  # The second, from a pipe, is a ValueError too.
         raise
     except _MALFORMED as error:
         raise Rejected(f"it is malformed: {str(error)[:200] or type(error).__name__}") from error

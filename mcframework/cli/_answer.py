@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -64,6 +64,7 @@ class Answer:
     path: str
     graph: mc.Graph
     result: Any
+    features: Collection[str] = ()  # Those of the problem, where it was not posed by sizes.
 
     def deliver(
         self,
@@ -95,7 +96,9 @@ class Answer:
 
     def _tables(self, named: Sequence[str]) -> list[str]:
         result, kind = self.result, objective(self.result)
-        sentences = filter(None, [*verdict(result), advice(result, named=bool(named))])
+        sentences = filter(
+            None, [*verdict(result), advice(result, named=bool(named), features=self.features)]
+        )
         blocks = [
             heading(self.path, self.graph),
             "\n".join(sentences),
@@ -135,7 +138,8 @@ class Answer:
 
     def _write(self, path: str, field: str, writer: Callable[[str, Any, mc.Graph], None]) -> None:
         if (values := getattr(self.result, field)) is None:
-            say(f"Note: {path} was not written, because there is no partition")
+            cause = "there is no solution" if self.result.exists is False else "no solution was found"
+            say(f"Note: {path} was not written, because {cause}")
         else:
             writer(path, values, self.graph)
 

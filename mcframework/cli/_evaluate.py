@@ -78,7 +78,7 @@ def evaluate(
         problem = _files.pose(graph, weights, counts, fixed)
     labels = _files.checked_partition(problem, labels, partition)
     if sizes is None and sets is None and problem.sizes[-1]:
-        say(f"Note: set {problem.k - 1} is taken as the removed one; if none is, give --sets {problem.k + 1}")
+        say(f"Note: set {problem.k - 1} is taken as the removed one; if none is, give --parts {problem.k}")
     cut, found = problem.cut(labels), problem.sizes_of(labels)
     data = {"n": graph.n, "edges": graph.edges, "sizes": found, "cut": cut, "upper": cut}
     rows = [("Cut", figure(cut))]

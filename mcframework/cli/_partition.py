@@ -59,4 +59,5 @@ def partition(
         start = _files.checked_partition(problem, start, incumbent)
     with progress_line() as progress:
         result = run_partition(problem, start, progress=progress, **settings)
-    Answer(path, graph, result).deliver(settings.get("plugins"), as_json=as_json, output=output, plot=plot)
+    answer = Answer(path, graph, result, problem.features)
+    answer.deliver(settings.get("plugins"), as_json=as_json, output=output, plot=plot)

@@ -16,7 +16,7 @@ from ._terminal import progress_line
 @click.option(
     "--max-side",
     metavar="N",
-    help="The most vertices in a part: a count or a percentage. For two parts the default is 2n/3.",
+    help="The most vertices in a part: a count or a percentage. By default 4/3 of an equal share.",
 )
 @click.option(
     "--parts", type=click.IntRange(min=2), default=2, metavar="P", help="How many parts (default 2)."
@@ -28,7 +28,7 @@ from ._terminal import progress_line
     "--permutation",
     type=_options.FILE,
     metavar="FILE",
-    help="Write the block-arrow ordering, a vertex a line.",
+    help="Write the vertices part by part, the separator last, one a line.",
 )
 @_options.certificate_option
 @_reading.reading_options

@@ -174,3 +174,10 @@ def test_a_bad_setting_is_raised_and_writes_nothing(tmp_path):
 def test_the_callback_can_stop_the_sweep():
     rows = mc.sweep([GRID, GRID], "1:3,4,rest", "mincostflow", progress=lambda row: row.sizes[0] == 2)
     assert [row.status for row in rows] == ["converged"] * 2 + ["interrupted"] * 4
+
+
+def test_a_row_has_the_names_of_its_graph_also_after_resuming(tmp_path):
+    for _ in range(2):
+        (row,) = mc.sweep({"path": nx.path_graph("abc")}, "1,1,1", output=tmp_path / "rows.jsonl")
+        assert row.labels_by_name["b"] == 2
+        assert "names" not in row.to_dict()

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -29,3 +30,14 @@ def test_the_exit_status_tells_a_false_proof_from_unreadable_input(cli):
 def test_a_certificate_overwrites_no_input(cli):
     assert "would overwrite" in cli("run bowtie.txt --sizes 3,4,0 --certificate bowtie.txt", status=2).stderr
     assert "would overwrite" in cli("separator bowtie.txt -o x --certificate x", status=2).stderr
+
+
+def test_a_certificate_in_a_pipe_is_unreadable_and_not_false(cli):
+    cli("run bowtie.txt --sizes 3,4,0 --certificate proof.cert")
+    reading, writing = os.pipe()
+    os.write(writing, Path("proof.cert").read_bytes()[:4096])
+    os.close(writing)
+    try:
+        assert "cannot be read" in cli(f"verify bowtie.txt /dev/fd/{reading}", status=2).stderr
+    finally:
+        os.close(reading)

@@ -47,7 +47,8 @@ def solve(
 ) -> Result:
     """Return a partition that is proved optimal, or if stopped sooner the best one and a global bound.
 
-    The arguments are those of ``run``. There is no time limit by default. Ctrl-C returns the result so far.
+    The arguments are those of ``run``, except ``cutoff``, ``warm_start``, ``rounding`` and ``bounding``.
+    There is no time limit by default. Ctrl-C returns the result so far.
     With integer weights that doubles can hold the proof is exact, and with decimals it holds to 1e-9.
     In ``Result.bounds`` each value is the plugin's bound at the root; times cover the whole search.
 

@@ -28,8 +28,11 @@ class SweepResult(Result):
     error: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields of ``Result.to_dict`` and the four above. A row with an error has no figures."""
-        data = super().to_dict()
+        """Return the fields of ``Result.to_dict`` and the four above, without the vertices' names.
+
+        A row with an error has no figures.
+        """
+        data = Result.to_dict(attrs.evolve(self, names=None))
         if self.error is not None:
             data |= dict.fromkeys(("n", "edges", "lower", "guarantee", "seconds"))
         return data

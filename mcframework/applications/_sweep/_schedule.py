@@ -10,7 +10,7 @@ import logging
 import pickle
 import queue
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from typing import Any
 
@@ -88,6 +88,7 @@ class Schedule:
     _executor: Executor | None
     _progress: Callable[[SweepResult], bool | None] | None
     _rows: dict[tuple[str, str], SweepResult] = attrs.Factory(dict)
+    _names: dict[str, Sequence[Hashable]] = attrs.Factory(dict)  # Of each graph's vertices.
     _ready: deque[_Task] = attrs.Factory(deque)
     _second_tries: deque[_Task] = attrs.Factory(deque)
     _running: dict[Future[Result], _Task] = attrs.Factory(dict)
@@ -158,6 +159,7 @@ class Schedule:
             ]
         self._store.note_change(name, fingerprint)
 
+        self._names[name] = graph.names
         named, graph = graph, Graph(graph.adjacency, vertex_weights=weights)  # Workers have no use for names.
         families: dict[tuple[bool, ...], list[Cell]] = {}
         for request in requests:
@@ -208,6 +210,8 @@ class Schedule:
         self._announce(row)
 
     def _announce(self, row: SweepResult) -> None:
+        if row.error is None:
+            row = attrs.evolve(row, names=self._names[row.graph])
         self._rows[row.graph, row.request] = row
         if (self._progress is not None and self._progress(row)) or row.status == Status.INTERRUPTED:
             raise _Stop
