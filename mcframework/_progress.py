@@ -76,7 +76,7 @@ class Progress:
 
         Args:
             value: A valid lower bound, never a mere estimate.
-            labels: A partition at the exact sizes. The core recounts it, so report only improvements.
+            labels: A solution that ``problem.check`` accepts. It is recounted, so report only improvements.
             proof: The ``Proof`` of ``value``, for a certificate.
         """
         self.iteration = self.iteration if iteration is None else iteration

@@ -142,5 +142,5 @@ def upper_bound(
         also improve ``incumbent`` and try starts of your own: 1 is your standard amount of work, and 4 is
         four times that. Count work in steps, not seconds, so that runs repeat.
     lower
-        The best lower bound so far. A partition that cuts no more than this is optimal: return it.
+        The best bound so far that is more than a plugin's word. A partition that meets it is optimal.
     """

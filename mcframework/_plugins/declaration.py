@@ -63,7 +63,8 @@ class Declaration:
             is shown no problem whose ``features`` hold another, but where possible a relaxation without it.
         searches: It does more with more ``effort``. If this is left out, an ``upper_bound`` that takes
             ``effort`` counts as a search. One that declares it may run on a thread of its own, beside a
-            bound, and may get the uniform X as a broadcast view.
+            bound, and may get the uniform X as a broadcast view. A plugin that declares it and has a
+            ``lower_bound`` is an exact search, which closes the gap given enough effort.
         anytime: Its ``lower_bound`` stops whenever ``progress`` says so, and loses nothing when it resumes
             from its state. Such a bound is never skipped as too slow, and runs while it gains most.
         elastic: It starts threads through ``numerics.run_threads`` alone. Its ``threads`` is then the whole

@@ -31,7 +31,9 @@ declaration = mc.Declaration(
         "max_iterations": mc.Option(5000, "Stop after this many steps.", minimum=1),
         "tolerance": mc.Option(5e-4, "Stop this close to the relaxation's value, relatively.", minimum=0),
         "cuts": mc.Option(
-            "auto", "Add cutting planes: true, false, or auto for whenever there is a cutoff.", convert=_cuts
+            "auto",
+            "Add cutting planes, up to nk = 600: true, false, or auto for whenever there is a cutoff.",
+            convert=_cuts,
         ),
         "give_up": mc.Option(False, "Stop once the cutoff looks out of reach; for branch and bound."),
     },

@@ -29,7 +29,7 @@ from ._prices import PRICE_LIMIT
 from ._pseudoflow import DEAD, Network
 from ._tree import CHANGES, LEAVES, ROUNDING, STEPS, Tree, dearest_loads, restrict, undecided
 
-FIRST, SECOND, REMOVED = 1, 2, 4
+FIRST, REMOVED = 1, 4  # Bits of a domain. The second set has 2.
 _UNLIMITED = 2**61
 
 

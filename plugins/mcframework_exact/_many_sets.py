@@ -35,10 +35,12 @@ from ._tree import (
     Tree,
     branch,
     close_node,
+    copy_row,
     dearest_loads,
     may_go_on,
     propagate,
     restrict,
+    saved_rows,
     undecided,
 )
 
@@ -49,7 +51,6 @@ _STEPS_PER_ROUND, _MOST_ROUNDS = 16, 15  # Each round ends with a proof.
 _HOPE = 0.6  # The bound is expected to go this share of the way to the estimate of the program's value.
 _STRIDE = 0.6  # The shares' step over the vertex's degree. The messages' step is its inverse.
 _PRICE_SHARE = 0.2  # Of what the method's convergence allows for the product of the steps.
-_SAVED_BYTES, _SAVED_DEPTHS = 2e8, 64
 _LEVELS = 127  # A certificate has one byte for each message.
 _BARRIER = np.float32(1e6)  # Taken off a share that the domain rules out.
 
@@ -94,7 +95,7 @@ def prepare(graph: Minor, unit: float) -> tuple[Any, ...]:
     )
     # All that a node hands down lies in one row, of which a copy waits for the second child.
     ends = np.cumsum([k * n, k * n, k * len(halves), k, n])
-    memory = np.empty((1 + int(np.clip(_SAVED_BYTES / 4 / ends[-1], 1, _SAVED_DEPTHS)), ends[-1]), np.float32)
+    memory = saved_rows(ends[-1], np.float32)
     memory[0, : ends[1]], memory[0, ends[1] :] = 1 / k, 0
     shares, ahead, messages, prices, shifts = np.split(memory[0], ends[:-1])
     iterate = Iterate(shares.reshape(k, n), ahead.reshape(k, n), messages.reshape(k, -1), prices, shifts)
@@ -120,7 +121,7 @@ def explore(
         if counters[STAGE] == _PRUNED:
             if not close_node(tree):
                 return EXHAUSTED
-            _copy(memory[1 + (counters[DEPTH] - 1) % (len(memory) - 1)], memory[0])
+            copy_row(memory[1 + (counters[DEPTH] - 1) % (len(memory) - 1)], memory[0])
         elif counters[STAGE] == _NEW:
             free[0] = propagate(graph, tree)
             counters[STAGE] = _ITERATING if free[0] > 0 else _PRUNED
@@ -138,17 +139,11 @@ def explore(
                 counters[STAGE] = _NEW
             elif hopeless or counters[ROUNDS] > _MOST_ROUNDS:
                 found = _round(graph, tree, edges, iterate.shares, threshold)
-                _copy(memory[0], memory[1 + counters[DEPTH] % (len(memory) - 1)])
+                copy_row(memory[0], memory[1 + counters[DEPTH] % (len(memory) - 1)])
                 branch(graph, tree, iterate.shares, unit)
                 if found:
                     return FOUND
     return PAUSED
-
-
-@kernel(no_cpython_wrapper=True)
-def _copy(source: Singles, target: Singles) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
 
 
 @kernel(no_cpython_wrapper=True, fastmath=True)

@@ -27,6 +27,7 @@ ROUNDING = 1024
 """With one more for each vertex, this covers the rounding in terms of price times mass that sum below 2⁵⁷."""
 
 _RECORD_BYTES = 2**22
+_SAVED_BYTES, _SAVED_DEPTHS = 2e8, 64
 _LEAST_DOUBT = 0.02  # A vertex with less than this share outside its likeliest set counts as settled.
 _HEAVY = 2.0  # Times the target: a higher degree is no further reason to branch on a vertex.
 _REMOVABLE = 0.3  # Keeping such a vertex out of a set gains little, as it may then be removed.
@@ -255,3 +256,15 @@ def branch(graph: Minor, tree: Tree, shares: NDArray[np.float32], unit: float) -
         counters[PENDING] += mask != 0
     tree.path[counters[DEPTH], BEGUN], tree.path[counters[DEPTH], MARK] = counters[NODES], counters[CHANGES]
     next_node(tree)
+
+
+def saved_rows(width: int, dtype: type[np.generic]) -> NDArray[Any]:
+    """Return a row for a bound's present state, and one for each depth whose state can be kept."""
+    depths = np.clip(_SAVED_BYTES / np.dtype(dtype).itemsize / width, 1, _SAVED_DEPTHS)
+    return np.empty((1 + int(depths), width), dtype)
+
+
+@kernel(no_cpython_wrapper=True)
+def copy_row(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]

@@ -22,9 +22,11 @@ from ._tree import (
     Tree,
     branch,
     close_node,
+    copy_row,
     first_set,
     may_go_on,
     propagate,
+    saved_rows,
 )
 
 _NEW, _PRICING, _FLOWING, _PRUNED = range(4)
@@ -32,7 +34,6 @@ _FREE_MASS, _FREE_NODES, _SIGN, _BOUND, _FITTED = range(5)
 _MOST_ROUNDS = 30  # A safeguard: stopping early only means that the node is branched on.
 _NEGLIGIBLE = 0.3  # Of the slack: a flow that can gain no more than this is not finished.
 _DISCHARGE = 0.7  # The steps between two global relabellings, over those of one.
-_SAVED_BYTES, _SAVED_DEPTHS = 2e8, 64
 
 
 class Cuts(NamedTuple):
@@ -57,7 +58,7 @@ def prepare(graph: Minor, unit: float) -> tuple[Any, ...]:
     count, padded = 4 * (k - 1), -(-n // 8) * 8
     # All that a node hands down lies in one row, of which a copy waits for the second child.
     ends = np.cumsum([len(network.flow), count * padded // 8, count * (k + 1), 3])
-    memory = np.empty((1 + int(np.clip(_SAVED_BYTES / 8 / ends[-1], 1, _SAVED_DEPTHS)), ends[-1]), np.int64)
+    memory = saved_rows(ends[-1], np.int64)
     memory[0] = 0
     flow, labels, totals, prices = np.split(memory[0], ends[:-1])
     labels, totals = labels.view(np.int8).reshape(count, padded), totals.reshape(count, k + 1)
@@ -86,7 +87,7 @@ def explore(
         if stage == _PRUNED:
             if not close_node(tree):
                 return EXHAUSTED
-            _copy(memory[1 + (counters[DEPTH] - 1) % (len(memory) - 1)], memory[0])
+            copy_row(memory[1 + (counters[DEPTH] - 1) % (len(memory) - 1)], memory[0])
             counters[STEPS] += memory.shape[1]
         elif stage == _NEW:
             node[_FREE_MASS], node[_FITTED] = propagate(graph, tree), False
@@ -105,7 +106,7 @@ def explore(
                 counters[STAGE] = _FLOWING
                 counters[ROUNDS] += 1
             else:
-                _copy(memory[0], memory[1 + counters[DEPTH] % (len(memory) - 1)])
+                copy_row(memory[0], memory[1 + counters[DEPTH] % (len(memory) - 1)])
                 counters[STEPS] += memory.shape[1]
                 branch(graph, tree, _shares(cuts, len(tree.domains), len(graph.most)), unit)
         elif node[_BOUND] > threshold:
@@ -127,12 +128,6 @@ def explore(
         if found:
             return FOUND
     return PAUSED
-
-
-@kernel(no_cpython_wrapper=True)
-def _copy(source: Integers, target: Integers) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
 
 
 @kernel(no_cpython_wrapper=True)

@@ -27,6 +27,7 @@ def nearest_within(
 ) -> NDArray[np.int64]:
     """Return labels whose scores have the greatest sum, with each set's size in its range.
 
+    If all vertices score alike, any sizes within the ranges will do.
     Each set becomes two: one of its least size, and one for what it may take beyond that. Fillers, which must
     keep to the second kind, make those sizes exact.
     """
