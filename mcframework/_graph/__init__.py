@@ -213,6 +213,11 @@ def _restore(
     return Graph(matrix, names=names, format=kind, notes=notes, vertex_weights=weights, mesh=mesh)
 
 
+def for_its_vertices(source: Any) -> Graph:
+    """Return a graph with the vertices of anything that a function takes, be it directed or unsymmetric."""
+    return source if isinstance(source, Graph) else Graph.pattern_of(source)
+
+
 def _build(
     given: Matrix | Listing | Elements,
     original_weights: Any = None,

@@ -1,7 +1,7 @@
 """Edges from Python's lists, dictionaries and arrays, once it is known what they mean."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from numbers import Integral, Real
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ def of_edges(edges: Any, weights: Any = None, n: int | None = None) -> Listing:
     A mapping, such as NetworkX's view of the edges, leads from each edge to its weight. A third entry in
     such an edge is a multigraph's key.
     """
-    if isinstance(edges, Mapping) and all(isinstance(value, Real | Mapping) for value in edges.values()):
+    if isinstance(edges, Mapping) and any(isinstance(value, Number | Mapping) for value in edges.values()):
         weights = edges.values() if weights is None else weights
         edges = [edge[:2] if isinstance(edge, tuple) else edge for edge in edges]
     if hasattr(edges, "__array__") and (array := np.asarray(edges)).ndim == 2 and array.shape[1] in (2, 3):

@@ -61,7 +61,7 @@ def advice(result: Result, *, named: bool, features: Collection[str] = ()) -> st
     can_solve = result.kind == "cut" and result.nodes is None and "connected" not in features
     if can_solve and min(result.n, result.upper) <= _LARGEST_FOR_SOLVE:
         ranges = " with a range of sizes for each part" * (result.disconnected is not None)
-        ranges += " and --vertex-weights" * ("vertex_weights" in features)
+        ranges += " and the same vertex weights" * ("vertex_weights" in features)
         return f"To close the gap, try 'mcframework solve'{ranges}: it searches until the optimum is proved."
     if result.status == "time_limit":
         return "To narrow the gap, raise --time-limit: the run ended before the search did."

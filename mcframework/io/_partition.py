@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._graph import Graph
+from .._graph import Graph, for_its_vertices
 from .._graph.headings import heading
 from .._wording import quoted
 from ..problem import Position
@@ -26,7 +26,7 @@ _SET_HEADINGS = ("set", "part", "partition", "block", "side", "cluster", "group"
 
 def read_partition(source: Readable, graph: Graph, *, encoding: str | None = None) -> np.ndarray:
     """Return each vertex's set, from a label a line (METIS), rows "vertex set", a result's JSON or a mesh."""
-    graph, file = Graph.of(graph), open_beside(source, encoding)
+    graph, file = for_its_vertices(graph), open_beside(source, encoding)
     labels = _read_labels(file, graph, lowest=0)
     if len(missing := np.flatnonzero(labels == _FREE)):
         first = quoted(graph.names[missing[0]])
@@ -36,7 +36,7 @@ def read_partition(source: Readable, graph: Graph, *, encoding: str | None = Non
 
 def read_fixings(source: Readable, graph: Graph, *, encoding: str | None = None) -> dict[int, int]:
     """Return {vertex index: set}, from rows "vertex set" or a label a line with -1 for a free vertex."""
-    labels = _read_labels(open_beside(source, encoding), Graph.of(graph), lowest=_FREE)
+    labels = _read_labels(open_beside(source, encoding), for_its_vertices(graph), lowest=_FREE)
     return {Position(vertex): int(labels[vertex]) for vertex in np.flatnonzero(labels != _FREE)}
 
 

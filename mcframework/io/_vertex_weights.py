@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._graph import Graph
+from .._graph import Graph, for_its_vertices
 from .._graph.vertex_weights import checked
 from .._wording import quoted
 from ._vertices import Finder, open_beside, vertex_and_value, vertex_finder
@@ -18,7 +18,7 @@ _NOT_FINITE = ("nan", "inf", "infinity")
 
 def read_vertex_weights(source: Readable, graph: Graph, *, encoding: str | None = None) -> np.ndarray:
     """Return each vertex's weight, from a number a line or from a table of vertices and weights."""
-    graph, table = Graph.of(graph), Table.of(file := open_beside(source, encoding))
+    graph, table = for_its_vertices(graph), Table.of(file := open_beside(source, encoding))
     rows, find = [row for row in table.rows() if not row.remark], vertex_finder(graph)
     if rows and TOTALS.match(file.text, rows[-1].line.start) and _names_no_vertex(rows[-1], find):
         rows.pop()

@@ -39,7 +39,7 @@ def test_idle_plugins_are_listed_only_on_request(cli, flag):
     ("flags", "expected"),
     [
         ("", "'mcframework solve' with a range of sizes for each part: "),
-        ("--vertex-weights-from weights.txt", "for each part and --vertex-weights: "),
+        ("--vertex-weights-from weights.txt", "for each part and the same vertex weights: "),
         ("--connected", "--time-limit"),
     ],
 )

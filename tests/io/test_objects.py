@@ -1,5 +1,6 @@
 """Graphs from Python objects."""
 
+from decimal import Decimal
 from types import SimpleNamespace
 
 import igraph
@@ -183,7 +184,7 @@ def test_from_edges_takes_a_mapping_as_edges_with_their_weights():
     path = nx.MultiGraph([(0, 1), (1, 2), (1, 2)])
     assert edges_of(mc.Graph.from_edges(path.edges)) == {(0, 1): 1, (1, 2): 2}
     assert edges_of(mc.Graph.from_edges(nx.Graph([(0, 1, {"weight": 5})]).edges)) == {(0, 1): 5}
-    assert edges_of(mc.Graph.from_edges({(0, 1): 5.0})) == {(0, 1): 5}
+    assert edges_of(mc.Graph.from_edges({(0, 1): Decimal(5)})) == {(0, 1): 5}
     assert edges_of(mc.Graph.from_edges({(0, 1): 5.0}, weights=[7])) == {(0, 1): 7}
     assert edges_of(mc.Graph.from_edges(dict.fromkeys([(0, 1)]))) == {(0, 1): 1}
 
@@ -200,7 +201,7 @@ def test_a_table_notes_the_columns_that_it_leaves_out():
 
 
 def test_side_files_go_with_any_graph_object(tmp_path):
-    graph, path = nx.path_graph("abc"), tmp_path / "side.csv"
+    graph, path = nx.path_graph("abc", nx.DiGraph), tmp_path / "side.csv"
     mc.io.write_partition(path, [0, 2, 1], graph)
     assert mc.io.read_partition(path, graph).tolist() == [0, 2, 1]
     assert mc.io.read_fixings(path, graph) == {0: 0, 1: 2, 2: 1}

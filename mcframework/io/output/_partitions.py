@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
-from ..._graph import Graph
+from ..._graph import Graph, for_its_vertices
 from ..text._cells import cell_text
 from ._atomic import Writable
 from ._meshes import PARTITION_FIELD, is_mesh_output, write_field
@@ -22,7 +22,7 @@ def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
 
     If it ends in .vtu, .vtk or .msh, and the graph has a mesh, write that with the field "partition".
     """
-    graph = Graph.of(graph)
+    graph = for_its_vertices(graph)
     sets = _integers(labels, graph, "labels")
     if is_mesh_output(path, graph):
         write_field(path, PARTITION_FIELD, np.array(sets), graph.mesh)
@@ -35,7 +35,7 @@ def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
 
 def write_permutation(path: Writable, permutation: ArrayLike, graph: Graph) -> None:
     """Write the vertices in their new order, one a line; to .csv or .tsv, each with its position from 0."""
-    graph = Graph.of(graph)
+    graph = for_its_vertices(graph)
     order = _integers(permutation, graph, "permutation")
     if sorted(order) != list(range(graph.n)):
         raise InputError("the permutation must list every vertex index once")

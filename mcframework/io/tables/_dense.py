@@ -30,10 +30,15 @@ def looks_dense(table: Table, sample: list[Row]) -> bool:
     if table.source.columns is not None or table.source.header is not None:
         return False
     shape = _shape(sample)
-    if shape is None or (shape.labelled and shape.stated):
-        return shape is not None
-    if any(named_ends(row.cells) for row in sample[:3] if len(row.cells) < 50):
+    if shape is None:
         return False
+    # Names that stand both above and beside the values are no headings, even if one is "source".
+    confirmed = shape.labelled and shape.stated
+    above = sample[: max(len(sample) - len(shape.rows) - 1, 0)] if confirmed else sample
+    if any(named_ends(row.cells) for row in above[:3] if len(row.cells) < 50):
+        return False
+    if confirmed:
+        return True
     rows = [row.cells[shape.labelled :] for row in shape.rows]
     if not all(len(row) == shape.n for row in rows[:-1]) or not all(map(is_number, rows[0] + rows[-1])):
         return False
