@@ -194,7 +194,10 @@ def test_matlab_variables_by_name(read):
 def test_a_labelled_matrix_may_have_vertices_called_source_and_target(read):
     graph = read(",source,a,target\nsource,0,1,0\na,1,0,1\ntarget,0,1,0\n")
     assert (list(graph.names), graph.edges) == (["source", "a", "target"], 2)
-    assert read("from,to,weight\ns,1,2\n1,2,5\n2,3,1\n3,t,4\n").edges == 4
+
+
+def test_a_header_outranks_an_edge_that_looks_like_a_row_of_names(read):
+    assert read("from,to,weight\ns,1,2\n1,2,5\n2,3,1\n3,t,4\nt,u,1\nu,s,1\n").edges == 6
 
 
 def test_dimacs_weights_after_a_first_edge_without_one_get_a_note(read, either_path):
