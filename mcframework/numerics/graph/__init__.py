@@ -7,6 +7,7 @@ code, these functions check neither indices nor lengths.
 from ._coarsening import cluster, contract
 from ._flow import SINK, FlowNetwork, FlowSearch, flow_search, maximum_flow
 from ._heaps import Heaps, heap_clear, heap_push, heap_remove
+from ._prefetch import prefetch
 from ._random import next_random_state, random_below, random_bits
 from ._search import breadth_first_search
 
@@ -24,6 +25,7 @@ __all__ = [
     "heap_remove",
     "maximum_flow",
     "next_random_state",
+    "prefetch",
     "random_below",
     "random_bits",
 ]

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import prefetch
 
 from ._model import Indices
-from ._rows import combine, divide, dot, prefetch
+from ._rows import combine, divide, dot
 
 Singles = NDArray[np.float32]
 

@@ -81,23 +81,7 @@ def _divide(_: Any, rows: Any, target: Any, source: Any, divisor: Any, offset: A
     return types.void(rows, types.intp, types.intp, types.intp, types.float32), generate
 
 
-@intrinsic
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start to load array[index] into the cache. On a large graph nearly every neighbour's row is a miss."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        view = context.make_array(array)(context, builder, arguments[0])
-        offset = builder.mul(arguments[1], builder.extract_value(view.strides, 0))
-        address = builder.gep(builder.bitcast(view.data, cgutils.voidptr_t), [offset])
-        kind = ir.FunctionType(ir.VoidType(), [address.type, *3 * [cgutils.int32_t]])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
-        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # To read, to keep, as data.
-
-    return types.void(array, types.intp), generate
-
-
 # Numba drops an intrinsic's first parameter, which a type checker cannot know.
 dot: Any = _dot
 divide: Any = _divide
 combine: Any = _combine
-prefetch: Any = _prefetch
