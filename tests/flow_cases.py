@@ -17,6 +17,12 @@ def bound(instance, searches, threads=1, state=None, progress=None):
     return ascend(instance, progress or mc.Progress(), rng, threads, math.inf, state, **options)
 
 
+def solid_grid(side):
+    """Return a cube in which each vertex is joined to the 26 around it. Its first half is a slab."""
+    line = sp.diags_array([1.0, 1.0, 1.0], offsets=[-1, 0, 1], shape=(side, side))
+    return mc.Graph(sp.csr_array(sp.kron(sp.kron(line, line), line) - sp.eye_array(side**3)))
+
+
 def planted(rows, widths, *, removed=0, weighted=False, masses=False, fixed=0, islands=0):
     """Return an instance and its planted cut: a shuffled grid in strips, joined by every fourth edge.
 

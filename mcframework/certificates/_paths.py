@@ -6,7 +6,8 @@ paths from the roots which bring each vertex exactly its demand.
 
 In a search with the strength h, each vertex v demands h·m(v). A *member* of strength g adds g·m(v) to each
 demand, and g times the whole mass to its own: its paths lead to the root, and out again. If the first flow
-has several roots, further flows with one root each, the *origins*, meet equal shares of what arrives there.
+has several roots, further flows meet equal shares of what arrives there, and so on for each of those that
+has several. The single roots that remain, the *origins*, are the sources, each with its share of h.
 A *bridge* sends its amount to one target, from a root that is fixed to another kept set.
 """
 
@@ -32,11 +33,13 @@ FAULTS = (
     "an origin does not reach all roots",
     "a member lies outside its search",
     "a bridge does not join two different kept sets",
+    "a search's flows are nested too deeply",
 )
-_SHARES, _JUMP, _LEAVES, _CYCLE, _ROOTS, _ORIGIN, _MEMBER, _BRIDGE = range(1, 9)
+_SHARES, _JUMP, _LEAVES, _CYCLE, _ROOTS, _ORIGIN, _MEMBER, _BRIDGE, _NESTING = range(1, 10)
 _UNITS = 8
 _ROOT, _SKIP, _END = 8, 9, 10  # A lower code gives a predecessor that many units, and 0 gives it the rest.
 _LONG = 15
+MOST_NESTING = 12
 _CODE, _NUMBER, _STAMP, _COUNT, _ROOT_COUNT = range(5)
 
 
@@ -77,7 +80,6 @@ class Space(NamedTuple):
     pending: NDArray[np.int32]
     stamps: Integers
     demands: Floats
-    arrived: Floats
     cursor: Integers
 
     @staticmethod
@@ -85,13 +87,13 @@ class Space(NamedTuple):
         vertices, roots, spans, links = (
             np.zeros(shape, np.uint32) for shape in (n, n, (n, 2), (_UNITS * n, 3))
         )
-        demands, arrived, stamps, cursor = (
-            np.zeros(n),
-            np.zeros(n),
-            np.zeros(n, np.int64),
-            np.zeros(5, np.int64),
-        )
-        return Space(vertices, roots, spans, links, np.zeros(n, np.int32), stamps, demands, arrived, cursor)
+        pending, stamps, cursor = np.zeros(n, np.int32), np.zeros(n, np.int64), np.zeros(5, np.int64)
+        return Space(vertices, roots, spans, links, pending, stamps, np.zeros(n), cursor)
+
+    @property
+    def flows(self) -> int:
+        """How many have been read."""
+        return int(self.cursor[_STAMP])
 
 
 @kernel(boundscheck=True)
@@ -109,8 +111,8 @@ def add_searches(
     tally: Tally,
 ) -> int:
     """Return 0, or an index into ``FAULTS``."""
-    vertices, _, _, _, _, stamps, demands, arrived, cursor = space
-    masses, sets, first = network.masses, network.sets, 0
+    vertices, _, _, _, _, stamps, demands, cursor = space
+    masses, first = network.masses, 0
     cursor[_CODE] = cursor[_NUMBER] = fault = 0
     for search in range(len(amounts)):
         fault = _decode(network, codes, numbers, space)
@@ -129,40 +131,67 @@ def add_searches(
             demands[members[member]] += strengths[member] * mass
             tally.strengths[members[member]] += strengths[member]
         tally.total[0] += strength * mass
+        fault = _serve(
+            network, codes, numbers, (origins[search], target), (strength * mass, own), space, tally
+        )
+        if fault:
+            return fault
+    return 0
+
+
+@kernel(boundscheck=True)
+def _serve(
+    network: Network,
+    codes: NDArray[np.uint8],
+    numbers: Indices,
+    search: tuple[int, int],
+    sent: tuple[float, float],
+    space: Space,
+    tally: Tally,
+) -> int:
+    """Follow the demands of the flow in hand back to its origins, which share an amount and a strength."""
+    (origins, target), sets, cursor = search, network.sets, space.cursor
+    zones = [
+        (space.roots, space.demands, 0.0) for _ in range(0)
+    ]  # Roots, each flow's demands, and its share.
+    unread, share = np.zeros(MOST_NESTING, np.int64), 1.0
+    while True:
         fault = _pass_back(space, tally.loads)
         if fault:
             return fault
-
-        zone, shares = space.roots[: cursor[_ROOT_COUNT]].copy(), max(origins[search], 1)
-        for vertex in zone:
-            arrived[vertex] = demands[vertex] / shares
-        for _ in range(shares):
-            if origins[search]:
-                fault = _decode(network, codes, numbers, space)
-                if fault:
-                    return fault
-                for vertex in zone:
-                    if stamps[vertex] != cursor[_STAMP]:
-                        return _ORIGIN
-                    demands[vertex] = arrived[vertex]
-                fault = _pass_back(space, tally.loads)
-                if fault:
-                    return fault
-            if cursor[_ROOT_COUNT] != 1:
-                return _ROOTS
-            root = space.roots[0]
-            if target >= 0 and (min(sets[root], sets[target]) < 0 or sets[root] == sets[target]):
-                return _BRIDGE
-            tally.loads[root] += strength * mass / shares
-            tally.strengths[root] += own / shares * (target < 0)
-    return 0
+        roots = space.roots[: cursor[_ROOT_COUNT]].copy()
+        if origins and (len(roots) != 1 or not len(zones)):
+            if len(zones) == MOST_NESTING:
+                return _NESTING
+            unread[len(zones)] = origins
+            zones.append((roots, space.demands[roots] / origins, share / origins))
+        elif len(roots) != 1:
+            return _ROOTS
+        elif target >= 0 and (min(sets[roots[0]], sets[target]) < 0 or sets[roots[0]] == sets[target]):
+            return _BRIDGE
+        else:
+            tally.loads[roots[0]] += share * sent[0]
+            tally.strengths[roots[0]] += share * sent[1] * (target < 0)
+        while len(zones) and not unread[len(zones) - 1]:
+            zones.pop()
+        if not len(zones):
+            return 0
+        unread[len(zones) - 1] -= 1
+        zone, arrived, share = zones[-1]
+        fault = _decode(network, codes, numbers, space)
+        if fault:
+            return fault
+        for index, vertex in enumerate(zone):
+            if space.stamps[vertex] != cursor[_STAMP]:
+                return _ORIGIN
+            space.demands[vertex] = arrived[index]
 
 
 @kernel(boundscheck=True)
 def _decode(network: Network, codes: NDArray[np.uint8], numbers: Indices, space: Space) -> int:
     """Read the next flow, whose vertices come in rising order. They get a new stamp, and no demand."""
     starts, heads, items, _, sets = network
-    vertices, roots, spans, links, pending, stamps, demands, _, cursor = space
+    vertices, roots, spans, links, pending, stamps, demands, cursor = space
     position, stamp, jumps = cursor[_CODE], cursor[_STAMP] + 1, len(starts) - 1 + len(heads) // 2
     vertex: Any = 0
     units: Any = 0
@@ -202,7 +231,7 @@ def _decode(network: Network, codes: NDArray[np.uint8], numbers: Indices, space:
 @kernel(boundscheck=True)
 def _pass_back(space: Space, loads: Floats) -> int:
     """Move all demands to the roots. A vertex is served once none is pending that leans on it."""
-    vertices, _, spans, links, pending, stamps, demands, _, cursor = space
+    vertices, _, spans, links, pending, stamps, demands, cursor = space
     count, stamp, end = cursor[_COUNT], cursor[_STAMP], 0
     ready: Any = np.empty(count + 1, np.uint32)
     for vertex in vertices[:count]:

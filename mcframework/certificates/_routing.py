@@ -20,7 +20,7 @@ import numpy as np
 from ._balls import Ball, gamma
 from ._format import Reader, Record, require
 from ._instance import Floats, Instance, Value
-from ._paths import FAULTS, Network, Space, Tally, add_searches
+from ._paths import FAULTS, MOST_NESTING, Network, Space, Tally, add_searches
 
 
 def routing(instance: Instance, record: Record, reader: Reader) -> Value:
@@ -59,7 +59,7 @@ def _tally(instance: Instance, record: Record, reader: Reader) -> tuple[Ball, Fl
     """Return T, upper limits on the loads and the strengths, and the vertices that the paths reach."""
     n, network = instance.n, Network.of(instance)
     tally, space = Tally(np.zeros(n + instance.edges.nnz + 1), np.zeros(n), np.zeros(1)), Space.of(n)
-    operations = 64 * n  # The longest chain within one search. Each further one adds to the same sums.
+    operations = 32 * n * (MOST_NESTING + 1)  # The longest chain within one search.
     for weight in record.floats("weights", (record.parts,), 0):
         paths = reader.next()
         amounts = paths.floats("amounts", (None,), 0)
@@ -73,7 +73,8 @@ def _tally(instance: Instance, record: Record, reader: Reader) -> tuple[Ball, Fl
         searches = weight * amounts, origins, targets, counts, members, shares
         fault = add_searches(network, codes, numbers, *searches, space, tally)
         require(not fault, FAULTS[fault])
-        operations += 16 * int(len(amounts) + origins.sum()) + 2 * len(members)
+        operations += 2 * len(members)
+    operations += 16 * space.flows  # Each adds to the same sums.
     # All these come from non-negative numbers, without subtraction.
     loads, strengths, total = (Ball.rounded(each, gamma(operations) * each) for each in tally)
     return total[0], loads.high, strengths.high, space.stamps > 0

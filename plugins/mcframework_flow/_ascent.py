@@ -48,7 +48,7 @@ def ascend(
             status = mc.Status.ITERATION_LIMIT
         return status is not None
 
-    if stop(evaluation.bound, 0, state.routing) or not len(certificate.open_edges):
+    if stop(evaluation.bound, 0, state.routing) or not len(certificate.open_weights):
         # The earlier state is as good as it was: nothing has been routed.
         state = warm_start or state
     else:

@@ -53,7 +53,7 @@ from typing import Any, NamedTuple, Self
 import attrs
 import numpy as np
 
-from mcframework.numerics import rounding_margin
+from mcframework.numerics import kernel, rounding_margin
 
 from ._instance import Floats, Integers, Mask
 from ._knapsack import covering_density, knapsack_values
@@ -93,8 +93,8 @@ class Routing:
         """Return the paths of both, with their amounts multiplied by the two non-negative factors."""
         return Routing(
             factor * self.total + other_factor * other.total,
-            factor * self.loads + other_factor * other.loads,
-            factor * self.strengths + other_factor * other.strengths,
+            _mix(factor, self.loads, other_factor, other.loads, np.empty_like(self.loads)),
+            _mix(factor, self.strengths, other_factor, other.strengths, np.empty_like(self.strengths)),
             max(self.operations, other.operations) + 2,
             tuple(
                 (by * weight, each)
@@ -153,12 +153,15 @@ class Certificate:
             kept -= max(min(int(self.removable), linked.sum()) - (linked & ~pool).sum(), 0)
         self.steps, self.drops = _step_function(limits[:-1], rooms[:-1], kept, not len(self.anchored))
 
-        tail, head = labels[network.ends]
-        alive = (tail != removed) & (head != removed)
-        decided = (tail >= 0) & (head >= 0)
-        cut = np.flatnonzero(alive & decided & (tail != head))
-        undecided = np.flatnonzero(alive & ~decided & pool[network.ends[0]])
-        self.open_edges, self.open_weights = network.n + undecided, network.weights[undecided]
+        self.open_edges: Integers | slice = slice(network.n, -1)
+        self.open_weights, cut = network.weights, np.zeros(0, np.int64)
+        if len(self.free) < network.n:
+            tail, head = labels.astype(np.int32)[network.ends]
+            alive = (tail != removed) & (head != removed)
+            decided = (tail >= 0) & (head >= 0)
+            cut = np.flatnonzero(alive & decided & (tail != head))
+            undecided = np.flatnonzero(alive & ~decided & pool[network.ends[0]])
+            self.open_edges, self.open_weights = network.n + undecided, network.weights[undecided]
         self.closed = np.concatenate((np.flatnonzero(labels == removed), network.n + cut))
         self.known_cut = float(network.weights[cut].sum())
 
@@ -189,13 +192,29 @@ class Certificate:
             # surplus infinite, and with it the router's settings NaN, at which a search loses flow.
             price = max(price, _NEGLIGIBLE_SHARE * routing.total / self.open_weights.sum())
         if 0 < price < np.inf:
-            excess = np.maximum(edge_loads - price * self.open_weights, 0).sum()
+            excess = _excess(edge_loads, self.open_weights, price)
             magnitude = routing.total + 3 * lost + 3 * carried + 2 * edge_loads.sum()
             margin = rounding_margin(magnitude, routing.operations + len(loads) + len(self.steps))
             surplus = float((demand - excess - margin) / price)
             gross = surplus + float(carried / price)
         bound = self.known_cut + max(surplus, 0.0)
         return Evaluation(bound - rounding_margin(bound, len(loads)), surplus, gross)
+
+
+@kernel
+def _mix(factor: float, values: Floats, other_factor: float, others: Floats, out: Floats) -> Floats:
+    for index in range(len(out)):
+        out[index] = factor * values[index] + other_factor * others[index]
+    return out
+
+
+@kernel(fastmath={"reassoc"})
+def _excess(loads: Floats, weights: Floats, price: float) -> float:
+    """Return Σ (load − λ·weight)⁺. The margin allows for any order of summation."""
+    total = 0.0
+    for edge in range(len(loads)):
+        total += max(loads[edge] - price * weights[edge], 0.0)
+    return total
 
 
 def summation_error(masses: Floats) -> float:

@@ -46,7 +46,7 @@ class Diffusion:
 
     @classmethod
     def of(cls, network: Network) -> Self:
-        offsets, heads = network.offsets.astype(np.int64), network.heads.astype(np.int32)
+        offsets, heads = network.offsets.astype(np.int64), network.heads.view(np.int32)
         graph = offsets, heads, np.ones(len(heads)), np.ones(network.n, np.int64)
         levels, heaviest, order = [], 1, np.random.default_rng(0).permutation(_BLOCK)
         while (finer := int(np.count_nonzero(np.diff(graph[0])))) > _LEAST_CLUSTERS:
@@ -74,7 +74,7 @@ class Diffusion:
             values = level.blur(values)[level.images]
         return values
 
-    def algebraic_distances(self, network: Network) -> Floats:
+    def algebraic_distances(self, network: Network, out: Floats) -> Floats:
         """Return how far apart each edge's ends lie when the vertices are placed by smooth random functions.
 
         On a mesh this is roughly proportional to the edge's length in space, by a factor that varies slowly.
@@ -83,34 +83,34 @@ class Diffusion:
         points = np.random.default_rng(0).standard_normal((coarsest, _DIMENSIONS), np.float32)
         for level in reversed(self.levels):
             matrix = level.adjacency
-            offsets, heads = (part.astype(np.uint32) for part in (matrix.indptr, matrix.indices))
+            offsets, heads = (part.view(np.uint32) for part in (matrix.indptr, matrix.indices))
             _relax(offsets, heads, matrix.data, points, _COARSE_SWEEPS)
             points = points[level.images]
-        _relax(network.offsets, network.heads, np.ones(len(network.heads)), points, _FINE_SWEEPS)
-        return _distances(points, network.ends)
+        _relax(network.offsets, network.heads, np.zeros(0), points, _FINE_SWEEPS)
+        return _distances(points, network.ends, out)
 
 
 @kernel(fastmath=True)
 def _relax(offsets: Indices, heads: Indices, weights: Floats, points: Singles, sweeps: int) -> None:
-    """Move each point in turn to the weighted mean of its neighbours and itself."""
-    mean = np.empty(points.shape[1], np.float32)
+    """Move each point in turn to the weighted mean of its neighbours and itself. No weights count as ones."""
+    width = np.uint64(points.shape[1])
+    flat, mean = points.reshape(-1), np.empty(points.shape[1], np.float32)
     for _ in range(sweeps):
         for vertex in range(len(points)):
             total = np.float32(1)
             for axis in range(len(mean)):
                 mean[axis] = points[vertex, axis]
             for arc in range(offsets[vertex], offsets[vertex + 1]):
-                head, weight = heads[arc], np.float32(weights[arc])
+                head, weight = heads[arc], np.float32(weights[arc] if len(weights) else 1)
                 total += weight
-                for axis in range(_DIMENSIONS):
-                    mean[axis] += weight * points[head, axis]
+                for axis in range(width):
+                    mean[axis] += weight * flat[head * width + axis]
             for axis in range(len(mean)):
                 points[vertex, axis] = mean[axis] / total
 
 
 @kernel(fastmath=True)
-def _distances(points: Singles, ends: Indices) -> Floats:
-    distances = np.empty(ends.shape[1])
+def _distances(points: Singles, ends: Indices, distances: Floats) -> Floats:
     for edge in range(len(distances)):
         tail, head, squares = ends[0, edge], ends[1, edge], np.float32(0)
         for axis in range(_DIMENSIONS):

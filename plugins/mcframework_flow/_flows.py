@@ -8,22 +8,25 @@ demand h·m(v) at each v, the root is a source of strength h.
 **Several origins.** The edges at a single root would carry far more than any others. So the flow may stop at
 a *zone*, the first vertices settled, which is connected. What has arrived there becomes the demand of new
 searches inside the zone, an equal share for each of several *origins*. Joined up, the paths bring each vertex
-that share of its demand from each origin, so the origins are the sources, and share the strength.
+that share of its demand from each origin, so the origins are the sources, and share the strength. An origin's
+search may in turn stop at a smaller zone, whose origins then take its place and share its part. In this way
+thousands of sources cost about as much as two searches.
 
 **Members.** With sets of unequal size the count is best when all vertices are sources. A *member* u of
 strength h then adds h·M to its own demand, where M is the mass settled, and h·m(v) to that of every v. Its
 paths lead to an origin, against the first of these flows, and on along the second. All paths of the search
 meet an origin, which is no source itself.
 
-**Rounding.** The weights and strengths are exact by definition. From them a load is reached through at most
-two searches, each with a few operations for every vertex and arc: see ``operations``.
+**Rounding.** The weights and strengths are exact by definition. From them a load is reached through one
+search and another for each zone, each with a few operations for every vertex and arc: see ``operations``.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import prefetch
 
 from ._arcs import Arcs
 from ._instance import Floats, Indices, Integers
@@ -32,6 +35,7 @@ from ._marching import UNLIMITED, Extent, Metric, Search, march
 from ._recording import MEMBERS, Log, is_full, log_flow, log_search
 
 _STALE_SHARE = 0.6  # Stretching reads all items, so it waits until this share of n has been settled.
+_AHEAD = 32  # How many vertices or links before its use a load is asked for.
 
 
 class Sweep(NamedTuple):
@@ -53,19 +57,32 @@ class Sweep(NamedTuple):
     least_count: float
 
 
+class Zones(NamedTuple):
+    """How a search is handed over to origins. With only one of them there is no zone.
+
+    Attributes:
+        origins: How many searches serve each zone.
+        share: Of the first search's vertices, in its zone. ``inner`` is the same for the origins' searches.
+        nesting: The most zones that lie one inside the other.
+    """
+
+    origins: int = 1
+    share: float = 0.0
+    inner: float = 0.0
+    nesting: int = 1
+
+
 class Settings(NamedTuple):
     """How a sweep is routed.
 
     Attributes:
-        zone: The share of a search's vertices that make up its zone, if there are several ``origins``.
         inflation: Multiplies the lengths, to make up for the distance that smoothing takes away.
     """
 
     vertices: Budget
     edges: Budget
     extent: Extent
-    origins: int
-    zone: float
+    zones: Zones
     inflation: float
 
 
@@ -93,8 +110,8 @@ class Workspace(NamedTuple):
     Attributes:
         loads: Those since the lengths were last stretched, as are the ``strengths``.
         demands: By position. All 0 between searches.
-        zone: The zone's vertices, and ``zone_rates`` the running sum of their rates.
-        zone_demands: By vertex, for one origin.
+        zone: The vertices of the open zones, end to end. ``zone_rates`` is the running sum of each zone's
+            rates, and ``zone_demands`` what one of its origins is to meet.
     """
 
     search: Search
@@ -116,9 +133,10 @@ class Workspace(NamedTuple):
         return cls(search, metric, loads, strengths, demands, zone, rates, zone_demands, log)
 
 
-def operations(arcs: Arcs, searches: int, origins: int) -> int:
+def operations(arcs: Arcs, searches: int, zones: Zones) -> int:
     """Return a limit on the chain of rounded operations behind any entry of a tally."""
-    return 8 * (len(arcs.sets) + len(arcs.heads)) + searches * (origins + 3)
+    flows = zones.nesting * zones.origins**zones.nesting
+    return 4 * (zones.nesting + 1) * (len(arcs.sets) + len(arcs.heads)) + searches * (flows + 3)
 
 
 @kernel
@@ -217,10 +235,10 @@ def _route_source(
     tally.sums[TOTAL] += strength * mass
     tally.sums[DEPTH_COST] += strength * cost
 
-    size = int(count * settings.zone) if settings.origins > 1 else 1
+    size = int(count * settings.zones.share) if settings.zones.origins > 1 else 1
     _pass_back(arcs, max(size, 1), count, work)
     if len(log.codes):
-        own, origins = 0.0 if shared else strength, settings.origins * (size > 1)
+        own, origins = 0.0 if shared else strength, settings.zones.origins * (size > 1)
         log_search(log, own, origins, np.int64(-1), log.cursors[MEMBERS] - logged)
     if size > 1:
         _serve_zone(arcs, sweep, size, settings, (strength * mass, 0.0 if shared else strength), work)
@@ -235,33 +253,52 @@ def _serve_zone(
     arcs: Arcs, sweep: Sweep, size: int, settings: Settings, sent: tuple[float, float], work: Workspace
 ) -> None:
     """Meet the demands of the first ``size`` positions from origins that share an amount and a strength."""
-    search, demands, zone, origins = work.search, work.demands, work.zone[:size], settings.origins
-    vertices = search.vertices
+    search, demands, (origins, _, inner_share, nesting) = work.search, work.demands, settings.zones
+    distances, positions = search.distances, search.positions
+    ends, drawn = np.zeros(nesting + 1, np.int64), np.zeros(nesting, np.int64)
+    depths, start, level = np.zeros(nesting), np.zeros(1, np.int64), 0
+    ends[1], depths[0] = size, _open_zone(sweep, 0, size, origins, work)
+    _mark_neighbours(arcs, work.zone[:size], 0.0, search)
+    while level >= 0:
+        first, after = ends[level], ends[level + 1]
+        zone, rates = work.zone[first:after], work.zone_rates[first:after]
+        if drawn[level] == origins:
+            level -= 1
+            continue
+        # The search stays inside the zone, and with no other limit it settles all of it.
+        for vertex in zone:
+            distances[vertex] = UNLIMITED
+        start[0] = origin = zone[np.searchsorted(rates[:-1], (drawn[level] + 0.5) / origins * rates[-1])]
+        drawn[level] += 1
+        extent = Extent(UNLIMITED, np.inf, 2 * depths[level], len(zone), settings.extent.smoothing)
+        march(arcs, work.metric, start, extent, search)
+        for index, vertex in enumerate(zone):
+            demands[positions[vertex]], distances[vertex] = work.zone_demands[first + index], 0
+        inner = int(len(zone) * inner_share)
+        if level + 1 < nesting and 1 < inner <= len(work.zone) - after:
+            _pass_back(arcs, inner, len(zone), work)
+            level += 1
+            ends[level + 1], drawn[level] = after + inner, 0
+            depths[level] = _open_zone(sweep, after, inner, origins, work)
+        else:
+            _pass_back(arcs, 1, len(zone), work)
+            demands[0], sharing = 0, origins ** (level + 1)
+            work.loads[origin] += sent[0] / sharing
+            work.strengths[origin] += sent[1] / sharing
+    _mark_neighbours(arcs, work.zone[:size], UNLIMITED, search)
+
+
+@kernel(no_cpython_wrapper=True)
+def _open_zone(sweep: Sweep, first: int, size: int, origins: int, work: Workspace) -> float:
+    """Store the first positions of the last search as a zone, with an origin's demands. Return its depth."""
     rates = depth = 0.0
     for position in range(size):
-        zone[position] = vertex = vertices[position]
-        work.zone_demands[vertex] = demands[position] / origins
+        work.zone[first + position] = vertex = work.search.vertices[position]
+        work.zone_demands[first + position], work.demands[position] = work.demands[position] / origins, 0
         rates += sweep.rates[vertex]
-        work.zone_rates[position] = rates
-        depth = max(depth, search.depths[position])
-    # The searches stay inside the zone, and with no other limit each settles all of it.
-    _mark_neighbours(arcs, zone, 0.0, search)
-    for vertex in zone:
-        search.distances[vertex] = UNLIMITED
-    extent = Extent(UNLIMITED, np.inf, 2 * depth, size, settings.extent.smoothing)
-    start, position = np.zeros(1, np.int64), 0
-    for draw in range(origins):
-        while position < size - 1 and work.zone_rates[position] < (draw + 0.5) / origins * rates:
-            position += 1
-        start[0] = origin = zone[position]
-        march(arcs, work.metric, start, extent, search)
-        for index in range(size):
-            demands[index] = work.zone_demands[vertices[index]]
-        _pass_back(arcs, 1, size, work)
-        work.loads[origin] += sent[0] / origins
-        work.strengths[origin] += sent[1] / origins
-    demands[0] = 0
-    _mark_neighbours(arcs, zone, UNLIMITED, search)
+        work.zone_rates[first + position] = rates
+        depth = max(depth, work.search.depths[position])
+    return depth
 
 
 @kernel(no_cpython_wrapper=True)
@@ -280,6 +317,7 @@ def _pass_back(arcs: Arcs, first: int, count: int, work: Workspace) -> None:
         log_flow(arcs.offsets, work.log, work.search, first, count)
     for index in range(count - 1, first - 1, -1):
         position = np.uint64(index)
+        prefetch(loads, vertices[np.uint64(max(index - _AHEAD, 0))])
         start, end = starts[position], starts[position + np.uint64(1)]
         demand, demands[position], total = demands[position], 0.0, 0.0
         loads[vertices[position]] += demand
@@ -287,6 +325,9 @@ def _pass_back(arcs: Arcs, first: int, count: int, work: Workspace) -> None:
             total += np.float64(weights[link])
         demand /= total
         for link in range(start, end):
+            behind: Any = np.int64(link) - _AHEAD
+            prefetch(items, links[np.uint64(max(behind - _AHEAD, 0))])
+            prefetch(loads, items[links[np.uint64(max(behind, 0))]])
             share = demand * np.float64(weights[link])
             demands[predecessors[link]] += share
             loads[items[links[link]]] += share

@@ -6,6 +6,7 @@ from ._instance import Floats, Integers
 
 _FEW_ITEMS = 2048  # Sorting this many costs no more than selecting among them.
 _GROWTH = 8
+_SAMPLED = 200  # Of the densest items. A sample that holds about so many of them gives their least density.
 
 
 @np.errstate(divide="ignore", over="ignore")
@@ -40,7 +41,9 @@ def _densest(densities: Floats, sizes: Floats, total: float) -> Integers:
     """Return the densest items in order: all, or enough for their sizes to exceed twice the total."""
     count = _FEW_ITEMS
     while _GROWTH * count < len(densities):
-        chosen = np.argpartition(densities, -count)[-count:]
+        sample = densities[:: count // _SAMPLED + 1]
+        rank = max(count * len(sample) // len(densities), 1)
+        chosen = np.flatnonzero(densities >= np.partition(sample, -rank)[-rank])
         if sizes[chosen].sum() > 2 * total:
             return chosen[np.argsort(densities[chosen])[::-1]]
         count *= _GROWTH

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import prefetch
 
 from ._arcs import Arcs
 from ._instance import Indices, Integers, Singles
@@ -20,6 +21,8 @@ UNLIMITED = 1e30
 _TINY = 1e-30  # The distance of a root. Positive, so that its sign can mark it as settled.
 _VERTICES_PER_BUCKET = 64
 _LEAST_BUCKETS = 64
+_BATCH = 32  # Waiting vertices whose data are asked for together.
+_CACHED = 10_000  # A search of so many vertices finds most of them in the cache anyway.
 
 
 class Metric(NamedTuple):
@@ -43,7 +46,7 @@ class Search(NamedTuple):
         starts: By position: where its ``predecessors`` (positions), ``arcs`` and ``weights`` start.
         successors: The queue's linked lists of ``entries``. The buckets' heads come first.
         last: The end of each bucket's list.
-        arrivals: By waiting vertex: the best arc to it. Its entry in ``positions`` is that of the tail.
+        arrivals: By waiting vertex, in a tree: the best arc to it. ``positions`` then has the tail's.
     """
 
     distances: Singles
@@ -107,6 +110,7 @@ def march(arcs: Arcs, metric: Metric, roots: Integers, extent: Extent, search: S
     buckets = min(max(extent.size // _VERTICES_PER_BUCKET, _LEAST_BUCKETS), len(last))
     per_length, top = np.float32(buckets / max(extent.scale, _TINY)), np.float32(buckets - 1)
 
+    large = extent.size > _CACHED
     used = np.uint32(len(last))
     for root in roots:
         distances[root] = tiny
@@ -115,7 +119,10 @@ def march(arcs: Arcs, metric: Metric, roots: Integers, extent: Extent, search: S
     count, end, mass = np.uint64(0), np.uint64(0), 0.0
     for bucket in range(buckets):
         entry, current = successors[bucket], np.float32(bucket)
+        unseen = entry
         while entry:
+            if large and entry == unseen:
+                unseen = _prefetch_batch(arcs, metric, search, entry)
             vertex = entries[entry]
             distance = distances[vertex]
             if distance > 0:
@@ -161,13 +168,38 @@ def march(arcs: Arcs, metric: Metric, roots: Integers, extent: Extent, search: S
                             entries[used], successors[used], successors[last[target]] = head, 0, used
                             last[target] = used
                             used = np.uint32(used + 1)
-                        distances[head], arrivals[head], positions[head] = new, arc, count - np.uint64(1)
+                        distances[head] = new
+                        if smoothing == 0:
+                            arrivals[head], positions[head] = arc, count - np.uint64(1)
             entry = successors[entry]
         successors[bucket], last[bucket] = 0, bucket
     starts[count] = end
     for position in range(count):
         distances[vertices[position]] = unlimited
     return int(np.int64(count))
+
+
+@kernel(no_cpython_wrapper=True)
+def _prefetch_batch(arcs: Arcs, metric: Metric, search: Search, entry: int) -> int:
+    """Ask for what the next entries of a bucket will need, and return the entry after them, or 0."""
+    offsets, entries, successors = arcs.offsets, search.entries, search.successors
+    unseen = entry
+    for _ in range(_BATCH):
+        prefetch(offsets, entries[unseen])
+        prefetch(search.distances, entries[unseen])
+        unseen = successors[unseen]
+        if not unseen:
+            break
+    while entry != unseen:
+        vertex, entry = entries[entry], successors[entry]
+        if search.distances[vertex] > 0:
+            for arc in (np.int64(offsets[vertex]), offsets[vertex + np.uint32(1)] - 1):
+                prefetch(arcs.heads, arc)
+                prefetch(metric.arcs, arc)
+            prefetch(arcs.masses, vertex)
+            prefetch(metric.vertices, vertex)
+            prefetch(search.positions, vertex)
+    return unseen
 
 
 @kernel

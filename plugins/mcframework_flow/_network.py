@@ -5,14 +5,17 @@ from typing import Self
 import attrs
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
+from mcframework.numerics.graph import prefetch
 
 from ._instance import Floats, Indices, Integers
 
 # Vertices are numbered patch by patch, and likewise within each patch. The sizes fall by this factor.
 _PATCH_RATIO = 16
 _LEAST_PATCH = 16
+_AHEAD = 8  # How many vertices before its use a row is asked for.
 
 
 @attrs.frozen(eq=False)
@@ -39,21 +42,20 @@ class Network:
 
     @classmethod
     def of(cls, adjacency: sp.csr_array) -> Self:
-        n = adjacency.shape[0]
-        offsets, heads = adjacency.indptr.astype(np.uint32), adjacency.indices.astype(np.uint32)
-        original, arcs, patches, size = np.arange(n), np.arange(len(heads)), np.zeros(n, np.int64), n
-        while size == n or size >= _LEAST_PATCH:
-            order, patches = _patches(offsets, heads, patches, size)
-            offsets, heads, arcs = _renumbered(offsets, heads, arcs, order)
-            original = original[order]
-            if size == n:
-                component = np.empty(n, np.int64)
-                component[original] = patches
-            size //= _PATCH_RATIO
-        arc_items, ends, forward = _numbered_edges(offsets, heads)
-        return cls(
-            original, offsets, heads, arc_items, ends, adjacency.data[arcs[forward]], component[original]
-        )
+        n, edges = adjacency.shape[0], adjacency.nnz // 2
+        graph = _unsigned(adjacency.indptr), _unsigned(adjacency.indices)
+        patches = np.zeros(n, np.int32)
+        original = _split(*graph, np.arange(n), patches, n)
+        component, size = patches.astype(np.int64), n
+        while (size := size // _PATCH_RATIO) >= _LEAST_PATCH:
+            original = _split(*graph, original, patches, size)
+        # NumPy allocates these, because it asks for huge pages and Numba does not.
+        offsets = np.append(0, np.cumsum(np.diff(graph[0])[original])).astype(np.uint32)
+        heads, arc_items = np.empty((2, 2 * edges), np.uint32)
+        ends, weights = np.empty((2, edges), np.uint32), np.empty(edges)
+        _renumber(*graph, original, (offsets, heads, arc_items))
+        _number_edges(offsets, heads, adjacency.data, arc_items, ends, weights)
+        return cls(original, offsets, heads, arc_items, ends, weights, component[original])
 
     @property
     def n(self) -> int:
@@ -64,61 +66,79 @@ class Network:
         return self.n + len(self.weights) + 1
 
 
-@kernel
-def _patches(offsets: Indices, heads: Indices, groups: Integers, size: int) -> tuple[Integers, Integers]:
-    """Cover each group with connected patches of at most ``size``, each grown breadth first.
+def _unsigned(indices: NDArray[np.integer]) -> Indices:
+    view = (
+        np.ascontiguousarray(indices).view(np.uint32) if indices.itemsize == 4 else indices.astype(np.uint32)
+    )
+    view.flags.writeable = False  # Otherwise the kernels would be compiled for both kinds.
+    return view
 
-    Return the vertices patch by patch, and the patch at each place. Large enough patches are components.
+
+@kernel
+def _split(
+    offsets: Indices, heads: Indices, seeds: Integers, patches: NDArray[np.int32], size: int
+) -> Integers:
+    """Split each patch into connected ones of at most ``size``, each grown breadth first from the next seed.
+
+    Return the vertices patch by patch, and update ``patches``. Large enough patches are components.
     """
-    n = len(groups)
-    order, patches, taken = np.empty(n, np.int64), np.empty(n, np.int64), np.zeros(n, np.bool_)
-    count = 0
-    for seed in range(n):
-        if not taken[seed]:
+    order, count = np.empty(len(seeds), np.int64), 0
+    for seed in seeds:
+        old = patches[seed]
+        if old >= 0:  # A vertex that has been taken holds its new patch's complement.
             first = place = count
-            order[count], taken[seed] = seed, True
+            order[count], patches[seed] = seed, ~first
             count += 1
-            while place < count:
-                vertex, patches[place] = order[place], first
+            while place < count and count - first < size:
+                row = np.uint32(order[place])
                 place += 1
-                for arc in range(offsets[vertex], offsets[vertex + 1]):
+                _prefetch_row(offsets, heads, order, place, count)
+                for arc in range(offsets[row], offsets[row + 1]):
                     head = heads[arc]
-                    if not taken[head] and count - first < size and groups[head] == groups[seed]:
-                        order[count], taken[head] = head, True
+                    if patches[head] == old and count - first < size:
+                        order[count], patches[head] = head, ~first
                         count += 1
-    return order, patches
+    for vertex in range(len(patches)):
+        patches[vertex] = ~patches[vertex]
+    return order
+
+
+@kernel(no_cpython_wrapper=True)
+def _prefetch_row(offsets: Indices, heads: Indices, order: Integers, place: int, count: int) -> None:
+    prefetch(offsets, order[min(place + 2 * _AHEAD, count - 1)])
+    soon = order[min(place + _AHEAD, count - 1)]
+    prefetch(heads, offsets[soon])
+    prefetch(heads, offsets[soon + 1])
 
 
 @kernel
-def _renumbered(
-    offsets: Indices, heads: Indices, arcs: Integers, order: Integers
-) -> tuple[Indices, Indices, Integers]:
-    """Return the graph with its vertices in that order and each row sorted, and ``arcs`` moved along."""
-    places, cursors = np.empty(len(order), np.uint32), np.empty(len(order), np.uint32)
-    new_offsets, new_heads, new_arcs = np.zeros_like(offsets), np.empty_like(heads), np.empty_like(arcs)
+def _renumber(
+    offsets: Indices, heads: Indices, order: Integers, new: tuple[Indices, Indices, Indices]
+) -> None:
+    """Fill in the heads for the vertices in that order, with each row sorted, and each arc's former index."""
+    new_offsets, new_heads, former = new
+    places, cursors = np.empty(len(order), np.uint32), new_offsets.copy()
     for place, vertex in enumerate(order):
-        places[vertex], cursors[place] = place, new_offsets[place]
-        new_offsets[place + 1] = new_offsets[place] + offsets[vertex + 1] - offsets[vertex]
+        places[vertex] = place
     # Transposing sorts the rows, and the matrix is symmetric.
     for place, vertex in enumerate(order):
+        _prefetch_row(offsets, heads, order, place, len(order))
         for arc in range(offsets[vertex], offsets[vertex + 1]):
             row = places[heads[arc]]
-            new_heads[cursors[row]], new_arcs[cursors[row]] = place, arcs[arc]
+            new_heads[cursors[row]], former[cursors[row]] = place, arc
             cursors[row] += 1
-    return new_offsets, new_heads, new_arcs
 
 
 @kernel
-def _numbered_edges(offsets: Indices, heads: Indices) -> tuple[Indices, Indices, Indices]:
-    """Return each arc's item, and each edge's ends and first arc. The rows must be sorted."""
-    n, edges = len(offsets) - 1, len(heads) // 2
-    items, ends, forward = np.empty_like(heads), np.empty((2, edges), np.uint32), np.empty(edges, np.uint32)
-    cursors, edge = offsets.copy(), 0
+def _number_edges(
+    offsets: Indices, heads: Indices, data: Floats, items: Indices, ends: Indices, weights: Floats
+) -> None:
+    """Replace each arc's index in ``data`` by its item, and describe the edges. The rows must be sorted."""
+    n, cursors, edge = len(offsets) - 1, offsets.copy(), 0
     for vertex in range(n):
         for arc in range(cursors[vertex], offsets[vertex + 1]):
             head = heads[arc]
+            ends[0, edge], ends[1, edge], weights[edge] = vertex, head, data[items[arc]]
             items[arc] = items[cursors[head]] = n + edge
-            ends[0, edge], ends[1, edge], forward[edge] = vertex, head, arc
             cursors[head] += 1
             edge += 1
-    return items, ends, forward

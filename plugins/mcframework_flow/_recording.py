@@ -26,7 +26,7 @@ _UNITS = 8
 _ROOT, _SKIP, _END, _LONG = 8, 9, 10, 15
 _BLOCK_BITS = 6
 _RECORD_CODES, _RECORD_SEARCHES = 2**19, 2**14
-_CODES_PER_VERTEX = 20  # Nine for a flow at most, and the origins' flows together are smaller than the first.
+_CODES_PER_VERTEX = 32  # At most 9½ for a flow, and the origins' flows are at most 2.2 times the first.
 _GOLDEN_STEP = 40503  # Of 2¹⁶.
 _KEPT_BYTES, _KEPT_SHARE, _GENERATIONS = 1.8e8, 0.45, 4
 

@@ -16,7 +16,7 @@ from ._network import Network
 
 _VERTICES_PER_PATCH = 200  # An edge is long or short compared with those of about so many vertices near it.
 _SPAN_POWER = 1.2  # The ends of a long edge pull each other closer, so its span understates it.
-_LEAST_SPAN = 0.75
+_LEAST_SPAN = 1.0  # Shorter edges that were cheaper too would draw the flow into streaks.
 _SHORTCUT = 15.0  # Without such a span, the noise in the spans does more harm than their trend does good.
 _LOCAL_STEPS = 3
 
@@ -27,15 +27,15 @@ def first_lengths(network: Network, diffusion: Diffusion, prices: Floats) -> Flo
     The span says roughly how many ordinary edges it would replace on a path. A shortcut, such as an edge on
     the hull of a Delaunay mesh, draws all paths until it is that long.
     """
-    distances = diffusion.algebraic_distances(network)
-    sums, degrees = _at_vertices(network.ends, distances, network.n), np.diff(network.offsets).astype(float)
-    usual = _at_edges(network.ends, diffusion.average(sums, degrees, network.n / _VERTICES_PER_PATCH))
-    spans = np.divide(distances, usual, out=np.ones(len(usual)), where=usual > 0)
+    n, lengths = network.n, np.zeros(network.items)
+    spans = diffusion.algebraic_distances(network, lengths[n:-1])
+    sums, degrees = _at_vertices(network.ends, spans, n), np.diff(network.offsets).astype(float)
+    _divide_by_ends(network.ends, spans, diffusion.average(sums, degrees, n / _VERTICES_PER_PATCH))
     if spans.max() < _SHORTCUT:
         return None
-    lengths = np.zeros(network.items)
-    lengths[network.n : -1] = np.maximum(spans, _LEAST_SPAN) ** _SPAN_POWER
-    return np.divide(lengths, prices, out=np.zeros(network.items), where=prices > 0)
+    np.power(np.maximum(spans, _LEAST_SPAN, out=spans), _SPAN_POWER, out=spans)
+    lengths *= prices > 0
+    return np.divide(lengths, prices, out=lengths, where=prices > 0)
 
 
 def stretch_regions(
@@ -50,31 +50,88 @@ def stretch_regions(
     order: int,
 ) -> None:
     """Stretch all lengths by how far their region's load, a mean of that order, lies above the others'."""
-    n, ends, costs = network.n, network.ends, lengths * prices
-
-    def by_vertex(values: Floats) -> Floats:
-        return values[:n] + _at_vertices(ends, values[n:-1], n) / 2
-
-    densities = np.divide(loads, prices, out=np.zeros(len(loads)), where=prices > 0)
-    if (highest := densities.max()) > 0:
-        powers = by_vertex(_weighted_powers(costs, densities, highest, order))
-        costs = by_vertex(costs)
+    if (highest := _highest_density(loads, prices)) > 0:
+        costs, powers = _costs_and_powers(network.ends, lengths, prices, loads, highest, order)
         ratios = diffusion.average(powers, costs, regions) ** (1 / order)
         ratios /= np.average(ratios, weights=costs) or 1.0
-        factors = np.exp(np.clip(step * (ratios - 1), -1, 1))
-        lengths[:n] *= factors
-        lengths[n:-1] *= _at_edges(ends, factors)
+        _multiply(network.ends, lengths, np.exp(np.clip(step * (ratios - 1), -1, 1)))
 
 
-def stretch_locally(network: Network, lengths: Floats, prices: Floats, loads: Floats, step: float) -> None:
+@kernel(fastmath={"afn"})
+def stretch_locally(ends: Indices, lengths: Floats, prices: Floats, loads: Floats, step: float) -> None:
     """Stretch each edge by how far its load lies above that of the edges within a few steps."""
-    n, ends = network.n, network.ends
-    densities = np.divide(loads[n:-1], prices[n:-1], out=np.zeros(ends.shape[1]), where=prices[n:-1] > 0)
-    degrees, usual = np.maximum(np.diff(network.offsets), 1), densities
-    for _ in range(_LOCAL_STEPS):
-        usual = _at_edges(ends, _at_vertices(ends, usual, n) / degrees)
-    ratios = np.divide(densities, usual, out=np.ones(len(usual)), where=usual > 0)
-    lengths[n:-1] *= ((1 + ratios) / 2) ** step
+    edges = ends.shape[1]
+    n = len(lengths) - edges - 1
+    degrees, usual = np.zeros(n), np.zeros(n)
+    for turn in range(_LOCAL_STEPS):
+        sums = np.zeros(n)
+        for edge in range(edges):
+            value = _mean(ends, usual, edge) if turn else _density(loads, prices, n + edge)
+            for end in (ends[0, edge], ends[1, edge]):
+                sums[end] += value
+                degrees[end] += not turn
+        usual = sums / np.maximum(degrees, 1)
+    for edge in range(edges):
+        mean = _mean(ends, usual, edge)
+        if mean > 0:
+            lengths[n + edge] *= np.exp(step * np.log((1 + _density(loads, prices, n + edge) / mean) / 2))
+
+
+@kernel(no_cpython_wrapper=True)
+def _density(loads: Floats, prices: Floats, item: int) -> float:
+    return loads[item] / prices[item] if prices[item] > 0 else 0.0
+
+
+@kernel(no_cpython_wrapper=True)
+def _mean(ends: Indices, values: Floats, edge: int) -> float:
+    return (values[ends[0, edge]] + values[ends[1, edge]]) / 2
+
+
+@kernel
+def _highest_density(loads: Floats, prices: Floats) -> float:
+    highest = 0.0
+    for item in range(len(loads)):
+        highest = max(highest, _density(loads, prices, item))
+    return highest
+
+
+@kernel
+def _costs_and_powers(
+    ends: Indices, lengths: Floats, prices: Floats, loads: Floats, unit: float, order: int
+) -> tuple[Floats, Floats]:
+    """Return by vertex the cost of the lengths, and the same weighted by a power of the loads' densities.
+
+    A vertex has half of each of its edges.
+    """
+    n = len(lengths) - ends.shape[1] - 1
+    costs, powers = np.zeros(n), np.zeros(n)
+    for item in range(len(lengths) - 1):
+        cost = power = lengths[item] * prices[item] / 2
+        density = _density(loads, prices, item) / unit
+        for _ in range(order):
+            power *= density
+        for side in range(2):
+            vertex = item if item < n else np.int64(ends[side, item - n])
+            costs[vertex] += cost
+            powers[vertex] += power
+    return costs, powers
+
+
+@kernel
+def _multiply(ends: Indices, lengths: Floats, factors: Floats) -> None:
+    """Multiply each vertex's length by its factor, and each edge's by the mean of its ends'."""
+    n = len(factors)
+    for vertex in range(n):
+        lengths[vertex] *= factors[vertex]
+    for edge in range(ends.shape[1]):
+        lengths[n + edge] *= _mean(ends, factors, edge)
+
+
+@kernel
+def _divide_by_ends(ends: Indices, values: Floats, divisors: Floats) -> None:
+    for edge in range(len(values)):
+        mean = _mean(ends, divisors, edge)
+        values[edge] = values[edge] / mean if mean > 0 else 1.0
 
 
 @kernel
@@ -85,21 +142,3 @@ def _at_vertices(ends: Indices, values: Floats, n: int) -> Floats:
         sums[ends[0, edge]] += values[edge]
         sums[ends[1, edge]] += values[edge]
     return sums
-
-
-@kernel
-def _at_edges(ends: Indices, values: Floats) -> Floats:
-    """Return the mean over each edge's ends."""
-    means = np.empty(ends.shape[1])
-    for edge in range(len(means)):
-        means[edge] = (values[ends[0, edge]] + values[ends[1, edge]]) / 2
-    return means
-
-
-@kernel
-def _weighted_powers(weights: Floats, values: Floats, unit: float, order: int) -> Floats:
-    powers = weights.copy()
-    for item in range(len(powers)):
-        for _ in range(order):
-            powers[item] *= values[item] / unit
-    return powers

@@ -23,7 +23,7 @@ from ._bundle import Bundle
 from ._certificate import Certificate, Evaluation, Routing
 from ._columns import Column
 from ._diffusion import Diffusion
-from ._flows import DEPTH_COST, EDGE_COST, TOTAL, VERTEX_COST, Settings, Tally
+from ._flows import DEPTH_COST, EDGE_COST, TOTAL, VERTEX_COST, Settings, Tally, Zones
 from ._instance import Floats, Integers
 from ._lengths import Budget, fill_metric, spend
 from ._marching import Extent, nearest_roots
@@ -224,7 +224,7 @@ class Router:
         self._spend(budget)
         roots = self._sources.draw(searches, self._phase)
         vertices, edges = Budget(self._vertex_budget, 0.0), Budget(budget, 0.0)
-        settings = self._settings(budget, 1, 0)._replace(vertices=vertices, edges=edges, origins=1)
+        settings = self._settings(budget, 1, 0)._replace(vertices=vertices, edges=edges, zones=Zones())
         workers.start(self._sources.plan(roots, None), settings, 1)
         while workers.searches < len(roots):
             workers.route_batch(roots, self._lengths, 0.0)
@@ -259,7 +259,7 @@ class Router:
             Budget(self._vertex_budget, step * self._mass),
             Budget(budget, step * self.weight),
             Extent(1.0, farthest, 1.0, int(schedule.search_size), smoothing),
-            *schedule.zones(self.width, age, roots_with_members),
+            Zones(*schedule.zones(self.width, age, roots_with_members)),
             self._inflation,
         )
 
@@ -300,7 +300,7 @@ class Router:
         if step > 0 and schedule.vertices >= _LEAST_REGION * regions:
             stretch_regions(network, self._hierarchy(), *items, regions=regions, step=step, order=order)
         if self._irregular and (step := schedule.local_step(self.width, age, done)):
-            stretch_locally(network, *items, step)
+            stretch_locally(network.ends, *items, step)
 
     def _hierarchy(self) -> Diffusion:
         self._diffusion = self._diffusion or Diffusion.of(self._state.network)

@@ -23,23 +23,24 @@ _STEP = 2.4  # Times √noise, as usual for multiplicative weights.
 # width² / (vertices × sets), which is about 1 in the plane and grows with the dimension.
 _SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.45
 _REGIONAL_STEP = 0.11  # Whole regions take larger steps safely: this over √(searches per two sets).
-_LOCAL_STEP = (
-    0.45  # Times about a sweep's share of all searches, and ½ at most. It ends once the noise is below 1.
-)
+_LOCAL_STEP = 0.45  # Times about a sweep's share of all searches. It ends once the noise is below 1.
+_PLANE_DEGREE = 6  # With more neighbours than this, flow changes edges so easily that those steps overshoot.
 _RATE_STEP, _LARGEST_RATE_STEP = 4.0, 6.0  # Relative to the lengths', and in all.
 _LARGEST_CHANGE = 0.15  # The standard deviation of one step in the rates' logarithms.
 _CHEAP_SEARCH, _MOST_BOLDNESS = 5_000, 3.0  # Boldness is the cube root of a search's size over the first.
 _LATENESS = 0.8  # Early lengths are poor, but while the noise is high, equal weights even it out best.
 
 _GRID_DEGREE = 4  # Smoothing lengthens paths more where there are more neighbours than this to choose from.
+_SMOOTHEST_NOISE = 600  # At this noise, even loads matter more than short paths, whatever the degree.
 _TREE_AGE = 20  # Searches for each edge of the cut. Trees then even out as well, and cost a third less.
 _ORIGINS_PER_NOISE = 32  # Keeps the load at an origin to a few per cent of that on the cut.
-_MOST_ORIGINS = 1.0  # Times the cube root of a search's size. Beyond that the zone's border is the narrows.
-_LEAST_ORIGINS = 3
-_ZONE = 1 / 32  # Of a search, at most. A larger zone lengthens the paths.
-_ZONE_WORK = 0.8  # What the searches of all origins may cost together, as a share of the first.
+_LEAST_ORIGINS, _MOST_ORIGINS = 3, 5  # In one zone. More than that are reached by nesting.
+# Of a search. A large zone lengthens the paths, but at high noise a small one's border is the narrows.
+_ZONE, _LARGEST_ZONE = 1 / 32, 1 / 8
+_INNER_ZONE = 1 / 7  # So all origins' searches together settle at most 2.2 times what the first one does.
+_MOST_NESTING = 8
 _ZONE_PER_CELL = 0.3  # With members, a zone is at most this share of a root's, since it adds to their detour.
-_VERTICES_PER_ORIGIN = 8
+_VERTICES_PER_ORIGIN = 1.5
 
 # With fewer vertices the average soon evens out. With more sets or a wider cut, a few weights mend little.
 _BUNDLED_VERTICES, _BUNDLED_SETS, _BUNDLED_WIDTH = 8_000, 12, 10_000
@@ -119,7 +120,8 @@ class Schedule:
 
     def local_step(self, width: float, age: float, searches: int) -> float:
         """Return the power of its load, relative to its neighbours', by which a sweep stretches an edge."""
-        return _LOCAL_STEP * searches / (age + searches) if age < width else 0.0
+        step = _LOCAL_STEP * math.sqrt(_PLANE_DEGREE / max(self.degree, _PLANE_DEGREE))
+        return step * searches / (age + searches) if age < width else 0.0
 
     def rate_step(self, width: float, age: float, searches: int, hasty: bool) -> float:
         """Return the step for the sources' rates. They wait for the lengths, or they chase their lag."""
@@ -134,13 +136,18 @@ class Schedule:
     def smoothing(self, width: float, age: float) -> float:
         if age > _TREE_AGE * width:
             return 0.0
-        return math.sqrt(min(width / age, _GRID_DEGREE / max(self.degree, _GRID_DEGREE)))
+        most = max(_GRID_DEGREE / max(self.degree, _GRID_DEGREE), min(width / age / _SMOOTHEST_NOISE, 1.0))
+        return math.sqrt(min(width / age, most))
 
-    def zones(self, width: float, age: float, roots_with_members: int) -> tuple[int, float]:
-        """Return the number of origins of a search, and the share of it that is their zone."""
-        origins = min(_ORIGINS_PER_NOISE * width / age, _MOST_ORIGINS * self.search_size ** (1 / 3))
-        zone = min(_ZONE, _ZONE_WORK / origins)
+    def zones(self, width: float, age: float, roots_with_members: int) -> tuple[int, float, float, int]:
+        """Return the fields of ``Zones``."""
+        wanted = _ORIGINS_PER_NOISE * width / age
+        share = min(_ZONE * math.sqrt(max(width / age, 1.0)), _LARGEST_ZONE)
         if roots_with_members:
-            zone = min(zone, _ZONE_PER_CELL * self.vertices / roots_with_members / self.search_size)
-            origins = min(origins, zone * self.search_size / _VERTICES_PER_ORIGIN)
-        return int(origins) if origins >= _LEAST_ORIGINS else 1, zone
+            share = min(share, _ZONE_PER_CELL * self.vertices / roots_with_members / self.search_size)
+        room = share * self.search_size / _VERTICES_PER_ORIGIN
+        if min(wanted, room) < _LEAST_ORIGINS:
+            return 1, 0.0, 0.0, 1
+        fitting = 1 + int(math.log(max(room / _MOST_ORIGINS, 1.0), 1 / _INNER_ZONE))
+        nesting = min(math.ceil(math.log(wanted, _MOST_ORIGINS)), fitting, _MOST_NESTING)
+        return min(round(wanted ** (1 / nesting)), int(room), _MOST_ORIGINS), share, _INNER_ZONE, nesting

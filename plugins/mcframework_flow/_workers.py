@@ -46,6 +46,7 @@ class Workers:
         each = _BYTES_PER_VERTEX * len(arcs.sets) + _BYTES_PER_ARC * len(arcs.heads)
         self.threads = min(threads, max(int(_MOST_BYTES / each), 2))
         self.spaces = [Workspace.allocate(arcs, self._ranks)]
+        self._copies: list[Floats] = []
 
     def start(self, sweep: Sweep, settings: Settings, searches: int, columns: int = 0) -> None:
         """Begin a sweep, on as many threads as so many searches repay. Keep it in about so many columns."""
@@ -76,16 +77,18 @@ class Workers:
             self._route(0, roots, lengths)
             return
         power = max(_MERGED_STEP / threads, 1 / (1 + _STIFFNESS * drift * len(roots)))
+        self._copies += [np.empty_like(lengths) for _ in range(threads - len(self._copies))]
 
         def work(thread: int) -> Floats:
-            own, share = lengths.copy(), np.array_split(roots, threads)[thread]
+            own, share = self._copies[thread], np.array_split(roots, threads)[thread]
+            own[:] = lengths
             self._route(thread, share, own)
             np.divide(own, lengths, out=own, where=lengths > 0)
             return np.power(own, power, out=own)
 
         with np.errstate(over="ignore"):
             for factors in run_threads(work, range(threads), threads):
-                np.minimum(lengths * factors, LONGEST, out=lengths)
+                np.minimum(np.multiply(lengths, factors, out=lengths), LONGEST, out=lengths)
         n = len(arcs.sets)
         spend(lengths[:n], arcs.prices[:n], settings.vertices.cost)
         spend(lengths[n:], arcs.prices[n:], settings.edges.cost)
@@ -125,7 +128,7 @@ class Workers:
         return self._routing(tally, range(len(self._tallies)))
 
     def _routing(self, tally: Tally, threads: Sequence[int]) -> Routing:
-        chain = operations(self._arcs, self.searches, self._settings.origins) + len(self._tallies)
+        chain = operations(self._arcs, self.searches, self._settings.zones) + len(self._tallies)
         for thread in threads:
             self._records[thread] += self._recorder.flush(self.spaces[thread].log) if self._recorder else []
         records = tuple((1.0, record) for thread in threads for record in self._records[thread])

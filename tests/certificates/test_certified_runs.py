@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import mcframework as mc
+from flow_cases import solid_grid
 from forging import assert_certified, kinds, read
 from limits import ALL_FEATURES, planted
 from mcframework_exact import _decision, _remote, _search, _tree
@@ -149,6 +150,17 @@ def test_a_routing_with_origins_members_and_a_hub(path):
     assert_nothing_lost(problem, result)
     searches = [fields for kind, _, fields in read(path) if kind == "paths"]
     assert all(any(each[name].any() for each in searches) for name in ("origins", "counts", "numbers"))
+
+
+@pytest.mark.parametrize("sizes", ["50%,50%,0", "30%,rest,3", "12.5%," * 8 + "0"])
+def test_a_routing_with_nested_zones(sizes, path):
+    problem = mc.Problem(solid_grid(20), sizes)
+    result = bound_alone(problem, "flow", path, max_iterations=64)
+    assert_certified(problem.graph, result, path)
+    assert_nothing_lost(problem, result)
+    searches = [fields for kind, _, fields in read(path) if kind == "paths"]
+    flows = sum(np.count_nonzero(each["codes"] == 0xA0) for each in searches)
+    assert flows > sum((1 + each["origins"]).sum() for each in searches)
 
 
 @pytest.mark.parametrize("name", ["projeig-A", "projeig-L", "diagonal"])

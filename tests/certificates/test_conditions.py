@@ -26,6 +26,7 @@ CYCLE = mc.SeparatorProblem(nx.cycle_graph(8), 4)
 FIXED = step("fixed")
 ROOT, SKIP, END = 0x80, 0x90, 0xA0
 LINE = [ROOT, 0, 0, 0, END]  # From vertex 0 along the path.
+TWO_ROOTS = [ROOT, 0, ROOT, 0, END]
 LEAF = [-1, 0, 0]
 
 
@@ -119,6 +120,9 @@ PROOFS = [
     ("has a cycle", PATH, routing([ROOT, 1, 0, END])),
     ("one root has several", PATH, routing([ROOT, 0, ROOT, 0, END])),
     ("does not reach all roots", PATH, routing([ROOT, 0, ROOT, 0, END, ROOT, 0, END], origins=[1])),
+    ("does not reach all roots", PATH, routing([*TWO_ROOTS, *TWO_ROOTS, ROOT, 0, END], origins=[1])),
+    ("nested too deeply", PATH, routing([*TWO_ROOTS * 13, *LINE], origins=[1])),
+    ("malformed", PATH, routing([*TWO_ROOTS * 2, *LINE * 2], origins=[2])),
     ("member lies outside", PATH, routing([ROOT, 0, END], counts=[1], members=[3], strengths=[1.0])),
     ("member lies outside", ANCHORED, routing(LINE, targets=[3], counts=[1], members=[1], strengths=[1.0])),
     ("bridge does not join", ANCHORED, routing(LINE, targets=[2])),
@@ -218,6 +222,7 @@ def test_a_forgery_is_rejected_with_its_cause(case, path):
         (PATH, spectral(diagonal=[1.0, 2, 2, 1], highest=-0.5), 1),
         (PATH, lifted(corner=0.0, shift=-1.0), 0),
         (PATH, routing(LINE), 1),
+        (PATH, routing([*TWO_ROOTS, *[*TWO_ROOTS, *LINE * 2] * 2], origins=[2]), 1),
         (mc.Problem(PATH.graph, ("1..3", "1..3", 0), {0: 0, 3: 1}), routing(LINE, targets=[3]), 1),
         (ANCHORED, routing(LINE, targets=[3]), 0),
         (PATH, step("branch", step("branch", FIXED, FIXED, vertex=1, sets=[0, 1]), vertex=0, sets=[0]), 1),

@@ -209,7 +209,7 @@ def test_the_methods_for_large_graphs_are_valid_on_small_ones(monkeypatch, threa
     def route_from_zones(arcs, sweep, roots, settings, lengths, work, tally):
         seen.add(len(sweep.members) > 0)
         extent = settings.extent._replace(smoothing=1.0, mass=0.5 * settings.extent.mass)
-        settings = settings._replace(origins=3, zone=0.6, extent=extent)
+        settings = settings._replace(zones=_flows.Zones(3, 0.7, 0.7, 1 + len(roots) % 3), extent=extent)
         return route(arcs, sweep, roots, settings, lengths, work, tally)
 
     monkeypatch.setattr(_workers, "route", route_from_zones)

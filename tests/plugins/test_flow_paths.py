@@ -6,7 +6,7 @@ import pytest
 
 import mcframework as mc
 from mcframework_flow._arcs import Arcs
-from mcframework_flow._flows import TOTAL, Settings, Tally, Workspace, route
+from mcframework_flow._flows import TOTAL, Settings, Tally, Workspace, Zones, route
 from mcframework_flow._instance import Instance
 from mcframework_flow._lengths import Budget, fill_metric
 from mcframework_flow._marching import UNLIMITED, Extent, Search, march, nearest_roots
@@ -51,6 +51,7 @@ class Case:
                 else:
                     assert set(network.ends[:, item - N]) == {vertex, other}
             steps[vertex] = list(zip(before.tolist(), items, shares, strict=True))
+        self.depths = search.depths
         return steps
 
     def loads(self, steps, vertex, zone_loads):
@@ -64,20 +65,35 @@ class Case:
             loads += share * self.loads(steps, other, zone_loads)
         return loads
 
-    def route(self, sweep, root, extent, origins):
+    def legs(self, sweep, root, extent, zones, inside=None):
+        """Yield each origin, its share, and for each settled vertex the loads of a unit between the two."""
+        steps = self.unit_flows(root, extent, inside)
+        zone = list(steps)[: int(zones.share * len(steps))]
+        if len(zone) < 2 or not zones.nesting:
+            yield root, 1.0, {v: self.loads(steps, v, {}) for v in steps}
+            return
+        cumulative = np.cumsum(sweep.rates[zone])
+        quantiles = (np.arange(zones.origins) + 0.5) / zones.origins
+        inner = Extent(UNLIMITED, np.inf, 2 * float(self.depths[: len(zone)].max()), len(zone), 1.0)
+        deeper = zones._replace(share=zones.inner, nesting=zones.nesting - 1)
+        for start in np.array(zone)[np.searchsorted(cumulative[:-1], quantiles * cumulative[-1])].tolist():
+            for origin, share, near in self.legs(sweep, start, inner, deeper, zone):
+                yield origin, share / zones.origins, {v: self.loads(steps, v, near) for v in steps}
+
+    def route(self, sweep, root, extent, zones):
         tally = Tally(*map(np.zeros, (len(self.lengths), N, N + 2, N + 2, 4)))
-        settings = Settings(Budget(0.0, 0.0), Budget(0.0, 0.0), extent, origins, 0.4, 1.0)
+        settings = Settings(Budget(0.0, 0.0), Budget(0.0, 0.0), extent, zones, 1.0)
         route(self.arcs, sweep, np.array([root]), settings, self.lengths, self.work, tally)
         assert (self.work.search.distances == np.float32(UNLIMITED)).all()
         assert not self.work.demands.any()
         return tally
 
 
-@pytest.mark.parametrize("origins", [1, 3])
+@pytest.mark.parametrize("zones", [Zones(), Zones(3, 0.4), Zones(2, 0.5, 0.4, 3), Zones(3, 0.4, 0.2, 8)])
 @pytest.mark.parametrize("members", [False, True])
 @pytest.mark.parametrize("fixed", [{}, FIXED])
-def test_loads_are_those_of_the_paths(origins, members, fixed):
-    splits = 0
+def test_loads_are_those_of_the_paths(zones, members, fixed):
+    splits, least_share = 0, 1.0
     for seed in range(3):
         case, owners = Case(seed, fixed), np.full(N, -1)
         masses, roots = case.arcs.masses, case.sources.draw(4, seed)
@@ -86,23 +102,16 @@ def test_loads_are_those_of_the_paths(origins, members, fixed):
         sweep = case.sources.plan(roots, owners if members else None)._replace(least_count=0.0)
         extent = Extent(1.0, 25.0 + 10 * seed, 1.0, N, 1.0)
         for root in roots.tolist():
-            tally, steps = case.route(sweep, root, extent, origins), case.unit_flows(root, extent)
+            tally, steps = case.route(sweep, root, extent, zones), case.unit_flows(root, extent)
             splits += sum(len(before) > 1 for before in steps.values())
-            settled, zone = list(steps), list(steps)[: max(int(0.4 * len(steps)), 1) if origins > 1 else 1]
-            cumulative = np.cumsum(sweep.rates[zone])
-            starts = np.searchsorted(cumulative[:-1], (np.arange(origins) + 0.5) / origins * cumulative[-1])
-            inner = Extent(UNLIMITED, np.inf, 2 * float(depth(case, root, extent, len(zone))), len(zone), 1.0)
-
-            expected, strengths = np.zeros(len(case.lengths)), np.zeros(N)
-            for origin in np.array(zone)[starts].tolist():
-                near = case.unit_flows(origin, inner, zone)
-                zone_loads = {v: case.loads(near, v, {}) for v in zone}
-                legs = {v: case.loads(steps, v, zone_loads) for v in settled}
+            settled, expected, strengths = list(steps), np.zeros(len(case.lengths)), np.zeros(N)
+            for origin, share, legs in case.legs(sweep, root, extent, zones):
+                least_share = min(least_share, share)
                 sources = (
                     [u for u in settled if owners[u] == root and sweep.rates[u]] if members else [origin]
                 )
                 for source in sources:
-                    strength = sweep.amounts[source if members else root] / origins
+                    strength = sweep.amounts[source if members else root] * share
                     strengths[source] += strength
                     for target in settled:
                         expected += strength * masses[target] * (legs[source] + legs[target] - legs[origin])
@@ -110,11 +119,7 @@ def test_loads_are_those_of_the_paths(origins, members, fixed):
             assert tally.sums[TOTAL] == pytest.approx(strengths.sum() * masses[settled].sum(), rel=1e-12)
             assert tally.loads == pytest.approx(expected, rel=1e-12)
     assert splits > 5
-
-
-def depth(case, root, extent, count):
-    march(case.arcs, case.work.metric, np.array([root]), extent, case.work.search)
-    return case.work.search.depths[:count].max()
+    assert (least_share < 1 / zones.origins) == (zones.nesting > 1)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -122,7 +127,10 @@ def test_a_bridge_ends_in_another_set(seed):
     case, extent = Case(seed, FIXED), Extent(1.0, np.inf, 1.0, N, 1.0)
     sweep = case.sources.plan(np.array([N, N + 1]), None)
     for label in (0, 1):
-        tally, steps = case.route(sweep, N + label, extent, 1), case.unit_flows(sweep.anchors[label], extent)
+        tally, steps = (
+            case.route(sweep, N + label, extent, Zones()),
+            case.unit_flows(sweep.anchors[label], extent),
+        )
         end = next(vertex for vertex in steps if case.arcs.sets[vertex] == 1 - label)
         assert tally.sums[TOTAL] == sweep.amounts[N + label]
         assert tally.loads == pytest.approx(tally.sums[TOTAL] * case.loads(steps, end, {}), rel=1e-12)

@@ -1,5 +1,6 @@
 """The methods for large graphs and many sets, against planted partitions."""
 
+import itertools
 import math
 import tracemalloc
 
@@ -9,9 +10,10 @@ import scipy.sparse as sp
 from scipy.spatial import Delaunay
 
 import mcframework as mc
-from flow_cases import bound, planted
+from flow_cases import bound, planted, solid_grid
+from mcframework.certificates._paths import MOST_NESTING
 from mcframework.generators import grid
-from mcframework_flow import _regions, _router, declaration
+from mcframework_flow import _recording, _regions, _router, _schedule, declaration
 from mcframework_flow._diffusion import Diffusion
 from mcframework_flow._instance import Instance
 from mcframework_flow._network import Network
@@ -53,6 +55,22 @@ def test_far_fewer_searches_than_the_cut_has_edges_prove_much_of_it():
     result = bound(Instance.of(mc.Problem(grid(160, 160), (12800, 12800, 0))), 60)
     assert result.state.diffusion.levels
     assert 0.55 * 160 < result.value <= 160
+
+
+def test_nested_zones_pay_on_a_solid_mesh_and_stay_below_its_cut(monkeypatch):
+    problem = mc.Problem(solid_grid(30), "50%,50%,0")
+    nested = bound(Instance.of(problem), 16).value
+    monkeypatch.setattr(_schedule, "_MOST_NESTING", 1)
+    assert 0 < 3 * bound(Instance.of(problem), 16).value < nested <= problem.cut(np.arange(27_000) // 13_500)
+
+
+def test_the_log_has_room_for_the_zones_of_any_search():
+    """Compiled code writes it without a check: nine codes a vertex, and an end for two or more."""
+    for vertices, noise in itertools.product((30, 10**3, 10**8), np.geomspace(0.01, 1e9, 60)):
+        origins, share, inner, nesting = _schedule.Schedule(vertices, 6.0, 2.0).zones(noise, 1.0, 0)
+        settled = 1 + sum(origins * share * (origins * inner) ** level for level in range(nesting))
+        assert 9.5 * settled <= _recording._CODES_PER_VERTEX
+        assert nesting <= MOST_NESTING
 
 
 def test_many_sets_need_short_searches_and_no_array_by_vertex_and_set():
