@@ -127,6 +127,7 @@ class Certificate:
         anchored: The vertices fixed to kept sets, and ``anchored_limits`` the limits of their sets.
         removable: The room in the removed set.
         open_edges: The items of the edges that may or may not be cut, and ``open_weights`` their weights.
+            If that is every edge, they are a slice and the network's own array.
         closed: The items known to be removed or cut, and ``known_cut`` the weight of those that are edges.
     """
 

@@ -10,12 +10,12 @@ a *zone*, the first vertices settled, which is connected. What has arrived there
 searches inside the zone, an equal share for each of several *origins*. Joined up, the paths bring each vertex
 that share of its demand from each origin, so the origins are the sources, and share the strength. An origin's
 search may in turn stop at a smaller zone, whose origins then take its place and share its part. In this way
-thousands of sources cost about as much as two searches.
+thousands of sources cost at most about three searches.
 
 **Members.** With sets of unequal size the count is best when all vertices are sources. A *member* u of
 strength h then adds h·M to its own demand, where M is the mass settled, and h·m(v) to that of every v. Its
-paths lead to an origin, against the first of these flows, and on along the second. All paths of the search
-meet an origin, which is no source itself.
+paths lead to an origin, against the flow that meets its own demand, and on along the flow to v. All paths of
+the search meet an origin, which is no source itself.
 
 **Rounding.** The weights and strengths are exact by definition. From them a load is reached through one
 search and another for each zone, each with a few operations for every vertex and arc: see ``operations``.

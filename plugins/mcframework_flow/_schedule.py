@@ -20,7 +20,7 @@ _SETS_PER_SEARCH = 3  # About how far a search goes on a mesh.
 _STEP = 2.4  # Times √noise, as usual for multiplicative weights.
 # Over long paths in few dimensions, uneven lengths focus the paths into streaks. So the step is at most the
 # largest of: a constant; a multiple of 1/√width, as narrow cuts have no room for streaks; and a multiple of
-# width² / (vertices × sets), which is about 1 in the plane and grows with the dimension.
+# the solidity.
 _SAFE_STEP, _NARROW_STEP, _SOLID_STEP = 0.6, 10.0, 0.45
 _REGIONAL_STEP = 0.11  # Whole regions take larger steps safely: this over √(searches per two sets).
 _LOCAL_STEP = 0.45  # Times about a sweep's share of all searches. It ends once the noise is below 1.
@@ -34,13 +34,18 @@ _GRID_DEGREE = 4  # Smoothing lengthens paths more where there are more neighbou
 _SMOOTHEST_NOISE = 600  # At this noise, even loads matter more than short paths, whatever the degree.
 _TREE_AGE = 20  # Searches for each edge of the cut. Trees then even out as well, and cost a third less.
 _ORIGINS_PER_NOISE = 32  # Keeps the load at an origin to a few per cent of that on the cut.
-_LEAST_ORIGINS, _MOST_ORIGINS = 3, 5  # In one zone. More than that are reached by nesting.
-# Of a search. A large zone lengthens the paths, but at high noise a small one's border is the narrows.
-_ZONE, _LARGEST_ZONE = 1 / 32, 1 / 8
-_INNER_ZONE = 1 / 7  # So all origins' searches together settle at most 2.2 times what the first one does.
-_MOST_NESTING = 8
+_MOST_ORIGINS = 1.0  # Times the cube root of a search's size. Beyond that the zone's border is the narrows.
+_LEAST_ORIGINS = 3
+_ZONE = 1 / 32  # Of a search, at most. A larger zone lengthens the paths.
+_ZONE_WORK = 0.8  # What the searches of all origins may cost together, as a share of the first.
 _ZONE_PER_CELL = 0.3  # With members, a zone is at most this share of a root's, since it adds to their detour.
-_VERTICES_PER_ORIGIN = 1.5
+_VERTICES_PER_ORIGIN = 8
+
+# A solid at high noise needs a larger zone and far more origins, which only nesting can afford. Otherwise it
+# does harm, since it takes time and puts the origins in clusters.
+_NESTED_NOISE, _PLANE_SOLIDITY = 100, 16  # Plane meshes stay below the latter, even in hundreds of parts.
+_NESTED_ORIGINS, _LARGEST_ZONE, _INNER_ZONE = 5, 1 / 8, 1 / 7  # So the origins cost at most 2.2 searches.
+_VERTICES_PER_NESTED_ORIGIN, _MOST_NESTING = 1.5, 8
 
 # With fewer vertices the average soon evens out. With more sets or a wider cut, a few weights mend little.
 _BUNDLED_VERTICES, _BUNDLED_SETS, _BUNDLED_WIDTH = 8_000, 12, 10_000
@@ -85,6 +90,10 @@ class Schedule:
     def largest_rate_change(self) -> float:
         return self.boldness * _LARGEST_CHANGE
 
+    def _solidity(self, width: float) -> float:
+        """Return a number that is small in the plane, and grows with the size of a solid mesh."""
+        return width**2 / (self.vertices * self.sets)
+
     def columns(self, entries: int, width: float = 1.0, age: float = 0.0) -> int:
         """Return how many columns to keep, each of so many loads and strengths."""
         columns = min(int(_COLUMN_BYTES / (_BYTES_PER_ENTRY * max(entries, 1))), _COLUMNS[1])
@@ -107,7 +116,7 @@ class Schedule:
     def step(self, width: float, age: float) -> float:
         """Return the exponent by which an item grows if it carries a set's mass in one search."""
         narrow = self.boldness * _NARROW_STEP / math.sqrt(width)
-        solid = _SOLID_STEP * width**2 / (self.vertices * self.sets)
+        solid = _SOLID_STEP * self._solidity(width)
         return min(_STEP * math.sqrt(width / age), max(_SAFE_STEP, narrow, solid))
 
     def drift(self, width: float, age: float) -> float:
@@ -141,13 +150,18 @@ class Schedule:
 
     def zones(self, width: float, age: float, roots_with_members: int) -> tuple[int, float, float, int]:
         """Return the fields of ``Zones``."""
-        wanted = _ORIGINS_PER_NOISE * width / age
-        share = min(_ZONE * math.sqrt(max(width / age, 1.0)), _LARGEST_ZONE)
+        noise, solidity = width / age, self._solidity(width)
+        wanted, largest = _ORIGINS_PER_NOISE * noise, _LARGEST_ZONE
         if roots_with_members:
-            share = min(share, _ZONE_PER_CELL * self.vertices / roots_with_members / self.search_size)
-        room = share * self.search_size / _VERTICES_PER_ORIGIN
-        if min(wanted, room) < _LEAST_ORIGINS:
-            return 1, 0.0, 0.0, 1
-        fitting = 1 + int(math.log(max(room / _MOST_ORIGINS, 1.0), 1 / _INNER_ZONE))
-        nesting = min(math.ceil(math.log(wanted, _MOST_ORIGINS)), fitting, _MOST_NESTING)
-        return min(round(wanted ** (1 / nesting)), int(room), _MOST_ORIGINS), share, _INNER_ZONE, nesting
+            largest = min(largest, _ZONE_PER_CELL * self.vertices / roots_with_members / self.search_size)
+        if noise > _NESTED_NOISE and solidity > _PLANE_SOLIDITY:
+            share = min(_ZONE * math.sqrt(solidity / _PLANE_SOLIDITY), largest)
+            room = share * self.search_size / (_VERTICES_PER_NESTED_ORIGIN * _NESTED_ORIGINS)
+            if room * _INNER_ZONE >= 1:
+                nesting = min(math.log(wanted, _NESTED_ORIGINS), math.log(room, 1 / _INNER_ZONE))
+                return _NESTED_ORIGINS, share, _INNER_ZONE, min(1 + int(nesting), _MOST_NESTING)
+        origins = min(wanted, _MOST_ORIGINS * self.search_size ** (1 / 3))
+        share = min(_ZONE, _ZONE_WORK / origins, largest)
+        if roots_with_members:
+            origins = min(origins, share * self.search_size / _VERTICES_PER_ORIGIN)
+        return int(origins) if origins >= _LEAST_ORIGINS else 1, share, 0.0, 1

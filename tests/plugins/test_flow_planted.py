@@ -60,8 +60,10 @@ def test_far_fewer_searches_than_the_cut_has_edges_prove_much_of_it():
 def test_nested_zones_pay_on_a_solid_mesh_and_stay_below_its_cut(monkeypatch):
     problem = mc.Problem(solid_grid(30), "50%,50%,0")
     nested = bound(Instance.of(problem), 16).value
-    monkeypatch.setattr(_schedule, "_MOST_NESTING", 1)
-    assert 0 < 3 * bound(Instance.of(problem), 16).value < nested <= problem.cut(np.arange(27_000) // 13_500)
+    monkeypatch.setattr(_schedule, "_NESTED_NOISE", math.inf)
+    assert (
+        0 < 1.5 * bound(Instance.of(problem), 16).value < nested <= problem.cut(np.arange(27_000) // 13_500)
+    )
 
 
 def test_the_log_has_room_for_the_zones_of_any_search():
