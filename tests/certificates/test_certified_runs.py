@@ -153,7 +153,9 @@ def test_a_routing_with_origins_members_and_a_hub(path):
 
 
 @pytest.mark.parametrize("sizes", ["50%,50%,0", "30%,rest,3", "12.5%," * 8 + "0"])
-def test_a_routing_with_nested_zones(sizes, path):
+def test_a_routing_with_nested_zones(sizes, path, monkeypatch):
+    monkeypatch.setattr(_schedule, "_NESTED_NOISE", 0)
+    monkeypatch.setattr(_schedule, "_ZONE_PER_CELL", 10)  # Members would otherwise keep the zones too small.
     problem = mc.Problem(solid_grid(20), sizes)
     result = bound_alone(problem, "flow", path, max_iterations=64)
     assert_certified(problem.graph, result, path)
