@@ -75,7 +75,7 @@ def test_no_bound_closes_the_gap_without_a_solution():
 
 
 def test_a_claim_does_not_stop_the_search_that_runs_beside_it(monkeypatch):
-    meeting = threading.Barrier(2, timeout=30)
+    meeting, met = threading.Barrier(2, timeout=30), threading.Event()
 
     def lower_bound(progress):
         meeting.wait()
@@ -85,8 +85,9 @@ def test_a_claim_does_not_stop_the_search_that_runs_beside_it(monkeypatch):
         return 3
 
     def upper_bound(progress, effort):
-        if effort != 2:
+        if effort != 2 or met.is_set():  # A turn that was halted is repeated, with nobody to meet.
             return [0, 1, 0, 1]
+        met.set()
         meeting.wait()
         meeting.wait()
         if not progress():
@@ -99,3 +100,4 @@ def test_a_claim_does_not_stop_the_search_that_runs_beside_it(monkeypatch):
     monkeypatch.setattr(registry, "installed_names", lambda: [word, search])
     result = mc.run(mc.Problem(PATH, [2, 2, 0]), threads=2)
     assert (result.upper, rows(result)["word"].status) == (1, "refuted")
+    assert rows(result)["search"].status != "failed"

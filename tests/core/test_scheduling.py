@@ -119,7 +119,7 @@ def side_by_side(search_first, values=(OPTIMUM - 500, OPTIMUM - 100)):
         return proved(values[1], message=str(PROBLEM.cut(incumbent)))
 
     def upper_bound(effort, threads):
-        if effort == 2:
+        if effort == 2 and "search" not in seen:  # A turn that was halted is repeated, with nobody to meet.
             meet("search", search_first, threads)
         return BEST if effort >= 2 else POOR
 
@@ -251,6 +251,7 @@ def test_a_search_beside_a_false_bound_refutes_it(run_with, search_first):
     assert PROBLEM.cut(POOR) > OPTIMUM + 100
     result = run_with(*plugins, threads=2, time_limit=600)
     assert (rows(result)["bound"].status, result.lower, result.upper) == ("refuted", 0, OPTIMUM)
+    assert rows(result)["search"].status != "failed"
 
 
 def test_ctrl_c_stops_both_sides_and_keeps_what_each_found(run_with):
