@@ -8,8 +8,8 @@ Each plugin has a pluggy manager of its own, so that its failure costs no other 
 and ``optionalhook`` work as in pluggy. Wrappers are refused, as there is nothing to wrap, and ``tryfirst``
 and ``trylast`` have no effect, as the schedule orders the plugins.
 
-The text below speaks of cuts. For the other kinds of problem, read that problem's ``objective``
-for the cut, and for the labels of a partition read what that problem's ``check`` accepts.
+The text below speaks of cuts. With costs, and for the other kinds of problem, read that problem's
+``objective`` for the cut, and for the labels of a partition read what that problem's ``check`` accepts.
 
 Every hook may take:
 

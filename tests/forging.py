@@ -27,7 +27,21 @@ def statement(problem, proof, /, **changes):
     if problem.vertex_weights is not None:
         fields["vertex_weights"] = problem.vertex_weights
     if problem.kind == "cut":
-        fields |= {"limits": problem.limits, "fixed": np.array([*problem.fixed.items()], int).reshape(-1, 2)}
+        stated = problem._placement
+        fixed = [(vertex, label) for vertex, label in enumerate(stated.fixed) if label >= 0]
+        fields |= {
+            "limits": problem.limits,
+            "fixed": np.array(fixed, int).reshape(-1, 2),
+            "apart": problem.apart,
+        }
+        rules = {
+            "allowed": stated.allowed,
+            "groups": problem.groups,
+            "costs": problem.costs,
+            "home": problem.home,
+        }
+        fields |= {name: rule + np.uint8(0) for name, rule in rules.items() if rule is not None}
+        fields["max_moved"] = problem.max_moved
         fields |= {"nonempty": int(problem.nonempty), "connected": int(problem.connected)}
     else:
         fields |= {"parts": problem.parts, "max_side": problem.max_side}

@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -10,35 +11,64 @@ import numpy as np
 import mcframework as mc
 
 ALL_FEATURES = ("ranges", "vertex_weights", "nonempty", "connected")
+EVERY_FEATURE = (*ALL_FEATURES, "several_weights", "allowed", "together", "apart", "costs", "migration")
 
 
 def obeys(problem, labels):
-    weights = (
-        [1] * problem.n if problem.vertex_weights is None else list(map(Fraction, problem.vertex_weights))
+    table = np.ones(problem.n) if problem.vertex_weights is None else problem.vertex_weights
+    columns = [list(map(Fraction, column)) for column in table.reshape(problem.n, -1).T]
+    return (
+        all(map(partial(_within, labels), columns, problem.limits_by_weight))
+        and _meets_rules(problem, labels, columns[0])
+        and all(_has_shape(problem, labels, label) for label in range(problem.k - 1))
     )
-    slack = 0 if all(weight % 1 == 0 for weight in weights) else Fraction(1, 10**12)
-    for label, (least, most) in enumerate(problem.limits):
-        members = [vertex for vertex in range(problem.n) if labels[vertex] == label]
-        load, kept = sum(weights[vertex] for vertex in members), label < problem.k - 1
-        if not Fraction(least) * (1 - slack) <= load <= Fraction(most) * (1 + slack):
+
+
+def _slack(weights):
+    return 0 if all(weight % 1 == 0 for weight in weights) else Fraction(1, 10**12)
+
+
+def _within(labels, weights, limits):
+    slack = _slack(weights)
+    for label, (least, most) in enumerate(limits):
+        members = [weight for weight, own in zip(weights, labels, strict=True) if own == label]
+        if (members and not most) or not Fraction(least) * (1 - slack) <= sum(members) <= Fraction(most) * (
+            1 + slack
+        ):
             return False
-        if (members and not most) or (kept and problem.nonempty and not members):
+    return True
+
+
+def _has_shape(problem, labels, label):
+    if not (members := [vertex for vertex in range(problem.n) if labels[vertex] == label]):
+        return not problem.nonempty
+    return not problem.connected or nx.is_connected(
+        nx.from_scipy_sparse_array(problem.graph.adjacency[members][:, members])
+    )
+
+
+def _meets_rules(problem, labels, weights):
+    stated = problem._placement  # Without the fixings that the problem has derived.
+    if problem.max_moved is not None:
+        moved = sum(weight for weight, a, b in zip(weights, labels, problem.home, strict=True) if a != b)
+        if moved > Fraction(problem.max_moved) * (1 + _slack(weights)):
             return False
-        if kept and members and problem.connected:
-            inner = problem.graph.adjacency[members][:, members]
-            if not nx.is_connected(nx.from_scipy_sparse_array(inner)):
-                return False
-    return all(labels[vertex] == label for vertex, label in problem.fixed.items())
+    return (
+        all(label in (-1, labels[vertex]) for vertex, label in enumerate(stated.fixed))
+        and (stated.allowed is None or all(stated.allowed[each] for each in enumerate(labels)))
+        and all(len({labels[vertex] for vertex in group}) == 1 for group in problem.together)
+        and all(labels[u] != labels[v] for u, v in problem.apart)
+    )
 
 
 def partitions(problem):
     sets = [label for label, (_, most) in enumerate(problem.limits) if most]
-    choices = [sets if label < 0 else [label] for label in problem.fixed_labels]
+    choices = [sets if label < 0 else [label] for label in problem._placement.fixed]
     return [labels for labels in itertools.product(*choices) if obeys(problem, labels)]
 
 
 def optimum(problem):
-    return min(map(problem.cut, partitions(problem)), default=math.inf)
+    return min(map(problem.objective, partitions(problem)), default=math.inf)
 
 
 def assert_sound(problem, result):
@@ -51,7 +81,7 @@ def assert_sound(problem, result):
     assert result.exists in (None, best < math.inf)
     if result.labels is not None:
         assert obeys(problem, result.labels)
-        assert result.upper == problem.cut(result.labels)
+        assert result.upper == problem.objective(result.labels)
     return best
 
 

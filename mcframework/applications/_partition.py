@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 from ..model.errors import InfeasibleError, InputError
 from ..model.graph import with_vertex_weights
 from ..model.graph.vertex_weights import total_weight
-from ..model.limits.rules import count_pieces
-from ..model.problem import Problem, as_labels, in_vertex_order
+from ..model.limits.scale import count_pieces
+from ..model.problem import Problem
 from ..model.progress import Update
 from ..model.result import Result
+from ..model.vertices import as_labels, in_vertex_order
 from ._run import run
 
 DEFAULT_IMBALANCE = 0.03

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine.control import DEFAULT_SECONDS, Control
+from ..engine.insight import bound_if
 from ..engine.record import BARRED
 from ..engine.reductions import Poser, try_named_helpers
 from ..engine.run import Run
@@ -37,6 +37,7 @@ def run(
     cutoff: float | None = None,
     warm_start: Result | None = None,
     incumbent: ArrayLike | None = None,
+    max_moved: float | str | None = None,
     rounding: bool = True,
     bounding: bool = True,
     progress: Callable[[Update], Any] | None = None,
@@ -63,8 +64,9 @@ def run(
         cutoff: Stop as soon as ``lower`` reaches this.
         warm_start: An earlier result, from whose state the bounds continue. Sizes and fixings may differ;
             one for another graph is ignored.
-        incumbent: The labels of a known partition. Its cut is also a cutoff, and only that if it breaks a
-            fixing.
+        incumbent: The labels of a known partition. Its value is also a cutoff, and only that if it breaks
+            a fixing. One that breaks a limit or a rule is mended. The answer keeps its numbering of the sets.
+        max_moved: The most weight that may leave its set in ``incumbent``, or a percentage such as ``"5%"``.
         rounding: False asks for bounds and X alone.
         bounding: False asks for a partition alone.
         progress: Called on this thread with an ``Update`` as the run goes. A true value stops the run.
@@ -84,6 +86,7 @@ def run(
         raise InputError(f"warm_start is an earlier Result, not a {type(warm_start).__name__}")
     if fast and not rounding:
         raise InputError("fast=True asks for a solution alone, and rounding=False for none")
+    problem = starting_from(problem, incumbent, max_moved)
     work = begin(
         control, problem, select(problem.kind, plugins, exclude, rounding=rounding), options, incumbent
     )
@@ -106,6 +109,19 @@ def run(
     return result_of(work, work.fields())
 
 
+def starting_from(problem: Any, incumbent: Any, max_moved: Any) -> Any:
+    """Return the problem with the caller's partition as its home, unless it has one."""
+    if max_moved is not None and (incumbent is None or not isinstance(problem, Problem)):
+        raise InputError("a limit on the weight that moves needs the partition to start from, as incumbent")
+    if incumbent is None or not isinstance(problem, Problem):
+        return problem
+    return (
+        problem
+        if problem.home is not None and max_moved is None
+        else problem.moving_from(incumbent, max_moved)
+    )
+
+
 def begin(control: Control, problem: AnyProblem, chosen: Selection, options: Any, incumbent: Any) -> Run:
     work = Run.of(control, problem, chosen.plugins, resolve_options(chosen.plugins + chosen.helpers, options))
     work.cutoff, work.helpers, work.named = work.record.ceiling, chosen.helpers, chosen.named
@@ -116,18 +132,18 @@ def begin(control: Control, problem: AnyProblem, chosen: Selection, options: Any
         elif helper.name in chosen.named:
             work.record.row(helper.name)
     if incumbent is not None and isinstance(problem, Problem):
-        labels = problem._with(fixed_labels=np.full(problem.n, -1)).check(incumbent)
-        enter_incumbent(work, problem, labels)
+        if problem._unfixed().allows(incumbent):
+            enter_incumbent(work, problem, problem._sets(incumbent))
     elif incumbent is not None:
         work.record.add_solution(problem.check(incumbent))
     return work
 
 
 def enter_incumbent(work: Run, problem: Problem, labels: Any) -> None:
-    """Take a partition at the right sizes as a cutoff and, unless it breaks a fixing, as a solution."""
-    if ((problem.fixed_labels < 0) | (problem.fixed_labels == labels)).all():
+    """Take a partition of a wider problem as a cutoff and, if this one allows it, as a solution."""
+    if ((problem.fixed_labels < 0) | (problem.fixed_labels == labels)).all() and problem.allows(labels):
         work.record.add_solution(labels)
-    work.cutoff = closing_value(problem.cut(labels))
+    work.cutoff = closing_value(problem.objective(labels), problem.floor)
 
 
 def result_of(work: Run, fields: dict[str, Any]) -> Result:
@@ -148,4 +164,14 @@ def result_of(work: Run, fields: dict[str, Any]) -> Result:
     sizes = problem.sizes
     if problem.features:
         sizes, fields["limits"] = () if labels is None else problem.sizes_of(labels), problem.limits
-    return Result(sizes=sizes, labels=labels, X=work.best_X(), warm_start=warm, **fields)
+    if "several_weights" in problem.features:
+        fields["limits_by_weight"] = problem.limits_by_weight
+        fields["sizes_by_weight"] = None if labels is None else problem.sizes_by_weight(labels)
+    if problem._migration and labels is not None:
+        fields["moved"] = problem._migration.moved(labels)
+    fields |= {
+        "X": work.best_X(),
+        "bound_if": bound_if(work.record, work.insights),
+        "partitioned": problem.graph,
+    }
+    return Result(sizes=sizes, labels=labels, warm_start=warm, **fields)

@@ -1,23 +1,21 @@
-"""The bound that a proof gives for a cut problem, and the steps that only pass to other problems."""
+"""The bound that a proof gives for a cut problem."""
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
-import attrs
 import numpy as np
-import scipy.sparse as sp
 
-from ..model.limits.balance import Balance
 from ._balls import Ball
 from ._format import Reader, Record, require
 from ._instance import Instance, Value, fold
 from ._lifted import lifted
+from ._relaxations import RELAXATIONS
 from ._spectral import spectral
 
-_MOST_PADDING = 64  # Times the number of vertices.
 _MOST_NESTING = 16  # Of steps other than branches.
+_COUNT_COSTS: tuple[str, ...] = ()  # The steps whose value includes the costs. The others bound the cut.
 
 
 def cut_bound(instance: Instance, reader: Reader, nesting: int = 0) -> Value:
@@ -27,19 +25,34 @@ def cut_bound(instance: Instance, reader: Reader, nesting: int = 0) -> Value:
     waiting: list[Callable[[], Instance]] = [lambda: instance]
     while waiting:
         node, record = waiting.pop()(), reader.next()
-        if not node.room.possible:
+        if record.kind == "fixed" and node.possible and np.count_nonzero(node.room.most > 0) == 1:
+            node = node.fix(node.labels < 0, int(node.room.most.argmax()))
+        if not node.possible:
             reader.skip(record.parts)
         elif record.kind == "branch":
             vertex, sets = _branch(node, record)
             waiting += [partial(node.fix, vertex, label) for label in reversed(sets)]
-        elif record.kind in _RELAXATIONS:
-            least = min(
-                least, cut_bound(_RELAXATIONS[record.kind](node, record, reader), reader, nesting + 1)
-            )
-        else:
+        elif record.kind in RELAXATIONS:
+            relaxed = RELAXATIONS[record.kind](node, record, reader)
+            value = cut_bound(relaxed, reader, nesting + 1)
+            least = min(least, _with_floor(node, value) if relaxed.rules.costs is None else value)
+        elif record.kind in _COUNT_COSTS and node.rules.costs is not None:
             value = _step(record.kind)(node, record, reader)
-            least = min(least, value if value > 0 else 0)  # NaN, from an overflow, proves nothing.
+            least = min(least, value if value > node.floor else node.floor)
+        else:
+            least = min(least, _with_floor(node, _step(record.kind)(node, record, reader)))
     return least
+
+
+def _with_floor(instance: Instance, cut: Value) -> Value:
+    """Return a bound on the cut as one on the cut plus the costs. NaN, from an overflow, proves nothing."""
+    cut, weights = cut if cut > 0 else 0, instance.adjacency.data
+    if cut == math.inf or cut > float(Ball(weights).sum().high) / 2:
+        return math.inf
+    if instance.rules.costs is None:
+        return cut
+    whole = math.ceil(cut) if (weights == np.rint(weights)).all() else cut
+    return instance.floor if math.isinf(instance.floor) else Fraction(whole) + Fraction(instance.floor)
 
 
 def _step(kind: str) -> Callable[[Instance, Record, Reader], Value]:
@@ -60,11 +73,12 @@ def _step(kind: str) -> Callable[[Instance, Record, Reader], Value]:
 def fixed(instance: Instance) -> Value:
     """Return the cut among the fixed vertices, plus the least that each free one must cut against them."""
     labels, sets = instance.labels, np.flatnonzero(instance.room.most > 0)
-    if not instance.room.possible:
+    if not instance.possible:
         return math.inf
     if len(sets) <= 1:
         complete = instance.fix(labels < 0, int(sets.sum()))
-        return complete.known_cut() if instance.allows(complete.labels) else math.inf
+        allowed = complete.consistent and instance.allows(complete.labels)
+        return complete.known_cut() if allowed else math.inf
     if labels.max() < 0 or instance.removed in sets:
         return instance.known_cut()
     rows = (labels < 0) & (instance.adjacency @ (labels >= 0) > 0)
@@ -81,41 +95,5 @@ def _branch(instance: Instance, record: Record) -> tuple[int, list[int]]:
     taken = set(np.unique(labels).tolist())
     for label in set(np.flatnonzero(instance.room.most > 0).tolist()).difference(sets):
         mirrored = label not in taken and any(instance.twins(label, each) for each in set(sets) - taken)
-        require(mirrored or not instance.fix(vertex, label).room.possible, "a branch leaves out a set")
+        require(mirrored or not instance.fix(vertex, label).possible, "a branch leaves out a set")
     return vertex, sets
-
-
-def _widen(instance: Instance, record: Record, reader: Reader) -> Instance:
-    """Wider limits allow every labelling that these do."""
-    balance = instance.balance
-    least, most = (record.integers(name, balance.most.shape, 0, balance.total) for name in ("least", "most"))
-    require((least <= balance.least).all() and (most >= balance.most).all(), "it narrows a limit")
-    wider = Balance(balance.masses, least, most, balance.total)
-    return Instance(instance.adjacency, wider, instance.labels, np.column_stack((least, most)).tolist())
-
-
-def _pad(instance: Instance, record: Record, reader: Reader) -> Instance:
-    """Isolated vertices fill every labelling up to exact sizes. The last ``surplus`` of them are removed."""
-    n, balance, most = instance.n, instance.balance, _MOST_PADDING * (reader.graph.n + 1)
-    sizes, surplus = record.integers("sizes", balance.most.shape, 0, most), record.whole("surplus", 0, most)
-    require((balance.masses == 1).all(), "it pads a graph with vertex weights")
-    require((sizes >= balance.most).all() and sizes[-1] - surplus >= balance.most[-1], "it pads too little")
-    require((total := int(sizes.sum())) <= most, "it pads too much")
-    labels = np.concatenate(
-        (instance.labels, np.repeat([-1, instance.removed], [total - n - surplus, surplus]))
-    )
-    adjacency = sp.block_diag((instance.adjacency, sp.csr_array((total - n, total - n))), "csr")
-    return Instance.unweighted(sp.csr_array(adjacency), [(size, size) for size in sizes.tolist()], labels)
-
-
-def _renumber(instance: Instance, record: Record, reader: Reader) -> Instance:
-    """Vertex v is the former ``order[v]``."""
-    order = record.integers("order", (instance.n,), 0, instance.n - 1)
-    require(np.bincount(order, minlength=instance.n).all(), "its new numbering misses a vertex")
-    balance = attrs.evolve(instance.balance, masses=instance.balance.masses[order])
-    adjacency = instance.adjacency[order][:, order].sorted_indices()
-    labels, places = instance.labels[order], np.argsort(order)
-    return Instance(adjacency, balance, labels, instance.limits, lambda each: instance.allows(each[places]))
-
-
-_RELAXATIONS = {"widen": _widen, "pad": _pad, "renumber": _renumber}

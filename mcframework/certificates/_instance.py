@@ -1,4 +1,4 @@
-"""What a step speaks of: the least cut over all labellings within whole limits, with some vertices fixed."""
+"""What a step speaks of: the least cut, plus any costs, over all labellings within whole limits and rules."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..model.limits.balance import Balance, Integers
 from ..model.problem import Problem
 from ._balls import Ball, product
+from ._rules import Rules
 
 Floats = NDArray[np.float64]
 Value = float | Fraction  # A bound. It is infinite if there is no labelling.
@@ -23,20 +24,42 @@ class Instance:
     """The last set is the removed one, and a label of -1 marks a free vertex.
 
     Attributes:
-        limits: As they were stated. Kept sets with equal ones are *twins*: exchanging them changes nothing.
-        allows: A further test of a complete labelling.
+        limits: As they were stated, in all weights.
+        further: The masses and limits of any weights after the first.
+        fits: A further test of a complete labelling, which treats kept sets with equal limits alike.
+        consistent: False if the rules and the fixings clash.
     """
 
     adjacency: sp.csr_array
     balance: Balance
     labels: Integers
     limits: Sequence[Any]
-    allows: Callable[[Integers], bool] = lambda labels: True
+    further: tuple[Balance, ...] = ()
+    rules: Rules = attrs.Factory(Rules)
+    fits: Callable[[Integers], bool] = lambda labels: True
+    consistent: bool = True
 
     @staticmethod
     def of(problem: Problem) -> "Instance":
-        return Instance(
-            problem.adjacency, problem.balance, problem.fixed_labels, problem.limits, problem.allows
+        """Take the rules as they were stated, and nothing that the solver has drawn from them."""
+        stated, scales, (balance, *further) = problem._placement, problem._scales, problem.balances
+        limits = list(zip(*problem.limits_by_weight, strict=True))
+        plain = Instance(
+            problem.adjacency,
+            balance,
+            stated.fixed,
+            limits,
+            tuple(further),
+            fits=lambda each: not scales.fault(each),
+        )
+        domains = None
+        if stated.allowed is not None or len(stated.apart):
+            domains = np.tile(plain.open, (problem.n, 1)) & (
+                True if stated.allowed is None else stated.allowed
+            )
+        migration = None if problem.max_moved is None else problem._migration
+        return plain.settled(
+            stated.fixed, Rules(domains, stated.groups, stated.apart, problem.costs, migration)
         )
 
     @staticmethod
@@ -57,13 +80,38 @@ class Instance:
     def room(self) -> Balance:
         return self.balance.after(self.labels)
 
+    @property
+    def balances(self) -> tuple[Balance, ...]:
+        return self.balance, *self.further
+
+    @property
+    def open(self) -> NDArray[np.bool_]:
+        """Which sets may hold any vertex."""
+        return np.all([each.most > 0 for each in self.balances], axis=0)
+
+    @property
+    def possible(self) -> bool:
+        """False if there is plainly no labelling."""
+        rooms = self.room.possible and all(each.after(self.labels).possible for each in self.further)
+        return self.consistent and rooms and self.rules.affordable(self.labels)
+
+    @cached_property
+    def floor(self) -> float:
+        """At most what any labelling pays in costs."""
+        return self.rules.floor(self.labels, self.open)
+
+    def allows(self, labels: Integers) -> bool:
+        return self.rules.hold(labels) and self.fits(labels)
+
     @cached_property
     def edges(self) -> sp.coo_array:
         """Each edge once, in the order of its lower end and then its higher one."""
         return sp.triu(self.adjacency, 1, "csr").sorted_indices().tocoo()
 
     def twins(self, one: int, other: int) -> bool:
-        return max(one, other) < self.removed and self.limits[one] == self.limits[other]
+        """Whether exchanging two sets changes nothing, if neither holds a fixed vertex."""
+        equal = max(one, other) < self.removed and self.limits[one] == self.limits[other]
+        return equal and self.rules.alike(one, other, self.labels < 0)
 
     def apart(self, one: Any, other: Any) -> Any:
         """Return whether an edge between these labels is cut."""
@@ -72,7 +120,12 @@ class Instance:
     def fix(self, vertex: Any, label: int) -> "Instance":
         labels = self.labels.copy()
         labels[vertex] = label
-        return attrs.evolve(self, labels=labels)
+        return self.settled(labels, self.rules)
+
+    def settled(self, labels: Integers, rules: Rules) -> "Instance":
+        """Return it with these fixings and rules, and with all that follows from them."""
+        rules, labels, consistent = rules.settle(labels)
+        return attrs.evolve(self, labels=labels, rules=rules, consistent=consistent and self.consistent)
 
     def known_cut(self) -> Fraction:
         """Return the exact cut among the fixed vertices."""

@@ -16,9 +16,10 @@ from ..model.errors import FormatError, InputError
 from ..model.gap import gap_is_closed
 from ..model.graph import Graph
 from ..model.kinds import AnyProblem
-from ..model.problem import Position, Problem
+from ..model.problem import Problem
 from ..model.report.statement import statement_of
 from ..model.result import Guarantee
+from ..model.vertices import Position
 from ._cuts import cut_bound
 from ._format import Reader, Record, Rejected, check_envelope, require
 from ._instance import Instance, Value
@@ -133,12 +134,16 @@ def _check(graph: Graph, reader: Reader) -> Verification:
             raise Rejected(f"its partition is not allowed: {error}") from None
         upper, stated = problem.objective(labels), claim.number("upper")
         # Sums of decimals depend on their order.
-        same = stated == upper if problem.integer_valued else math.isclose(stated, upper, rel_tol=1e-12)
+        same = (
+            stated == upper
+            if problem.integer_valued
+            else abs(stated - upper) <= 1e-12 * max(upper, -problem.floor)
+        )
         require(same, f"its partition has the value {upper}, not {stated}")
-    lower, proved = claim.number("lower", 0), proved_bound(problem, reader)
+    lower, proved = claim.number("lower"), proved_bound(problem, reader)
     require(lower <= proved, f"it claims a bound of {lower}, but proves only {float(proved):.15g}")
     exists = True if labels is not None else False if lower >= problem.ceiling else None
-    optimal = upper is not None and gap_is_closed(lower, upper)
+    optimal = upper is not None and gap_is_closed(lower, upper, problem.floor)
     outcome = {"lower": lower, "upper": upper, "optimal": optimal, "exists": exists}
     guarantee = Guarantee.PROBABILISTIC if reader.probabilistic else Guarantee.RIGOROUS
     words = {"statement": statement_of(problem, **outcome), "kind": problem.kind, "guarantee": guarantee}
@@ -153,7 +158,9 @@ def _problem(graph: Graph, claim: Record) -> Any:
     require(
         values["digest"] == graph_digest(graph), f"{other} like this one, but other edges or edge weights"
     )
-    weights = claim.floats("vertex_weights", (n,), 0) if "vertex_weights" in claim.arrays else False
+    further = values.get("further_limits", [])
+    shape = (n, 1 + len(further)) if further else (n,)
+    weights = claim.floats("vertex_weights", shape, 0) if "vertex_weights" in claim.arrays else False
     if claim.kind == "separator":
         parts = claim.whole("parts", 2, 2**20)
         return kind_named("separator")(graph, claim.number("max_side", 0), parts, vertex_weights=weights)
@@ -162,5 +169,23 @@ def _problem(graph: Graph, claim: Record) -> Any:
     require(max(len(rows), len(values["limits"]) - _SPARE_SETS) <= n, "it has too many sets or fixings")
     fixed: Any = {Position(vertex): label for vertex, label in rows.tolist()}
     conditions: Any = {name: bool(claim.whole(name, 0, 1)) for name in ("nonempty", "connected")}
-    limits = [(least, most) for least, most in values["limits"]]
-    return Problem(graph, limits, fixed, vertex_weights=weights, **conditions)
+    limits = [[(least, most) for least, most in each] for each in (values["limits"], *further)]
+    rules = _rules(claim, n, k := len(limits[0]))
+    problem = Problem(
+        graph, limits if further else limits[0], fixed, vertex_weights=weights, **conditions, **rules
+    )
+    if "home" in claim.arrays:
+        return problem.moving_from(claim.integers("home", (n,), 0, k - 1), claim.number("max_moved", 0))
+    return problem
+
+
+def _rules(claim: Record, n: int, k: int) -> dict[str, Any]:
+    rules: dict[str, Any] = {"apart": claim.integers("apart", (None, 2), 0, n - 1)}
+    if "allowed" in claim.arrays:
+        rules["allowed"] = claim.integers("allowed", (n, k), 0, 1, bool)
+    if "groups" in claim.arrays:
+        groups = claim.integers("groups", (n,), 0, n - 1)
+        rules["together"] = np.column_stack((groups, np.arange(n)))[groups != np.arange(n)]
+    if "costs" in claim.arrays:
+        rules["costs"] = claim.floats("costs", (n, k))
+    return rules

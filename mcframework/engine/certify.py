@@ -17,7 +17,7 @@ from ..certificates._instance import Instance
 from ..certificates._verify import KINDS, graph_digest, guarded, proved_bound
 from ..io.output._atomic import atomic_output, check_writable
 from ..model.errors import InputError, is_interrupt
-from ..model.gap import round_lower
+from ..model.gap import add_below, round_lower
 from ..model.problem import Problem
 from ..model.proof import Proof
 from ..model.result import Guarantee, float_below
@@ -48,7 +48,8 @@ class Certifier:
         if problem.kind not in KINDS:
             raise InputError(f"there are no certificates for {problem.kind} problems")
         if isinstance(problem, Problem) and (problem.features or problem.fixed_labels.max() >= 0):
-            record.add_bound(float_below(fixed(Instance.of(problem))), Guarantee.RIGOROUS, None, (), _FIXED)
+            bound = add_below(float_below(fixed(Instance.of(problem))), problem.floor)
+            record.add_bound(bound, Guarantee.RIGOROUS, None, (), _FIXED)
 
     def keep(self, record: Record, claim: Claim) -> Stored | None:
         """Store the proof of a bound on a subproblem. If that fails, the bound must not count."""
@@ -100,7 +101,7 @@ class Certifier:
         raw = claim.raw if value == claim.value else value
         if not math.isclose(value, claim.value, rel_tol=0.01, abs_tol=record.problem.integer_valued):
             self._note(record, claim, f"its proof gives only {value:.10g}")
-        value = round_lower(value, record.problem.integer_valued)
+        value = round_lower(value, record.problem.integer_valued, record.floor)
         revised = attrs.evolve(claim, value=value, raw=raw, guarantee=guarantee)
         record.revise(claim, revised)
         self._checked[revised] = stored
@@ -122,11 +123,18 @@ def _statement(record: Record, proof: Any) -> Proof:
     if problem.vertex_weights is not None:
         fields["vertex_weights"] = problem.vertex_weights
     if isinstance(problem, Problem):
-        vertices = np.flatnonzero(problem.fixed_labels >= 0)
-        fields |= {
-            "limits": problem.limits,
-            "fixed": np.column_stack((vertices, problem.fixed_labels[vertices])),
+        placement, (limits, *further) = problem._placement, problem.limits_by_weight
+        vertices = np.flatnonzero(placement.fixed >= 0)
+        fields |= {"limits": limits, "fixed": np.column_stack((vertices, placement.fixed[vertices]))}
+        rules: dict[str, Any] = {
+            "further_limits": further or None,
+            "allowed": placement.allowed,
+            "groups": placement.groups,
         }
+        rules |= {"apart": problem.apart if len(problem.apart) else None, "costs": problem.costs}
+        if problem.max_moved is not None:
+            rules |= {"home": problem.home, "max_moved": problem.max_moved}
+        fields |= {name: rule for name, rule in rules.items() if rule is not None}
         fields |= {"nonempty": int(problem.nonempty), "connected": int(problem.connected)}
     else:
         fields |= {"parts": problem.parts, "max_side": problem.max_side}

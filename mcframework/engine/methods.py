@@ -26,7 +26,7 @@ class Gap(NamedTuple):
     """Where a run stands. A bound whose strength is above ``attained`` may hope to pass ``lower``.
 
     ``unit`` is the gain that is just worthwhile. ``spent`` is all the work so far, and ``left`` what the time
-    limit still has room for.
+    limit still has room for. All values are measured from the problem's floor.
     """
 
     lower: float
@@ -39,14 +39,15 @@ class Gap(NamedTuple):
     @classmethod
     def of(cls, run: Run, spent: float) -> "Gap":
         record, settings = run.record, run.control.settings
-        lower, upper = float(record.proved), float(min(record.upper, run.cutoff))
-        if upper >= record.ceiling:
+        upper = min(record.upper, run.cutoff)
+        unknown, lower, upper = upper >= record.ceiling, record.proved - record.floor, upper - record.floor
+        if unknown:
             upper = 2 * lower or 1.0
         leader = run.estimates.get(str(record.leader and record.leader.plugin))
         attained = min(lower / upper, leader.strength if leader else 1.0) if upper > 0 else 1.0
         unit = settings.worthwhile * min(upper, (upper - lower) / settings.narrow_gap)
         left = max(run.control.time_limit * run.threads - spent, settings.trial)
-        return cls(lower, upper, attained, max(unit, math.ulp(0.0)), spent, left)
+        return cls(float(lower), float(upper), attained, max(unit, math.ulp(0.0)), spent, left)
 
 
 class Method:
@@ -208,8 +209,9 @@ class Bound(Method):
     def _value(self) -> float:
         """A reduction's bounds are credited to the plugins that it poses problems to."""
         helpers = self.main.helpers if self.plugin.declaration.poses else ()
-        value = max(self.main.record.value_of(each.name) for each in (self.plugin, *helpers))
-        return min(max(value, 0.0), self.main.record.ceiling)
+        record = self.main.record
+        value = max(record.value_of(each.name) for each in (self.plugin, *helpers))
+        return max(min(value, record.ceiling) - record.floor, 0.0)
 
     def _ended(self, late: bool, called_off: bool) -> None:
         self.forecast, name = math.inf, self.plugin.name

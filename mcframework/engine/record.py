@@ -13,8 +13,11 @@ from ..machine import clock
 from ..model.errors import InputError, PluginError
 from ..model.gap import gap_is_closed, refutes, round_lower
 from ..model.kinds import AnyProblem, any_solution
+from ..model.numbering import renumbered
 from ..model.packing import Packing
+from ..model.problem import Problem
 from ..model.result import Guarantee, PluginReport, Status
+from ..model.vertices import locked
 from ..plugins.loading import Plugin
 
 BARRED = (Status.FAILED, Status.REFUTED)
@@ -72,7 +75,7 @@ class Record:
     """The best solution, the standing bounds, and a row for each plugin.
 
     Attributes:
-        leader: The claim behind ``lower``, or None while that is 0.
+        leader: The claim behind ``lower``, or None while that is the problem's ``floor``.
         proved: The best bound that is more than a plugin's word, and ``prover`` its claim. Only this
             calls off a search.
         witness: The least value counted so far, which may be that of a solution not kept.
@@ -85,7 +88,7 @@ class Record:
         self.best: Solution | None = None
         self.leader: Claim | None = None
         self.prover: Claim | None = None
-        self.lower = self.proved = self._zero = round_lower(0.0, problem.integer_valued)
+        self.lower = self.proved = self.floor = problem.floor
         self.witness, self.certifying = math.inf, False
         self._claims: dict[tuple[Any, ...], Claim] = {}
         self._events: list[tuple[float, Claim | None, float]] = []
@@ -100,7 +103,7 @@ class Record:
 
     @property
     def closed(self) -> bool:
-        return gap_is_closed(self.lower, self.upper)
+        return gap_is_closed(self.lower, self.upper, self.floor)
 
     @property
     def impossible(self) -> bool:
@@ -133,7 +136,7 @@ class Record:
         """Enter a bound, and return whether it stands."""
         if math.isnan(raw):
             raise PluginError("its bound is NaN")
-        value = min(round_lower(raw, self.problem.integer_valued), self.ceiling)
+        value = min(round_lower(raw, self.problem.integer_valued, self.floor), self.ceiling)
         claim = Claim(value, raw, guarantee, plugin, frozenset(premises), proof if self.certifying else None)
         if self._stands(claim) and self._keep(claim):
             doubtful = math.isinf(self.witness) and (guarantee is Guarantee.CLAIMED or raw == math.inf)
@@ -186,6 +189,12 @@ class Record:
             self.best, self.witness = solution, min(self.witness, solution.value)
             self.review()
             self._log(None, solution.value)
+
+    def keep_numbering(self) -> None:
+        """Number the best partition's sets as the caller's own partition does, as far as rules allow."""
+        problem = self.problem
+        if self.best and isinstance(problem, Problem) and problem.home is not None:
+            self.best = self.best._replace(labels=locked(renumbered(problem, self.best.labels)))
 
     def mark(self, name: str, status: Status | None, message: str | None = None) -> None:
         """Set a row's status. A refutation is final, and only that follows a failure."""
@@ -242,20 +251,20 @@ class Record:
         claims, integral = list(self._claims.values()), self.problem.integer_valued
         false = [each for each in claims if each.value > self.witness]
         for claim in sorted(false, key=lambda claim: (len(claim.premises), -claim.value)):
-            if self._stands(claim) and refutes(self.witness, claim.raw, integral):
+            if self._stands(claim) and refutes(self.witness, claim.raw, integral, self.floor):
                 jointly = f" together, {' and '.join(sorted(claim.premises))}" * (len(claim.premises) > 1)
                 message = f"{jointly} claimed {claim.raw:.16g}, but {self.witness:.16g} is attained".strip()
                 for name in claim.premises:
                     self.row(name).status, self.row(name).message = Status.REFUTED, message
-        standing = [claim for claim in claims if claim.value > 0 and self._counts(claim)]
+        standing = [claim for claim in claims if claim.value > self.floor and self._counts(claim)]
         first = self.leader and self.leader.plugin  # It keeps the credit if another only draws level.
         standing.sort(
             key=lambda claim: (-claim.value, -RANK[claim.guarantee], claim.plugin != first, -claim.raw)
         )
         self.leader = standing[0] if standing else None
-        self.lower = min(self.leader.value, self.witness) if self.leader else self._zero
+        self.lower = min(self.leader.value, self.witness) if self.leader else self.floor
         self.prover = next((each for each in standing if RANK[each.guarantee]), None)
-        self.proved = self.prover.value if self.prover else self._zero
+        self.proved = self.prover.value if self.prover else self.floor
 
     def fields(self) -> dict[str, Any]:
         """Return the fields of a ``Result`` that tell the outcome."""
@@ -266,6 +275,7 @@ class Record:
             "names": self.problem.graph.names,
             "lower": self.lower,
             "upper": self.best and self.best.value,
+            "floor": self.floor,
             "exists": True if self.best else False if self.impossible else None,
             "bounds": [self._report(name, row) for name, row in self.rows.items()],
             "guarantee": self.leader.guarantee if self.leader else Guarantee.RIGOROUS,
@@ -308,7 +318,7 @@ class Record:
 
     def _history(self) -> tuple[tuple[float, float, float | None], ...]:
         history: list[tuple[float, float, float | None]] = []
-        lower, upper = self._zero, None
+        lower, upper = self.floor, None
         for seconds, claim, value in self._events:
             if claim is None and (upper is None or value < upper):
                 upper = value

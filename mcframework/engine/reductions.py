@@ -83,7 +83,11 @@ def try_named_helpers(run: Run) -> None:
     idle = [each for each in run.helpers if each.name in run.named and record.row(each.name).status is None]
     if any(each.bounds for each in idle) and not run.control.interrupted:
         for plugin in run.plugins:
-            if plugin.declaration.poses and plugin.bounds and not mismatch(plugin, record.problem):
+            if (
+                plugin.declaration.poses
+                and plugin.bounds
+                and not mismatch(plugin, record.problem, run.stand_in)
+            ):
                 run.relax(plugin, min(run.deadline, clock.now() + run.control.settings.trial), 1.0)
     for plugin in idle:
         record.pass_over(plugin.name, "it was posed no problem")

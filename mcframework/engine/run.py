@@ -25,6 +25,7 @@ from ..plugins.loading import Plugin, describe
 from ..plugins.returns import DOES_NOT_APPLY, Array, as_bound, as_estimate, as_offers, uniform_X
 from ..plugins.stand_in import StandIn
 from .control import Control
+from .insight import Insight, standing
 from .record import BARRED, RANK, Record
 
 _NEAR_THE_END = 0.15  # Of the time limit. A plugin may stop this early, if its next step would not fit.
@@ -48,7 +49,7 @@ class Run:
         helpers: The plugins for the problems that reductions pose.
         named: The names of the plugins that the caller chose.
         halt: Hears of each report and of the work since the last, and says with which status to stop.
-        states: Each plugin's warm start, and ``offers`` its latest X.
+        states: Each plugin's warm start, ``offers`` its latest X, and ``insights`` the rest of its bound.
         stamina: The effort for which exact searches are to plan.
         unfinished: The plugins that the clock has kept from finishing.
         stopped_early: Methods could have gone on, but that no longer paid.
@@ -71,6 +72,7 @@ class Run:
     stopped_early: bool = False
     states: dict[str, Any] = attrs.Factory(dict)
     offers: dict[str, Array] = attrs.Factory(dict)
+    insights: dict[str, Insight] = attrs.Factory(dict)
     unfinished: set[str] = attrs.Factory(set)
     short_of_memory: set[str] = attrs.Factory(set)
     calls: Counter[tuple[str, str]] = attrs.Factory(Counter)
@@ -97,7 +99,7 @@ class Run:
     @property
     def goal(self) -> float:
         """The bound at which there is nothing left to do."""
-        return min(self.cutoff, closing_value(self.record.upper))
+        return min(self.cutoff, closing_value(self.record.upper, self.record.floor))
 
     @property
     def settled(self) -> bool:
@@ -116,6 +118,8 @@ class Run:
         control, record, certifier = self.control, self.record, self.control.certifier
         if self.rounding:
             record.ensure_solution()
+        standing(record, self.insights)
+        record.keep_numbering()
         status = self.status
         fields: dict[str, Any] = {"repeatable": not control.timed and (self.remaining > 0 or control.fast)}
         fields |= {"time_limit": control.given_limit, "stopped_early": self.stopped_early}
@@ -129,7 +133,11 @@ class Run:
         )
         if control.interrupted:
             status, fields["repeatable"] = Status.INTERRUPTED, False
-        return record.fields() | fields | {"status": status, "compile_seconds": control.compile_seconds}
+        fields = record.fields() | fields | {"status": status, "compile_seconds": control.compile_seconds}
+        for index, row in enumerate(fields["bounds"]):
+            if (insight := self.insights.get(row.plugin)) and insight.details:
+                fields["bounds"][index] = attrs.evolve(row, details=insight.details)
+        return fields
 
     def _certify(self) -> dict[str, Any]:
         """The first Ctrl-C ends the run, and only a second one gives up the certificate."""
@@ -208,7 +216,7 @@ class Run:
 
     def admit(self, plugin: Plugin, objection: Callable[[Plugin], str | None] = lambda plugin: None) -> bool:
         """Whether the plugin can be called: it loaded, has declared such problems, and fits in memory."""
-        reason = mismatch(plugin, self.record.problem)
+        reason = mismatch(plugin, self.record.problem, self.stand_in)
         if plugin.error is not None:
             self.record.mark(plugin.name, Status.FAILED, plugin.error)
         elif reason := reason or objection(plugin):
@@ -236,13 +244,13 @@ class Run:
             watchful = not plugin.declaration.counts_work and plugin.arguments & {"progress", "deadline"}
             overdue = bool(watchful) and clock.now() >= deadline
             self.set_late(plugin, bound is not None and (bound.status is Status.TIME_LIMIT or overdue))
-            if bound is None or not self._accept(name, bound, shown):
+            if bound is None or not self._accept(plugin, bound, shown):
                 return []
             state = bound.state
         if "approximate_X" in plugin.hooks and isinstance(problem, Problem):
             offers = self._call(plugin, "approximate_X", deadline, partial(as_offers, problem), state=state)
         if offers:
-            offers = [X[: record.problem.n] for X in offers]
+            offers = [shown.rows(X) for X in offers]
             self.offers[name] = offers[0]
             if record.row(name).status in (None, Status.SKIPPED):
                 record.mark(name, Status.CONVERGED)
@@ -267,9 +275,9 @@ class Run:
             elif row.status is not Status.INTERRUPTED:
                 record.mark(name, Status.TIME_LIMIT if late else Status.CONVERGED)
 
-    def _accept(self, name: str, bound: Bound, shown: StandIn) -> bool:
+    def _accept(self, plugin: Plugin, bound: Bound, shown: StandIn) -> bool:
         """Enter a bound. Return whether the plugin should be asked for its X."""
-        record = self.record
+        record, name = self.record, plugin.name
         if bound.status in BARRED:
             record.mark(name, Status.FAILED, bound.message or "lower_bound reported a failure")
         elif bound.status is not Status.SKIPPED or record.claim_of(name) is None:
@@ -282,7 +290,13 @@ class Run:
         if bound.status is Status.INTERRUPTED:
             self.control.interrupted = True
         if bound.value is not None:
-            record.add_bound(bound.value, bound.guarantee, name, [name], shown.proof(bound.proof))
+            record.add_bound(
+                shown.bound(bound.value), bound.guarantee, name, [name], shown.proof(bound.proof)
+            )
+        if (bound.details or bound.bound_if is not None) and (
+            insight := self._guard(plugin, "lower_bound", lambda: Insight.of(bound, shown))
+        ):
+            self.insights[name] = insight
         self.control.notify(record, name)
         return not record.barred(name)
 
@@ -300,11 +314,12 @@ class Run:
         counted = 0.0
 
         def update(progress: Progress) -> None:
-            progress.lower = record.proved  # Not a bare claim: it is the search that would refute that.
+            # Not a bare claim: it is the search that would refute that.
+            progress.lower = shown.target(record.proved) if shown.bounds_carry_over else shown.problem.floor
             if progress.incumbent is None or record.best is not seen[0]:
                 progress.incumbent, seen[0] = shown.incumbent(record.labels), record.best
             if hook_name == "lower_bound":
-                goal = self.goal if closing else self.cutoff
+                goal = shown.target(self.goal if closing else self.cutoff)
                 progress.cutoff = float(pruning_threshold(goal, shown.problem.integer_valued))
 
         def listen(value: Any, guarantee: Guarantee, labels: Any, iteration: int | None) -> Status | None:
@@ -365,7 +380,7 @@ class Run:
         credited = weakest.plugin if weakest else plugin.name
         if not (plugin.declaration.poses and type(value) is int):  # Its step may be one that no double takes.
             value = float_below(value)
-        record.add_bound(value, guarantee, credited, premises, shown.proof(progress.proof))
+        record.add_bound(shown.bound(value), guarantee, credited, premises, shown.proof(progress.proof))
 
     def _guard(self, plugin: Plugin, what: str, action: Callable[[], Any]) -> Any:
         start = clock.now()

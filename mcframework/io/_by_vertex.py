@@ -13,7 +13,7 @@ from ..model.errors import InputError
 from ..model.graph import Graph, for_its_vertices
 from ..model.graph.columns import WEIGHT, heading
 from ..model.graph.vertex_weights import checked
-from ..model.problem import Position
+from ..model.vertices import Position
 from ..model.wording import quoted
 from . import _formats
 from ._limits import MOST_EMPTY_SETS

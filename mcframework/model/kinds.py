@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from .entry_points import KINDS
 from .graph import Graph, with_vertex_weights
 from .packing import Packing, pack
-from .problem import Problem, as_labels, in_vertex_order
+from .problem import Problem
 from .result import Result
+from .vertices import as_labels, in_vertex_order
 
 
 class BaseProblem:
@@ -63,6 +64,11 @@ class BaseProblem:
     def integer_valued(self) -> bool:
         """Whether every solution's value is an ``int``, so that bounds may be rounded up."""
         return True
+
+    @property
+    def floor(self) -> Any:
+        """A value that no solution is below."""
+        return 0 if self.integer_valued else 0.0
 
     @property
     def ceiling(self) -> Any:

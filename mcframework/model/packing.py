@@ -1,18 +1,17 @@
-"""Some partition within a problem's limits, whatever it cuts. With vertex weights that is bin packing."""
+"""Some partition within a problem's limits and rules, whatever it cuts. With weights that is bin packing."""
 
 import heapq
 import itertools
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .assignment import Assignment
 from .limits.balance import Balance, Integers
 from .problem import Problem
 
 _SEARCH_STEPS = 300_000  # Sets tried, over all vertices: some tenths of a second.
-_STEPS_PER_CHECK = 150  # A complete partition is checked by the problem, which takes as long as so many.
 _MOST_EXCHANGES = 200
 
 
@@ -27,20 +26,23 @@ def pack(problem: Problem, near: NDArray[np.integer] | None = None, steps: int =
     """Return a partition that the problem allows, if one is found.
 
     Args:
-        near: Labels to keep as far as the limits allow.
-        steps: For the exhaustive search, which follows if a greedy packing with exchanges fails.
+        near: Labels to keep as far as the limits allow. By default the problem's ``home``.
+        steps: For the exhaustive search, which follows if a greedy packing with exchanges fails. Where
+            that knows nothing of some rule, the search may take one descent more.
     """
     room, labels = problem.room, problem.fixed_labels.copy()
     free = np.flatnonzero(labels < 0)
-    if not room.possible:
+    if not all(each.possible for each in problem.rooms):
         return Packing(None, True)
-    masses = room.masses[free]
+    masses, near = room.masses[free], problem.home if near is None else near
     for start in ([] if near is None else [near[free].astype(np.int64)]) + [None]:
         chosen = _greedy(masses, room) if start is None else _trimmed(masses, room, start)
         labels[free] = exchange(masses, room.least, room.most, chosen)
         if problem.allows(labels):
             return Packing(labels)
-    return _search(problem, free[np.argsort(-masses, kind="stable")], steps)
+    if not {"allowed", "together", "apart", "several_weights"}.isdisjoint(problem.features):
+        steps += (len(free) + 1) * problem.k
+    return Packing(*Assignment(problem, near).search(steps))
 
 
 def fill_counts(room: Balance) -> Integers:
@@ -138,47 +140,3 @@ def exchange(
                 break
     labels[order] = labels.copy()
     return labels[:count]
-
-
-def _search(problem: Problem, order: Integers, steps: int) -> Packing:
-    """Try every assignment that the masses allow, heaviest vertex first."""
-    room, labels, k = problem.room, problem.fixed_labels.copy(), problem.k
-    masses, spaces, needs = room.masses[order].tolist(), room.most.tolist(), room.least.tolist()
-    left = [*np.cumsum(masses[::-1], dtype=np.int64)[::-1].tolist(), 0]
-    counts = np.bincount(labels + 1, minlength=k + 1)[1:].tolist()
-    by_mass_alone = room.exact and not problem.connected
-
-    def choices(depth: int) -> Iterator[int]:
-        """Sets that nothing tells apart are tried once."""
-        seen = set()
-        if sum(need for need in needs if need > 0) <= left[depth]:
-            for label in sorted(range(k), key=lambda label: -spaces[label]):
-                like: object = (spaces[label], max(needs[label], 0))
-                if not by_mass_alone:
-                    like = label if counts[label] or label == k - 1 else problem.limits[label]
-                if spaces[label] >= masses[depth] and like not in seen:
-                    seen.add(like)
-                    yield label
-
-    def place(depth: int, label: int, sign: int) -> None:
-        spaces[label] -= sign * masses[depth]
-        needs[label] -= sign * masses[depth]
-        counts[label] += sign
-        labels[order[depth]] = label if sign > 0 else -1
-
-    stack = [choices(0)] if masses else []
-    while stack and (steps := steps - k) > 0:
-        depth = len(stack) - 1
-        if labels[order[depth]] >= 0:
-            place(depth, int(labels[order[depth]]), -1)
-        if (label := next(stack[-1], None)) is None:
-            stack.pop()
-            continue
-        place(depth, label, 1)
-        if depth + 1 < len(masses):
-            stack.append(choices(depth + 1))
-        elif max(needs) <= 0:
-            if problem.allows(labels):
-                return Packing(labels)
-            steps -= _STEPS_PER_CHECK + problem.n // 10
-    return Packing(None, not stack)

@@ -10,12 +10,15 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from .boundaries import halo
 from .entry_points import kind_named
 from .errors import InputError
 from .gap import gap_is_closed, relative_gap
 from .wording import plain_names
 
 SCHEMA = 1
+_NESTED = ("limits", "sizes_by_weight", "limits_by_weight")
+_OPTIONAL = (*_NESTED, "moved", "nodes", "incumbent_cut", "disconnected", "certificate", "check_seconds")
 
 
 class Status(StrEnum):
@@ -74,6 +77,8 @@ class Bound:
         state: Anything picklable. It is passed to the same plugin's ``approximate_X`` as ``state``, and to
             its ``lower_bound`` in a later run as ``warm_start``.
         proof: The ``Proof`` of ``value``, unless ``progress`` has had it. A certificate needs one.
+        bound_if: An n × k array. No partition that has vertex v in set i is below its entry (v, i).
+        details: Whatever else it has found out, such as duals, for the plugin's row of ``Result.bounds``.
     """
 
     value: float | None = attrs.field(converter=attrs.converters.optional(float_below))
@@ -83,6 +88,8 @@ class Bound:
     iterations: int | None = attrs.field(default=None, kw_only=True, converter=attrs.converters.optional(int))
     state: Any = attrs.field(default=None, kw_only=True, repr=False)
     proof: Any = attrs.field(default=None, kw_only=True, repr=False)
+    bound_if: Any = attrs.field(default=None, kw_only=True, repr=False)
+    details: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, repr=False, converter=dict)
 
     @classmethod
     def skipped(cls, reason: str) -> Self:
@@ -98,6 +105,7 @@ class PluginReport:
         value: Its lower bound, unrounded.
         upper: The least cut that it found, or that was rounded from its X.
         seconds: The time in its own hooks.
+        details: Its own duals, matrix or eigenvalues, for the problem that it was shown. Not stored in JSON.
     """
 
     plugin: str
@@ -108,6 +116,7 @@ class PluginReport:
     seconds: float = 0.0
     message: str | None = None
     iterations: int | None = None
+    details: Mapping[str, Any] = attrs.field(factory=dict, repr=False, eq=False)
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -115,14 +124,19 @@ class Result:
     """A partition, and a proof of how far from optimal it can be.
 
     Attributes:
-        lower: The best valid bound: at least 0, and rounded up when all weights are integers.
-        upper: The cut of ``labels``, counted by the core. None if no partition was asked for, or found.
+        lower: The best valid bound: at least ``floor``, and rounded up when all values are integers.
+        upper: The cut of ``labels`` plus any costs, counted by the core. None if no partition was asked for,
+            or found.
+        floor: The least that the vertices can cost, which is 0 without costs.
         exists: True with a partition, False if it is proved that there is none, and otherwise None. If there
             is none, ``lower`` exceeds the weight of all edges.
         sizes: The size of each set, which with vertex weights is its weight. With ranges or weights, these
-            are the partition's own, and ``limits`` has the least and the most that were allowed.
+            are the partition's own, and ``limits`` has the least and the most that were allowed. With
+            several weights both are of the first, and ``sizes_by_weight`` and ``limits_by_weight`` have all.
         labels: Each vertex's set, 0..k-1; k-1 is the removed set.
         X: The n × k fractional partition of the strongest relaxation that offered one.
+        bound_if: An n × k array, if a bound has given one. No partition with v in set i is below its (v, i).
+        moved: The weight that has left its set in the caller's own partition, if there is one.
         bounds: A report per plugin.
         guarantee: What ``lower`` rests on.
         assurance: Who vouches for ``lower``: it is ``checked`` by the checker of certificates, proved by a
@@ -156,6 +170,11 @@ class Result:
         default=attrs.Factory(lambda self: None if self.upper is None else True, takes_self=True), repr=False
     )
     limits: tuple[tuple[float, float], ...] | None = attrs.field(default=None, repr=False)
+    sizes_by_weight: tuple[tuple[float, ...], ...] | None = attrs.field(default=None, repr=False)
+    limits_by_weight: tuple[Any, ...] | None = attrs.field(default=None, repr=False)
+    floor: float = attrs.field(default=0, repr=False)
+    moved: float | None = attrs.field(default=None, repr=False)
+    bound_if: NDArray[np.float64] | None = attrs.field(default=None, repr=False)
     labels: NDArray[np.int64] | None = attrs.field(default=None, repr=False)
     X: NDArray[np.float64] | None = attrs.field(default=None, repr=False)
     bounds: tuple[PluginReport, ...] = attrs.field(default=(), converter=_as_tuple, repr=False)
@@ -176,6 +195,7 @@ class Result:
     certificate: str | None = attrs.field(default=None, repr=False)
     check_seconds: float | None = attrs.field(default=None, repr=False)
     _warm_start: tuple[str, Mapping[str, Any]] | None = attrs.field(default=None, repr=False)
+    _partitioned: Any = attrs.field(default=None, repr=False)
     _names: Sequence[Hashable] | None = attrs.field(default=None, repr=False)
 
     @property
@@ -188,32 +208,46 @@ class Result:
         """Vertex name → set, or None without a partition."""
         return None if self.labels is None else dict(zip(self.names, self.labels.tolist(), strict=True))
 
+    def halo(self, part: int, layers: int = 1, *, graph: Any = None) -> NDArray[np.int64]:
+        """Return the positions of the vertices outside a part that are at most so many edges from it.
+
+        Args:
+            graph: Needed only for a result that was stored, which holds none.
+        """
+        if self.labels is None:
+            raise InputError("there is no partition, and so no halo")
+        if graph is None and self._partitioned is None:
+            raise InputError("this result holds no graph; give it as graph=")
+        return halo(self._partitioned if graph is None else graph, self.labels, len(self.sizes), part, layers)
+
     @property
     def rel_gap(self) -> float | None:
-        """(upper − lower) / (upper + lower); 0 when they are equal, and None without a partition."""
-        return None if self.upper is None else relative_gap(self.lower, self.upper)
+        """(upper − lower) / (upper + lower), from a negative floor if any. None without a partition."""
+        return None if self.upper is None else relative_gap(self.lower, self.upper, self.floor)
 
     @property
     def optimal(self) -> bool:
         """Whether the bounds meet: exactly for integer weights, and to 1e-9 relative otherwise."""
-        return self.upper is not None and gap_is_closed(self.lower, self.upper)
+        return self.upper is not None and gap_is_closed(self.lower, self.upper, self.floor)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints: plain values, none of them NaN or infinite."""
         data: dict[str, Any] = {"schema": SCHEMA, "kind": self.kind}
         for field in attrs.fields(type(self)):
-            if field.name != "X" and not field.name.startswith("_"):
+            if field.name not in ("X", "bound_if") and not field.name.startswith("_"):
                 data[field.name] = _plain(getattr(self, field.name))
-        for name in ("nodes", "limits", "incumbent_cut", "disconnected", "certificate", "check_seconds"):
+        for name in _OPTIONAL:
             if data[name] is None:
                 del data[name]
+        if not self.floor:
+            del data["floor"]
         if not (isinstance(self.names, range) and self.names == range(self.n)):
             data["names"] = plain_names(self.names)
         return data | {"rel_gap": self.rel_gap, "optimal": self.optimal}
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Rebuild a result from ``to_dict`` or parsed ``--json`` output, which hold no X or warm start.
+        """Rebuild a result from ``to_dict`` or parsed ``--json`` output, without X, warm start or graph.
 
         It comes back as the class of its kind.
         """
@@ -234,8 +268,7 @@ class Result:
                 if values.get(name) is not None:
                     values[name] = np.array(values[name], dtype=np.int64)
             values["bounds"] = [PluginReport(**_known_fields(PluginReport, row)) for row in data["bounds"]]
-            if values.get("limits") is not None:
-                values["limits"] = tuple(map(tuple, values["limits"]))
+            values |= {name: _tuples(values[name]) for name in _NESTED if name in values}
             values["history"] = tuple(map(tuple, data.get("history", ())))
             return own(**values)
         except (KeyError, TypeError, ValueError) as error:
@@ -251,6 +284,10 @@ def _known_fields(cls: type, data: Mapping[str, Any]) -> dict[str, Any]:
     return {name: data[name] for name in attrs.fields_dict(cls) if name in data}
 
 
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list | tuple) else value
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
@@ -259,5 +296,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     if isinstance(value, PluginReport):
-        return {name: _plain(item) for name, item in attrs.asdict(value).items()}
+        return {
+            field.name: _plain(getattr(value, field.name)) for field in attrs.fields(PluginReport) if field.eq
+        }
     return value

@@ -1,22 +1,22 @@
 """Why a plugin cannot be shown a problem, judged from its declaration alone."""
 
+from collections.abc import Callable
+
 from ..machine.resources import available_memory
 from ..model.kinds import AnyProblem
-from ..model.problem import Problem
 from .declaration import CONDITIONS, Estimate
 from .loading import Plugin
-from .stand_in import can_pad
+from .stand_in import StandIn
 
 _MEMORY_WORTH_CHECKING = 50e6  # Asking the system costs more than a small run.
 
 
-def mismatch(plugin: Plugin, problem: AnyProblem) -> str | None:
+def mismatch(plugin: Plugin, problem: AnyProblem, stand_in: Callable[[Plugin], StandIn]) -> str | None:
     if not plugin.takes(problem.kind):
         return f"it is for {' and '.join(plugin.declaration.kinds)} problems only"
-    missing = [each for each in problem.features if each not in (*plugin.declaration.features, *CONDITIONS)]
-    if not missing or (missing == ["ranges"] and isinstance(problem, Problem) and can_pad(problem)):
-        return None
-    return f"it does not handle {' or '.join(missing).replace('_', ' ')}"
+    declared = (*plugin.declaration.features, *CONDITIONS)
+    missing = [each for each in stand_in(plugin).problem.features if each not in declared]
+    return f"it does not handle {' or '.join(missing).replace('_', ' ')}" if missing else None
 
 
 def lack_of_memory(plugin: Plugin, estimate: Estimate) -> str | None:

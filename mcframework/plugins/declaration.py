@@ -5,8 +5,10 @@ from typing import Any
 
 import attrs
 
-CONDITIONS = ("nonempty", "connected")  # A bound holds without them.
-FEATURES = ("ranges", "vertex_weights", *CONDITIONS)
+# A bound holds without the conditions and the rules, if costs give way to their floor.
+CONDITIONS = ("nonempty", "connected")
+RULES = ("allowed", "together", "apart", "costs", "migration")
+FEATURES = ("ranges", "vertex_weights", "several_weights", *CONDITIONS, *RULES)
 
 
 def _names(value: str | Iterable[str]) -> tuple[str, ...]:
@@ -59,8 +61,9 @@ class Declaration:
         kinds: The problems that it takes: ``cut`` (a ``Problem``), ``separator``, ``bandwidth``, or the
             ``kind`` of another ``BaseProblem``. It is shown no other.
         poses: For a reduction, the kinds of the problems that it hands to its hooks' argument ``pose``.
-        features: Those of ``ranges``, ``vertex_weights``, ``nonempty`` and ``connected`` that it handles. It
-            is shown no problem whose ``features`` hold another, but where possible a relaxation without it.
+        features: Those of ``ranges``, ``vertex_weights``, ``several_weights``, ``nonempty``, ``connected``,
+            ``allowed``, ``together``, ``apart``, ``costs`` and ``migration`` that it handles. It is shown no
+            problem whose ``features`` hold another, but where possible a relaxation without it.
         searches: It does more with more ``effort``, and may get the uniform X as a broadcast view. With a
             ``lower_bound`` it is an exact search, which closes the gap given enough effort.
         counts_work: It adds to ``progress.work`` and reports often. The default run then lets it rest in

@@ -20,10 +20,11 @@ from ..model.kinds import AnyProblem, BaseProblem
 from ..model.problem import Problem
 from ..model.result import PluginReport, Result, Status
 from ..plugins import registry
+from ..plugins.declaration import RULES
 from ..plugins.loading import Plugin, describe
 from ..plugins.selection import Selection
-from ._enumeration import Enumeration, enumerate_optimum
-from ._problems import fix_some, problems_of_kind, some_labels
+from ._enumeration import Enumeration, enumerate_optima, enumerate_optimum
+from ._problems import fix_some, problems_of_kind, some_labels, with_features
 from ._shrinking import shrink, source_of
 
 
@@ -114,7 +115,7 @@ class _Subject:
         row = result.bounds[0]
         self.answered |= (
             row.value is not None
-            or result.lower > 0
+            or result.lower > problem.floor
             or (result.upper is not None and self.plugin.rounds)
             or result.X is not None
         )
@@ -131,11 +132,11 @@ class _Subject:
         return None
 
     def early_stops(self, problem: AnyProblem) -> str | None:
-        optimum = min(enumerate_optimum(problem)[0], problem.ceiling)
+        span = min(enumerate_optimum(problem)[0], problem.ceiling) - problem.floor
         stops: dict[str, dict[str, Any]] = {
             "with no time": {"time_limit": 0},
-            "at a low cutoff": {"cutoff": optimum / 2},
-            "at a cutoff out of reach": {"cutoff": 2 * optimum + 1},
+            "at a low cutoff": {"cutoff": problem.floor + span / 2},
+            "at a cutoff out of reach": {"cutoff": problem.floor + 2 * span + 1},
             "when told to stop": {"progress": lambda update: update.iteration is not None},
         }
         for when, arguments in stops.items():
@@ -152,11 +153,22 @@ class _Subject:
         else:
             others = {
                 "other sizes": Problem(
-                    problem.graph, problem.sizes[::-1], vertex_weights=problem.vertex_weights
+                    problem.graph,
+                    sizes
+                    if len(sizes := [each[::-1] for each in problem.limits_by_weight]) > 1
+                    else problem.sizes[::-1],
+                    vertex_weights=problem.vertex_weights,
                 ),
-                "fewer fixings": problem._with(fixed_labels=np.full(problem.n, -1)),
+                "fewer fixings": problem._unfixed(),
                 "more fixings": _with_fixings(problem, 1),
             }
+            if ruled := [each for each in RULES if each in self.plugin.declaration.features]:
+                others["other rules"] = with_features(
+                    Problem(problem.graph, [problem.n // 2, "rest", *[0] * (problem.k - 2)]),
+                    ruled,
+                    0,
+                    np.random.default_rng(self.seed),
+                )
             if problem.features:
                 others["exact sizes"] = Problem(
                     problem.graph, [problem.n // 2, "rest", *[0] * (problem.k - 2)]
@@ -243,17 +255,27 @@ def _incumbents(problem: BaseProblem) -> list[NDArray[np.int64]]:
 def _fault(problem: AnyProblem, result: Result) -> str | None:
     row = result.bounds[0]
     # A row shows no infinite bound, and none that a reduction has drawn from other plugins.
-    value = max(filter(None, (row.value, result.lower)), default=None)
-    if value is not None:
+    value = max(result.lower, result.lower if row.value is None else row.value)
+    if value > problem.floor:
         optimum, labels = enumerate_optimum(problem)
         attains = f"the partition {labels.tolist()} cuts {optimum!r}"
-        if problem.kind != "cut":
+        if problem.kind != "cut" or "costs" in problem.features:
             attains = f"the solution {labels.tolist()} attains {optimum!r}"
-        if optimum < math.inf and (
-            refutes(optimum, value, problem.integer_valued) or value > optimum + 1e-9 * (1 + optimum)
-        ):
+        if _exceeds(problem, value, optimum):
             return f"its bound is {value!r}, but {attains}"
+    if isinstance(problem, Problem) and result.bound_if is not None:
+        for (vertex, label), optimum in np.ndenumerate(enumerate_optima(problem)):
+            if _exceeds(problem, value := float(result.bound_if[vertex, label]), optimum := float(optimum)):
+                place = f"vertex {vertex} in set {label}"
+                return f"its bound_if is {value!r} for {place}, but that attains {optimum!r}"
     return _failure(row)
+
+
+def _exceeds(problem: AnyProblem, value: float, optimum: float) -> bool:
+    if optimum == math.inf:
+        return False
+    noise = 1e-9 * (1 + max(optimum, -problem.floor))
+    return refutes(optimum, value, problem.integer_valued, problem.floor) or value > optimum + noise
 
 
 def _failure(row: PluginReport) -> str | None:

@@ -22,9 +22,17 @@ def enumerate_optimum(problem: AnyProblem) -> tuple[float, NDArray[np.int64]]:
     Where no solution exists, the value is infinite and the solution is empty.
     """
     if isinstance(problem, Problem):
-        return _least_cut(problem)
+        return _first_allowed(problem, _ranked(problem))
     best = min(problem.solutions(), key=problem.objective, default=None)
     return (math.inf, np.zeros(0, np.int64)) if best is None else (problem.objective(best), best)
+
+
+def enumerate_optima(problem: Problem) -> NDArray[np.float64]:
+    """Return the least value with each vertex in each set, which no ``bound_if`` may exceed."""
+    ranked, optima = _ranked(problem), np.empty((problem.n, problem.k))
+    for vertex, label in np.ndindex(optima.shape):
+        optima[vertex, label] = _first_allowed(problem, ranked[ranked[:, vertex] == label])[0]
+    return optima
 
 
 class Enumeration:
@@ -72,6 +80,7 @@ def _near_the_limits(problem: Problem) -> NDArray[np.int16]:
     least, most = np.array(problem.limits, float).T * [[1 - 1e-9], [1 + 1e-9]]
     limit_enumeration(len(free) * math.log(np.count_nonzero(most)))
     weights = np.ones(problem.n) if problem.vertex_weights is None else problem.vertex_weights
+    weights = weights.reshape(problem.n, -1)[:, 0]
     partitions = problem.fixed_labels[None].astype(np.int16)
     loads = np.bincount(problem.fixed_labels + 1, weights, problem.k + 1)[None, 1:]
     for vertex in free:
@@ -82,8 +91,10 @@ def _near_the_limits(problem: Problem) -> NDArray[np.int16]:
     return partitions[(loads >= least).all(axis=1)]
 
 
-def _least_cut(problem: Problem) -> tuple[float, NDArray[np.int64]]:
-    partitions = _near_the_limits(problem) if problem.features else _at_exact_sizes(problem)
+def _ranked(problem: Problem) -> NDArray[np.int16]:
+    """Return all partitions and perhaps some that break a rule, the best first."""
+    plain = {"ranges", "vertex_weights"}.isdisjoint(problem.features)
+    partitions = _meeting_rules(problem, _at_exact_sizes(problem) if plain else _near_the_limits(problem))
     sets = np.ascontiguousarray(partitions.T)
     kept = sets != problem.k - 1
     huge = problem.integer_valued and not problem.graph.integral  # Only Python's integers add these exactly.
@@ -97,7 +108,29 @@ def _least_cut(problem: Problem) -> tuple[float, NDArray[np.int64]]:
                 cuts,
                 where=kept[u] & kept[v] & (sets[u] != sets[v]),
             )
-    for index in np.argsort(cuts, kind="stable") if problem.features else [cuts.argmin()]:
-        if problem.allows(best := partitions[index].astype(np.int64)):
-            return problem.cut(best), best
+    if (costs := problem.costs) is not None:
+        paid = costs[np.arange(problem.n), partitions].sum(axis=1)
+        cuts += paid.astype(np.int64).astype(object) if huge else paid
+    return partitions[np.argsort(cuts, kind="stable")]
+
+
+def _meeting_rules(problem: Problem, partitions: NDArray[np.int16]) -> NDArray[np.int16]:
+    """Leave out at once most of what ``allows`` would refuse one by one."""
+    good = (partitions[:, problem.apart[:, 0]] != partitions[:, problem.apart[:, 1]]).all(axis=1)
+    if problem.allowed is not None:
+        good &= problem.allowed[np.arange(problem.n), partitions].all(axis=1)
+    if problem.groups is not None:
+        good &= (partitions == partitions[:, problem.groups]).all(axis=1)
+    for index, limits in enumerate(problem.limits_by_weight[1:], 1):
+        weights = np.asarray(problem.vertex_weights)[:, index]
+        for label, (least, most) in enumerate(limits):
+            loads = (partitions == label) @ weights
+            good &= (least * (1 - 1e-9) <= loads) & (loads <= most * (1 + 1e-9))
+    return partitions[good]
+
+
+def _first_allowed(problem: Problem, partitions: NDArray[np.int16]) -> tuple[float, NDArray[np.int64]]:
+    for labels in partitions:
+        if problem.allows(labels):
+            return problem.objective(labels), labels.astype(np.int64)
     return math.inf, np.zeros(0, np.int64)

@@ -12,6 +12,8 @@ from ..model.errors import InfeasibleError, InputError
 from ..model.graph.vertex_weights import total_weight
 from ..model.kinds import AnyProblem
 from ..model.problem import Problem
+from ..plugins.declaration import RULES
+from ._rules import build, random_rules
 
 _SHAPES = ("random", "dense", "cycle", "disconnected", "tree", "complete", "isolated", "star", "edgeless")
 _ATTEMPTS = 20
@@ -26,7 +28,7 @@ def small_problems(
     They cover sparse, dense, symmetric, disconnected and edgeless graphs, weights from 1e-6 to 1e9, k from
     3 to 5, empty sets and, with ``fixings``, anything from one fixed vertex to all. With ``features`` they
     have some or all of those: ranges that are narrow, wide or open, and vertex weights that are zero, decimal
-    or huge. Some of these problems have no partition.
+    or huge, and rules and costs of either sign. Some of these problems have no partition.
     """
     rng = np.random.default_rng(seed)
     for index in range(count):
@@ -39,7 +41,7 @@ def small_problems(
         order = rng.permutation(n)
         problem = Problem((upper + upper.T)[np.ix_(order, order)], _sizes(n, rng))
         if features:
-            problem = _with_features(problem, features, index, rng)
+            problem = with_features(problem, features, index, rng)
         if fixings and rng.random() < 0.4:
             labels = some_labels(problem, rng)
             fixed = rng.integers(1, n + 1) if rng.random() < 0.3 else rng.integers(1, 4)
@@ -49,7 +51,7 @@ def small_problems(
 
 def some_labels(problem: Problem, rng: np.random.Generator) -> NDArray[np.int64]:
     """Return a random set for each free vertex, at the exact sizes if there are such."""
-    if problem.features:
+    if not {"ranges", "vertex_weights", "connected"}.isdisjoint(problem.features):
         return rng.choice(np.flatnonzero([most for _, most in problem.limits]), problem.n)
     labels = problem.fixed_labels.copy()
     labels[labels < 0] = rng.permutation(np.repeat(np.arange(problem.k), problem.free_sizes))
@@ -64,27 +66,39 @@ def fix_some(problem: Problem, vertices: NDArray[np.int64], labels: NDArray[np.i
     return problem
 
 
-def _with_features(
-    plain: Problem, features: Collection[str], index: int, rng: np.random.Generator
-) -> Problem:
+def with_features(plain: Problem, features: Collection[str], index: int, rng: np.random.Generator) -> Problem:
     """Put limits round a random partition, and now and then shift them off it."""
     for _ in range(_ATTEMPTS):
         weights = awkward_weights(plain.n, rng, index) if "vertex_weights" in features else None
         weights = None if "ranges" in features and rng.random() < 0.25 else weights
-        labels, each = some_labels(plain, rng), np.ones(plain.n) if weights is None else weights
-        if rng.random() < 0.25:
-            each = np.full(plain.n, np.floor(each.mean()) if (each % 1 == 0).all() else each.mean())
-        loads = [total_weight(each[labels == label]) for label in range(plain.k)]
-        sizes: list[Any] = [*loads[:-1], "rest"]
-        if "ranges" in features:
+        labels = some_labels(plain, rng)
+        sizes = _sizes_round(plain, labels, weights, "ranges" in features, rng)
+        rules: Any = {name: rng.random() < 0.4 for name in ("nonempty", "connected") if name in features}
+        if "several_weights" in features and rng.random() < 0.6:
+            further = [awkward_weights(plain.n, rng) for _ in range(rng.integers(1, 3))]
             sizes = [
-                _range(load, each.mean(), rng) if count else 0
-                for load, count in zip(loads, plain.sizes, strict=True)
+                sizes,
+                *(_sizes_round(plain, labels, each, "ranges" in features, rng) for each in further),
             ]
-        conditions: Any = {name: rng.random() < 0.4 for name in ("nonempty", "connected") if name in features}
+            weights = np.column_stack((np.ones(plain.n) if weights is None else weights, *further))
+        rules |= random_rules(labels, plain.k, {*features}.intersection(RULES), rng)
         with contextlib.suppress(InputError):
-            return Problem(plain.graph, sizes, vertex_weights=weights, **conditions)
+            return build(plain.graph, sizes=sizes, vertex_weights=weights, **rules)
     return plain
+
+
+def _sizes_round(
+    plain: Problem, labels: Any, weights: Any, ranges: bool, rng: np.random.Generator
+) -> list[Any]:
+    each = np.ones(plain.n) if weights is None else weights
+    if rng.random() < 0.25:
+        each = np.full(plain.n, np.floor(each.mean()) if (each % 1 == 0).all() else each.mean())
+    loads = [total_weight(each[labels == label]) for label in range(plain.k)]
+    if not ranges:
+        return [*loads[:-1], "rest"]
+    return [
+        _range(load, each.mean(), rng) if count else 0 for load, count in zip(loads, plain.sizes, strict=True)
+    ]
 
 
 def _range(load: float, typical: float, rng: np.random.Generator) -> Any:

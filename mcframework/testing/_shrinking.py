@@ -11,10 +11,12 @@ from .. import __all__
 from ..model.errors import InputError
 from ..model.kinds import AnyProblem, BaseProblem
 from ..model.problem import Problem
+from ..plugins.declaration import RULES
+from ._rules import arguments_of, build
 
 
 def shrink(problem: AnyProblem, fault: str, fault_in: Callable[[Any], str | None]) -> tuple[AnyProblem, str]:
-    """Return a problem with a fault, and that fault, from which no one vertex, edge, set or fixing can go."""
+    """Return a problem with a fault, and that fault, from which no one vertex, edge, set or rule can go."""
     while True:
         for candidate in _simpler(problem) if isinstance(problem, Problem) else _simpler_pattern(problem):
             if found := fault_in(candidate):
@@ -29,26 +31,19 @@ def source_of(problem: AnyProblem) -> str:
     weights = problem.adjacency.toarray()
     rows = (weights.astype(np.int64) if problem.graph.integral else weights).tolist()
     matrix = ",\n              ".join(map(str, rows))
-    if isinstance(problem, Problem):
-        arguments = f", sizes={list(problem.sizes)}" + (
-            f", fixed={dict(problem.fixed)}" if problem.fixed else ""
-        )
-    else:
-        arguments = ""
-    arguments += "".join(f", {name}={value}" for name, value in _limits(problem).items())
-    name = type(problem).__name__
-    return f"    matrix = [{matrix}]\n    problem = {'mc.' * (name in __all__)}{name}(matrix{arguments})"
+    given = arguments_of(problem) if isinstance(problem, Problem) else _limits(problem)
+    moving = f".moving_from({given.pop('home')}, {given.pop('max_moved')})" if "max_moved" in given else ""
+    arguments, name = "".join(f", {name}={value}" for name, value in given.items()), type(problem).__name__
+    return (
+        f"    matrix = [{matrix}]\n    problem = {'mc.' * (name in __all__)}{name}(matrix{arguments}){moving}"
+    )
 
 
-def _limits(problem: AnyProblem) -> dict[str, Any]:
+def _limits(problem: BaseProblem) -> dict[str, Any]:
     """Return the keyword arguments that pose the problem."""
-    if isinstance(problem, Problem):
-        values = {name: getattr(problem, name) for name in ("vertex_weights", "nonempty", "connected")}
-    else:
-        values = problem.arguments
     return {
         name: value.tolist() if isinstance(value, np.ndarray) else value
-        for name, value in values.items()
+        for name, value in problem.arguments.items()
         if value is not None and value is not False
     }
 
@@ -86,22 +81,24 @@ def _simpler(problem: Problem) -> Iterator[Problem]:
 
 
 def _with_same_limits(problem: Problem) -> Iterator[Problem]:
-    """Drop a vertex, a fixing or an edge, wherever the limits still add up."""
-    matrix, labels, vertices = problem.adjacency.toarray(), problem.fixed_labels, np.arange(problem.n)
-    changes = [(vertices != vertex, matrix, labels) for vertex in vertices if problem.n > 1]
-    changes += [(vertices >= 0, matrix, np.where(vertices == freed, -1, labels)) for freed in problem.fixed]
+    """Drop a vertex, a rule, a fixing or an edge, wherever the limits still add up."""
+    matrix, given, vertices = problem.adjacency.toarray(), arguments_of(problem), np.arange(problem.n)
+    changes = [
+        (matrix[np.ix_(kept, kept)], arguments_of(problem, kept))
+        for kept in (vertices != vertex for vertex in vertices if problem.n > 1)
+    ]
+    changes += [(matrix, given | {rule: None}) for rule in (*RULES, "max_moved") if rule in given]
+    for freed in (fixed := given.get("fixed", {})):
+        changes.append((matrix, given | {"fixed": {key: fixed[key] for key in fixed if key != freed}}))
     for u, v in zip(*np.nonzero(np.triu(matrix)), strict=True):
         ends = np.isin(vertices, (u, v))
-        changes.append((vertices >= 0, matrix * ~np.outer(ends, ends), labels))
-    for kept, weights, sets in changes:
-        rules = _limits(problem)
-        if problem.vertex_weights is not None:
-            rules["vertex_weights"] = problem.vertex_weights[kept]
+        changes.append((matrix * ~np.outer(ends, ends), given))
+    for weights, arguments in changes:
         with contextlib.suppress(InputError):
-            yield _build(weights[np.ix_(kept, kept)], problem.sizes, sets[kept], **rules)
+            yield build(weights, **arguments)
 
 
-def _build(weights: NDArray[np.float64], sizes: Any, labels: NDArray[np.int64], **rules: Any) -> Problem:
+def _build(weights: NDArray[np.float64], sizes: Any, labels: NDArray[np.int64]) -> Problem:
     return Problem(
-        weights, sizes, {vertex: label for vertex, label in enumerate(labels.tolist()) if label >= 0}, **rules
+        weights, sizes, {vertex: label for vertex, label in enumerate(labels.tolist()) if label >= 0}
     )

@@ -22,6 +22,7 @@ RANGES = mc.Problem(PATH.graph, ("1..3", "1..3", "..1"))
 WEIGHTED = mc.Problem(PATH.graph, (3, 3, 0), vertex_weights=[1, 2, 2, 1])
 ANCHORED = RANGES.fix({0: 0, 3: 1})
 UNEQUAL = mc.Problem(PATH.graph, (1, 3, 0))
+COSTLY = mc.Problem(PATH.graph, (2, 2, 0), costs=[[0, 0], [2, -3], [0, 0], [1, 1]])
 CYCLE = mc.SeparatorProblem(nx.cycle_graph(8), 4)
 FIXED = step("fixed")
 ROOT, SKIP, END = 0x80, 0x90, 0xA0
@@ -85,6 +86,13 @@ PROOFS = [
         mc.Problem(nx.path_graph(3), (1, 1, 1)),
         step("branch", FIXED, vertex=1, sets=[0]),
     ),
+    ("mixed weights are all 0", PATH, step("mix", FIXED, factors=[0])),
+    ("or too large", PATH, step("mix", FIXED, factors=[2**51])),
+    ("contracts no groups", PATH, step("contract", FIXED)),
+    ("or counts moves", PATH.join(0, 1).moving_from([0, 0, 1, 1], 1), step("contract", FIXED)),
+    ("a branch leaves out", PATH.moving_from([1, 1, 0, 0], 2), step("branch", FIXED, vertex=0, sets=[0])),
+    ("a branch leaves out", COSTLY, step("branch", FIXED, vertex=0, sets=[0])),
+    ("a branch leaves out", RANGES.forbid({3: 1}), step("branch", FIXED, FIXED, vertex=0, sets=[0, 2])),
     ("narrows", RANGES, step("widen", FIXED, least=[2, 1, 0], most=[3, 3, 1])),
     ("narrows", RANGES, step("widen", FIXED, least=[1, 1, 0], most=[3, 3, 0])),
     ("pads a graph with vertex weights", WEIGHTED, step("pad", FIXED, sizes=[3, 3, 0])),
@@ -226,6 +234,11 @@ def test_a_forgery_is_rejected_with_its_cause(case, path):
         (mc.Problem(PATH.graph, ("1..3", "1..3", 0), {0: 0, 3: 1}), routing(LINE, targets=[3]), 1),
         (ANCHORED, routing(LINE, targets=[3]), 0),
         (PATH, step("branch", step("branch", FIXED, FIXED, vertex=1, sets=[0, 1]), vertex=0, sets=[0]), 1),
+        (COSTLY, FIXED, -2),
+        (COSTLY, step("relax", routing(LINE)), -1),
+        (COSTLY.fix({1: 0}), step("relax", FIXED), 3),
+        (RANGES.fix({0: 0}).separate(0, 1).forbid({1: 2}), FIXED, 1),
+        (PATH.join(0, 3).fix({0: 0}), FIXED, 2),
         (CYCLE, step("degrees"), 1),
         (CYCLE, FIXED, 0),
     ],

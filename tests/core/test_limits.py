@@ -152,9 +152,10 @@ def test_no_partition_is_an_answer_that_survives_storage():
     assert (stored.exists, stored.limits, stored.optimal) == (False, ((0, 4),) * 3, False)
 
 
-def test_an_incumbent_must_keep_the_limits():
-    with pytest.raises(mc.InputError, match="set 0 weighs 7, above its limit of 6"):
-        mc.run(weighted([5, 1, 1, 4], "..6,..6,0"), incumbent=[0, 0, 0, 1])
+def test_an_incumbent_above_the_limits_is_no_answer_and_no_cutoff():
+    problem = weighted([5, 1, 1, 4], "..6,..6,0")
+    result = mc.run(problem, incumbent=[0, 0, 0, 1])
+    assert (result.labels.tolist(), result.moved, result.optimal) == ([0, 0, 1, 1], 1, True)
 
 
 class Released:

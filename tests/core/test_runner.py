@@ -142,7 +142,8 @@ def test_options_are_converted(given):
         ({"threads": 0}, "threads"),
         ({"seed": -1}, "seed"),
         ({"cutoff": math.nan}, "cutoff"),
-        ({"incumbent": [0] * 9}, "sizes"),
+        ({"incumbent": [0] * 8}, "needs 9 labels"),
+        ({"max_moved": "5%"}, "needs the partition to start from"),
         ({"warm_start": BEST}, "earlier Result"),
     ],
 )

@@ -21,7 +21,7 @@ from ...model.result import Result, Status
 from ...plugins.loading import Plugin
 from ...plugins.options import resolve_options
 from ...plugins.selection import select
-from .._run import begin, result_of
+from .._run import begin, result_of, starting_from
 from ._checkpoint import Checkpoint, is_plain
 from ._nodes import Workers
 from ._search import Search
@@ -39,6 +39,7 @@ def solve(
     threads: int | None = None,
     options: Mapping[str, Any] | None = None,
     incumbent: ArrayLike | None = None,
+    max_moved: float | str | None = None,
     node_limit: int | None = None,
     progress: Callable[[Update], Any] | None = None,
     exclude: Any = None,
@@ -74,6 +75,7 @@ def solve(
         raise InputError(f"expected a concurrent.futures executor, not this {type(executor).__name__}")
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, as in Problem(graph, sizes), not a {type(problem).__name__}")
+    problem = starting_from(problem, incumbent, max_moved)
     run = begin(control, problem, select("cut", plugins, exclude), options, incumbent)
     named, chosen, control.executor = plugins is not None, run.plugins, executor
     run.stamina = min(control.time_limit, _settings.endless) / DEFAULT_SECONDS

@@ -20,7 +20,7 @@ from ...plugins.loading import Plugin
 from ...plugins.selection import select
 from ._settings import Settings
 
-_Outcome = tuple[Record, dict[str, Any], dict[str, Any]]
+_Outcome = tuple[Record, dict[str, Any], dict[str, Any], dict[str, Any]]
 
 
 @attrs.frozen
@@ -45,12 +45,12 @@ class Workers:
         def finish(run: Run) -> None:
             with contextlib.suppress(Exception):  # The node is then bounded here.
                 if run in futures and not futures[run].cancel():
-                    record, states, offers = futures[run].result(timeout=0)
+                    record, *found = futures[run].result(timeout=0)
                     faulty = any(
                         row.status in (Status.FAILED, Status.INTERRUPTED) for row in record.rows.values()
                     )
                     if not faulty and any(record.claim_of(plugin.name) for plugin in run.plugins):
-                        run.record, run.states, run.offers = record, states, offers
+                        run.record, run.states, run.offers, run.insights = record, *found
                         return
             if run is runs[0] or run.remaining > 0:
                 run_in_order(run)
@@ -84,4 +84,4 @@ def _bound_remotely(wanted: Any, exclude: Any, names: list[str], seconds: float,
     )
     with control.running():
         run_in_order(run)
-    return run.record, run.states, run.offers
+    return run.record, run.states, run.offers, run.insights

@@ -16,15 +16,18 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ...engine.insight import standing
 from ...engine.record import RANK, Claim
 from ...engine.run import Run
-from ...model.gap import gap_is_closed, refutes, safe_cut
+from ...model.errors import InfeasibleError
+from ...model.gap import add_below, closing_value, gap_is_closed, refutes, round_lower, safe_cut
 from ...model.graph.rounding import ROUNDED
-from ...model.problem import Position, Problem
+from ...model.problem import Problem
 from ...model.result import Guarantee, Status
+from ...model.vertices import Position
 from ...plugins.loading import Plugin
 from .._run import enter_incumbent
-from ._branching import branch
+from ._branching import branch, hopeless
 from ._checkpoint import Checkpoint
 from ._frontier import Frontier, Node
 from ._nodes import Workers
@@ -121,7 +124,7 @@ class Search:
         self._premises: set[str] = set()
         self._guarantee = Guarantee.RIGOROUS
         self._proofs = ProofTree() if self.record.certifying else None
-        root = Node(self.problem, 0, 0, None, self.run.states, self._proofs)
+        root = Node(self.problem, 0, self.problem.floor, None, self.run.states, self._proofs)
         self._frontier.push([self._raised(root, self.record.leader)])
 
     def _process(self, count: int) -> None:
@@ -140,9 +143,10 @@ class Search:
         self.nodes += 1
         problem, record = node.problem, self.record
         # The cut among the fixed vertices is a bound whatever the plugins know of fixings.
-        settled = problem.cut(np.where(problem.fixed_labels < 0, problem.k - 1, problem.fixed_labels))
+        settled = np.where(problem.fixed_labels < 0, problem.k - 1, problem.fixed_labels)
         is_leaf = _is_leaf(problem)
-        if not problem.room.possible or (not is_leaf and self._closes(self._safe(settled))):
+        possible = all(room.possible for room in problem.rooms)
+        if not possible or (not is_leaf and self._closes(self._safe(problem, settled))):
             return None
         sub = self.run.sub(problem, [] if is_leaf else self._plugins(), states=dict(node.states), stamina=1.0)
         if record.best:
@@ -154,21 +158,23 @@ class Search:
         problem, record, is_leaf = node.problem, self.record, _is_leaf(node.problem)
         if is_leaf or not (problem.features and record.best):  # With weights it may take a search.
             sub.record.ensure_solution()
+        standing(sub.record, sub.insights)
         self._account(sub)
         cut = sub.record.upper
-        if node.plugin is not None and refutes(cut, node.lower, problem.integer_valued):
+        if node.plugin is not None and refutes(cut, node.lower, problem.integer_valued, record.floor):
             message = f"claimed {node.lower:.16g} for a node in which a partition cuts {cut:.16g}"
             record.mark(node.plugin, Status.REFUTED, message)
         record.adopt(sub.record.best)
         if not is_leaf:
             self._split(self._raised(node, sub.record.leader), sub)
         elif sub.record.best:  # Otherwise its only labelling breaks a rule.
-            self._floor = min(self._floor, self._safe(cut))
+            labels = sub.record.best.labels
+            self._floor = min(self._floor, self._safe(problem._placed(fixed=labels), labels))
 
-    def _safe(self, cut: float) -> float:
-        """Return a counted cut as a bound. If integer weights had to be rounded, it is not exact either."""
-        graph = self.problem.graph
-        return safe_cut(float(cut) if ROUNDED in graph.notes else cut, graph.edges)
+    def _safe(self, problem: Problem, labels: Any) -> float:
+        """Return the floor plus a counted cut, as a bound. Rounded integer weights are not exact either."""
+        graph, cut = problem.graph, problem.cut(labels)
+        return add_below(safe_cut(float(cut) if ROUNDED in graph.notes else cut, graph.edges), problem.floor)
 
     def _raised(self, node: Node, claim: Claim | None) -> Node:
         if claim is None or claim.value <= node.lower:
@@ -185,11 +191,13 @@ class Search:
     def _split(self, node: Node, run: Run) -> None:
         if self._closes(node.lower):
             return
-        below = attrs.evolve(node, depth=node.depth + 1, states=run.states)
-        if node.problem.fixed_labels.min() >= 0:
+        if (problem := self._narrowed(node.problem, run)) is None:
+            return
+        below = attrs.evolve(node, problem=problem, depth=node.depth + 1, states=run.states)
+        if problem.fixed_labels.min() >= 0:
             self._frontier.push([below])
             return
-        vertex, children = branch(node.problem, run.best_X())
+        vertex, children = branch(problem, run.best_X())
         trees = {label: ProofTree() for label in children if node.proofs}
         if node.proofs:
             node.proofs.children, node.proofs.vertex = trees, vertex
@@ -197,9 +205,24 @@ class Search:
             [attrs.evolve(below, problem=child, proofs=trees.get(label)) for label, child in children.items()]
         )
 
+    def _narrowed(self, problem: Problem, run: Run) -> Problem | None:
+        """Close the placements whose ``bound_if`` leaves no room for a better partition. None if all are."""
+        goal = min(self._goal, closing_value(self.record.upper, self.record.floor))
+        for name, insight in standing(run.record, run.insights).items():
+            closed, least = hopeless(problem, insight.bound_if, goal)
+            if closed.any() and not self.record.barred(name):
+                self._premises.add(name)
+                self._guarantee = min(self._guarantee, insight.guarantee, key=RANK.__getitem__)
+                self._floor = min(self._floor, round_lower(least, problem.integer_valued, self.record.floor))
+                try:
+                    problem = problem.forbid(closed)
+                except InfeasibleError:
+                    return None
+        return problem
+
     def _closes(self, lower: float) -> bool:
         """Close a node if its bound leaves no room for a better partition."""
-        if closes := lower >= self._goal or gap_is_closed(lower, self.record.upper):
+        if closes := lower >= self._goal or gap_is_closed(lower, self.record.upper, self.record.floor):
             self._floor = min(self._floor, lower)
         return closes
 

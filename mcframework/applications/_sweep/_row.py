@@ -11,7 +11,7 @@ from ...model.result import Result, Status
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class SweepResult(Result):
-    """The result for one graph and one size vector. X and warm starts are not kept.
+    """The result for one graph and one size vector. X, details, warm starts and the graph are not kept.
 
     Attributes:
         graph: The graph's path, its key in a mapping, or ``graph 0``, ``graph 1``, ... by position.
@@ -58,8 +58,10 @@ class Cell:
         return cls(row.graph, row.request, row.fingerprint)
 
     def answered(self, result: Result) -> SweepResult:
-        names = [name for name in attrs.fields_dict(Result) if name != "X" and not name.startswith("_")]
-        return SweepResult(**{name: getattr(result, name) for name in names}, **attrs.asdict(self))
+        names = [name for name in attrs.fields_dict(Result) if not name.startswith("_")]
+        fields = {name: getattr(result, name) for name in names} | {"X": None, "bound_if": None}
+        fields["bounds"] = [attrs.evolve(row, details={}) for row in result.bounds]
+        return SweepResult(**fields, **attrs.asdict(self))
 
     def unanswered(self, status: Status, error: str) -> SweepResult:
         return SweepResult(

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ...model.errors import InputError
 from ...model.graph import Graph, for_its_vertices
-from ...model.problem import in_vertex_order
+from ...model.vertices import in_vertex_order
 from .. import _formats
 from ..text._cells import cell_text
 from ._atomic import Writable

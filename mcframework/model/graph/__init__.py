@@ -172,6 +172,12 @@ class Graph:
         return not self.weighted or bool(weights.sum() < 2**53 and (weights == np.rint(weights)).all())
 
     @cached_property
+    def _whole(self) -> bool:
+        """Whether all weights are integers, however large. Beyond 2⁶³ every double is, which says nothing."""
+        weights = self._adjacency.data
+        return self.integral or bool((weights == np.rint(weights)).all() and weights.max() <= 2.0**63)
+
+    @cached_property
     def fingerprint(self) -> str:
         """A digest of the edges and weights: equal for equal graphs, whatever their names."""
         digest = hashlib.sha256(self._adjacency.indptr.data)
@@ -198,21 +204,27 @@ class Graph:
         return f"Graph(n={self.n}, edges={self.edges}, weighted={self.weighted})"
 
 
-def with_vertex_weights(source: Any, wanted: Any) -> tuple[Graph, np.ndarray | None]:
+def with_vertex_weights(
+    source: Any, wanted: Any, *, several: bool = False
+) -> tuple[Graph, np.ndarray | None]:
     """Return a graph, and the weights that are given as numbers or by an attribute; by default its own.
 
     False asks for none, and True insists on its own. A graph whose own do not count comes back without them.
+    A row of weights for each vertex is an error, unless the caller takes ``several``.
     """
     graph = Graph.of(source, vertex_weights=wanted if isinstance(wanted, str) else None)
     own, fault = graph.vertex_weights, weighting.why_unusable(graph.notes)
     if wanted is None or wanted is True or isinstance(wanted, str):
         if own is None and (wanted or fault):
             raise InputError(fault or weighting.ABSENT)
-        return graph, own
-    weights = None if wanted is False else weighting.checked(wanted, graph.names)
+        weights, fault = own, None
+    else:
+        weights = None if wanted is False else weighting.checked(wanted, graph.names)
     if weights is not None:
         weights.flags.writeable = False
-    if fault or (own is not None and (weights is None or (own != weights).any())):
+        if weights.ndim > 1 and not several:
+            raise InputError(weighting.ONLY_ONE.format(weights.shape[1]))
+    if fault or (own is not weights and own is not None and not np.array_equal(own, weights)):  # type: ignore[arg-type]
         notes = tuple(note for note in graph.notes if not weighting.is_about_weights(note))
         graph = attrs.evolve(graph, vertex_weights=None, notes=notes)
     return graph, weights

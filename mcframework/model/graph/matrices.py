@@ -112,3 +112,16 @@ def padded(adjacency: sp.csr_array, n: int) -> sp.csr_array:
     """Return the matrix with isolated vertices added, up to ``n`` in all. The entries are shared."""
     starts = np.pad(adjacency.indptr, (0, n - adjacency.shape[0]), mode="edge")
     return sp.csr_array((adjacency.data, adjacency.indices, starts), shape=(n, n))
+
+
+def contracted(adjacency: sp.csr_array, places: np.ndarray, *, exact: bool) -> sp.csr_array:
+    """Return the matrix of the vertices merged by place. Unless sums are ``exact``, they are rounded down."""
+    edges, shape = sp.triu(adjacency, 1, "coo"), (int(places.max()) + 1,) * 2
+    ends = np.sort(places[np.array(edges.coords)], axis=0)
+    between = ends[0] != ends[1]
+    pairs = tuple(ends[:, between])
+    upper = sp.csr_array((edges.data[between], pairs), shape)
+    if not exact:
+        upper.data *= 1 - (sp.csr_array((np.ones(len(pairs[0])), pairs), shape).data - 1) * 2.0**-51
+    rows, columns = (upper := upper.tocoo()).coords  # A sum of two matrices would lose edges of weight 0.
+    return sp.csr_array((np.tile(upper.data, 2), (np.append(rows, columns), np.append(columns, rows))), shape)

@@ -21,6 +21,12 @@ ABSENT = (
     "or from Python give them as vertex_weights="
 )
 
+ONLY_ONE = (
+    "each vertex has {} weights, but only one can count here; --vertex-weights-from, or vertex_weights= in "
+    "read_graph, chooses one by its number from 1"
+)
+MOST_WEIGHTS = 64
+
 _IGNORED = "ignored the vertex weights, "
 _DECLARED = re.compile(r"weight( \d+)?", re.IGNORECASE)
 
@@ -80,7 +86,38 @@ def total_weight(weights: np.ndarray) -> float:
 
 
 def checked(values: Any, names: Sequence[Hashable]) -> np.ndarray:
-    """Return a finite, non-negative number for each vertex, from a sequence or by the vertices' names."""
+    """Return a finite, non-negative number or row of them for each vertex, in order or by their names."""
+    if (given := by_vertex(values, names)) is not None:
+        values = [given.get(name) for name in names]
+    columns = _columns(values)
+    if columns is None or len(columns) == 1:
+        return _checked_column(columns[0] if columns else values, names)
+    if len(values) != len(names):
+        raise InputError(
+            f"there must be one vertex weight, or a row of them, for each of {len(names):,} vertices"
+        )
+    if not 0 < len(columns) <= MOST_WEIGHTS:
+        raise InputError(f"a vertex can have 1 to {MOST_WEIGHTS} weights, not {len(columns)}")
+    return np.column_stack([_checked_column(column, names) for column in columns])
+
+
+def _columns(values: Any) -> list[Any] | None:
+    """Return the columns of a table or of a list of rows, and None for anything else."""
+    if getattr(values, "ndim", None) == 2:
+        is_frame = hasattr(values, "iloc")
+        return [column for _, column in values.items()] if is_frame else list(np.asarray(values).T)
+    if not isinstance(values, list | tuple) or not values or not _is_row(values[0]):
+        return None
+    if not all(_is_row(row) and len(row) == len(values[0]) for row in values):
+        raise InputError(f"the first vertex has {len(values[0])} weights, but not every other has as many")
+    return list(zip(*values, strict=True))
+
+
+def _is_row(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
+
+
+def _checked_column(values: Any, names: Sequence[Hashable]) -> np.ndarray:
     if (given := by_vertex(values, names)) is not None:
         values = [given.get(name) for name in names]
     ordered = hasattr(values, "__len__") and not isinstance(values, Set)

@@ -1,17 +1,20 @@
 """Vertex weights and the limits of the sets, in whole units that solvers can add without error."""
 
 import math
+from collections.abc import Sequence
 from typing import Self
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ..vertices import locked
 from .sizes import TOLERANCE, Limits
 
 Integers = NDArray[np.int64]
 
 _TOTAL_BITS = 50  # All masses together stay below 2⁵³, so that sums are exact in doubles too.
+_COARSE_BITS = 42
 
 
 @attrs.frozen(eq=False)
@@ -49,6 +52,29 @@ class Balance:
             least[:-1] = np.maximum(least[:-1], masses.min())
         masses.flags.writeable = False
         return cls(masses, *_tightened(least, most, total), total, exact)
+
+    @staticmethod
+    def mixed(balances: Sequence["Balance"], factors: Sequence[int]) -> "Balance":
+        """Return the sum of several weights and of their limits, each ``coarse`` and times its factor."""
+        terms = [(factor, each.coarse) for factor, each in zip(factors, balances, strict=True)]
+        masses, least, most = (
+            locked(sum(factor * getattr(each, name) for factor, each in terms))
+            for name in ("masses", "least", "most")
+        )
+        return Balance(masses, least, most, int(masses.sum()), exact=False)
+
+    @property
+    def coarse(self) -> "Balance":
+        """The same in units so large that several such weights can be added."""
+        if (shift := self.total.bit_length() - _COARSE_BITS) <= 0:
+            return self
+        masses = -(-self.masses >> shift)  # Rounded up, each by less than 1.
+        most = np.where(self.most > 0, (self.most >> shift) + len(masses), 0)
+        return Balance(masses, self.least >> shift, most, int(masses.sum()), exact=False)
+
+    def merged(self, places: Integers) -> "Balance":
+        """Return it for the vertices that arise if each goes to its place."""
+        return attrs.evolve(self, masses=locked(np.bincount(places, self.masses).astype(np.int64)))
 
     @property
     def possible(self) -> bool:

@@ -3,6 +3,9 @@
 import itertools
 from typing import Any
 
+import numpy as np
+
+from ..wording import counted
 from .text import figure
 
 _MOST_SIZES = 12
@@ -13,15 +16,16 @@ def statement_of(problem: Any, lower: float, upper: float | None, optimal: bool,
     edges = "weighted edges" if graph.weighted else "edges"
     sentences = [f"The graph has {graph.n} vertices and {graph.edges} {edges}."]
     if weights is not None:
-        own = graph.vertex_weights is not None and (graph.vertex_weights == weights).all()
+        own = graph.vertex_weights is not None and np.array_equal(graph.vertex_weights, weights)
         source = "own vertex weights" if own else "vertices by weights that the certificate lists"
-        sentences.append(f"Sizes measure its {source}, {figure(float(weights.sum()))} in all.")
+        totals = " and ".join(map(figure, np.atleast_1d(weights.sum(axis=0)).tolist()))
+        sentences.append(f"Sizes measure its {source}, {totals} in all.")
     if problem.kind == "separator":
         noun, verb = "separator", "has size"
         most = problem.max_side
         sentences.append(f"A separator leaves {problem.parts} non-empty parts of size at most {most}.")
     else:
-        noun, verb = "partition", "cuts"
+        noun, verb = "partition", "cuts" if problem.costs is None else "has a cut plus costs of"
         sentences.append(_rules(problem))
     if exists is False:
         return " ".join([*sentences, f"There is no such {noun}."])
@@ -34,21 +38,43 @@ def statement_of(problem: Any, lower: float, upper: float | None, optimal: bool,
 
 
 def _rules(problem: Any) -> str:
-    groups = [(len(list(same)), limits) for limits, same in itertools.groupby(problem.limits[:-1])]
-    sets = [
-        f"{count} set{'s' * (count > 1)} of size {_span(*limits)}" for count, limits in groups[:_MOST_SIZES]
+    several = len(problem.limits_by_weight) > 1
+    sentences = [
+        f"{f'In weight {number}, a' if several else 'A'} partition has {_sizes(limits)}."
+        for number, limits in enumerate(problem.limits_by_weight, 1)
     ]
+    if conditions := ["non-empty"] * problem.nonempty + ["connected"] * problem.connected:
+        sentences.append(f"Each kept set is {' and '.join(conditions)}.")
+    stated = problem._placement
+    if fixed := int((stated.fixed >= 0).sum()):
+        sentences.append(f"The certificate fixes the set of {_vertices(fixed)}.")
+    if stated.allowed is not None and (barred := int((~stated.allowed[:, stated.sets]).any(axis=1).sum())):
+        sentences.append(f"It keeps {_vertices(barred)} out of some sets.")
+    if together := problem.together:
+        members = _vertices(sum(map(len, together)))
+        sentences.append(f"It keeps {members} together in {counted(len(together), 'group')}.")
+    if len(problem.apart):
+        sentences.append(f"It keeps {counted(len(problem.apart), 'pair')} of vertices apart.")
+    if problem.costs is not None:
+        sentences.append("It lists a cost for each vertex in each set.")
+    if problem.max_moved is not None:
+        sentences.append(
+            f"A weight of at most {problem.max_moved} leaves its set in a partition that it lists."
+        )
+    return " ".join(sentences)
+
+
+def _sizes(limits: Any) -> str:
+    groups = [(len(list(same)), pair) for pair, same in itertools.groupby(limits[:-1])]
+    sets = [f"{count} set{'s' * (count > 1)} of size {_span(*pair)}" for count, pair in groups[:_MOST_SIZES]]
     if others := sum(count for count, _ in groups[_MOST_SIZES:]):
         sets.append(f"{others} more sets")
-    removed = (
-        f"a removed set of size {_span(*problem.limits[-1])}" if problem.limits[-1][1] else "no removed set"
-    )
-    text = f"A partition has {', '.join(sets)}, and {removed}."
-    if conditions := ["non-empty"] * problem.nonempty + ["connected"] * problem.connected:
-        text += f" Each kept set is {' and '.join(conditions)}."
-    if fixed := int((problem.fixed_labels >= 0).sum()):
-        text += f" The certificate fixes the set of {fixed} {'vertices' if fixed > 1 else 'vertex'}."
-    return text
+    removed = f"a removed set of size {_span(*limits[-1])}" if limits[-1][1] else "no removed set"
+    return f"{', '.join(sets)}, and {removed}"
+
+
+def _vertices(count: int) -> str:
+    return f"{count} {'vertices' if count > 1 else 'vertex'}"
 
 
 def _span(least: float, most: float) -> str:

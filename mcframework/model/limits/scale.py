@@ -1,4 +1,4 @@
-"""What a partition must meet besides fixings: limits on each set's weight, and conditions on its shape."""
+"""One weight of the vertices, its limits for each set, and the conditions on the sets' shape."""
 
 import hashlib
 import math
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..errors import InfeasibleError
 from ..graph import Graph
 from ..graph.vertex_weights import total_weight
+from ..vertices import locked
 from ..wording import quoted
 from .balance import Balance
 from .sizes import TOLERANCE, Limits, resolve_limits
@@ -22,32 +23,42 @@ Labels = NDArray[np.int64]
 
 
 @attrs.frozen(eq=False, slots=False)
-class Rules:
-    """The part of a problem that fixing a vertex leaves as it is. ``weights`` is None if all are 1."""
+class Scale:
+    """``weights`` is None if all are 1. ``units`` is the ``balance`` that they came from, if any."""
 
     graph: Graph
-    weights: NDArray[np.float64] | None
+    weights: NDArray[np.float64] | None = attrs.field(converter=locked)
     limits: Limits
     nonempty: bool = False
     connected: bool = False
+    units: Balance | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scale, (self.graph, self.weights, self.limits, self.nonempty, self.connected, self.units)
+
+    @classmethod
+    def in_units(cls, graph: Graph, balance: Balance) -> Self:
+        weights = None if (balance.masses == 1).all() else balance.masses.astype(np.float64)
+        limits = tuple(zip(balance.least.tolist(), balance.most.tolist(), strict=True))
+        return cls(graph, weights, limits, units=attrs.evolve(balance, exact=True))
 
     @classmethod
     def of(
         cls, graph: Graph, sizes: str | Iterable[Any], weights: Any, nonempty: bool, connected: bool
     ) -> Self:
-        """Return the rules in their simplest form, or say why no partition can meet them."""
+        """Return the limits in their simplest form, or say why no partition can meet them."""
         total = graph.n if weights is None else total_weight(weights)
         limits = resolve_limits(sizes, total, weighted=weights is not None)
         if weights is not None and (weights == 1).all():
             weights, limits = None, tuple((int(least), int(most)) for least, most in limits)
-        rules = cls(graph, weights, limits, nonempty, connected)
-        if not rules.features:
-            return rules
-        rules._check_room()
+        scale = cls(graph, weights, limits, nonempty, connected)
+        if not scale.features:
+            return scale
+        scale._check_room()
         if weights is None:
-            limits = tuple(zip(rules.balance.least.tolist(), rules.balance.most.tolist(), strict=True))
+            limits = tuple(zip(scale.balance.least.tolist(), scale.balance.most.tolist(), strict=True))
             return cls(graph, None, limits, False, connected)
-        return rules
+        return scale
 
     @cached_property
     def sizes(self) -> tuple[Any, ...]:
@@ -65,7 +76,7 @@ class Rules:
 
     @cached_property
     def balance(self) -> Balance:
-        return Balance.of(self.graph.n, self.weights, self.limits, nonempty=self.nonempty)
+        return self.units or Balance.of(self.graph.n, self.weights, self.limits, nonempty=self.nonempty)
 
     @cached_property
     def identity(self) -> tuple[Any, ...]:
@@ -73,24 +84,24 @@ class Rules:
         return self.graph.fingerprint, weights, self.limits, self.nonempty, self.connected
 
     @cached_property
-    def _total(self) -> float:
+    def total(self) -> float:
         return self.graph.n if self.weights is None else total_weight(self.weights)
 
     def loads(self, labels: Labels) -> list[Any]:
         """Return each set's weight: exact if all weights are whole, and otherwise correctly rounded."""
-        return loads_of(labels, len(self.limits), self.weights, self._total)
+        return loads_of(labels, len(self.limits), self.weights, self.total)
 
     def overfull(self, labels: Labels) -> int | None:
         """Return a set that holds too much already, if there is one. A label of -1 counts nowhere."""
         counts = np.bincount(labels + 1, minlength=len(self.limits) + 1)[1:].tolist()
         loads = counts if self.weights is None else self.loads(labels)
         for label, (count, load, (_, most)) in enumerate(zip(counts, loads, self.limits, strict=True)):
-            if count and (not most or load > self._stretched(most, 1)):
+            if count and (not most or load > self.stretched(most, 1)):
                 return label
         return None
 
     def fault(self, labels: Labels) -> str | None:
-        """Return the first rule that a partition breaks."""
+        """Return the first limit or condition that a partition breaks."""
         loads, verb = self.loads(labels), "has size" if self.weights is None else "weighs"
         if not self.features:
             same = tuple(loads) == self.sizes
@@ -103,9 +114,9 @@ class Rules:
         for label, (load, (least, most)) in enumerate(zip(loads, self.limits, strict=True)):
             if counts[label] and not most:
                 return f"set {label} must stay empty, but has {counts[label]} vertices"
-            if load > self._stretched(most, 1):
+            if load > self.stretched(most, 1):
                 return f"set {label} {verb} {load}, above its limit of {most}"
-            if load < self._stretched(least, -1):
+            if load < self.stretched(least, -1):
                 return f"set {label} {verb} {load}, below its least of {least}"
         if self.nonempty and not counts[:-1].all():
             return f"set {counts.argmin()} is empty"
@@ -113,8 +124,9 @@ class Rules:
             return f"set {pieces.argmax()} is not connected: it has {pieces.max()} pieces"
         return None
 
-    def _stretched(self, limit: float, sign: int) -> float:
-        return limit if isinstance(self._total, int) else limit * (1 + sign * TOLERANCE)
+    def stretched(self, limit: float, sign: int) -> float:
+        """Return a limit with the tolerance for sums of decimal weights."""
+        return limit if isinstance(self.total, int) else limit * (1 + sign * TOLERANCE)
 
     def _check_room(self) -> None:
         graph, kept, largest = self.graph, len(self.limits) - 1, max(most for _, most in self.limits)
@@ -122,7 +134,7 @@ class Rules:
             raise InfeasibleError(f"{kept} parts cannot all have a vertex: the graph has {graph.n} vertices")
         if not largest:
             raise InfeasibleError("every set must stay empty, since all sizes are 0")
-        if self.weights is not None and float(self.weights.max()) > self._stretched(largest, 1):
+        if self.weights is not None and float(self.weights.max()) > self.stretched(largest, 1):
             vertex = int(self.weights.argmax())
             raise InfeasibleError(
                 f"vertex {quoted(graph.names[vertex])} weighs {self.weights[vertex]:.15g}, "
