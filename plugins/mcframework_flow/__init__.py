@@ -27,13 +27,16 @@ _HUB, _MOST_WITH_HUBS = 100, 50_000
 _USEFUL_PASSES = 50  # Searches that cover the graph this often prove about half of the final bound.
 _SECONDS_PER_ITEM = 3e-8  # For a vertex or arc in one pass.
 _BYTES_PER_VERTEX, _BYTES_PER_ARC = 550.0, 130.0  # On two threads. Each further one adds about a quarter.
+_BYTES_PER_MASS = 100.0  # For each further weight of a vertex, and for four of its costs.
 
 
 def _estimate(problem: mc.Problem, settings: Settings = DEFAULTS) -> mc.Estimate:
     n, arcs = problem.n, problem.adjacency.nnz
     memory = _BYTES_PER_VERTEX * n + _BYTES_PER_ARC * arcs
     sets = np.clip(problem.balance.total / max(problem.balance.most[:-1].max(), 1), 1, problem.k - 1)
-    memory += Schedule(n, arcs / max(n, 1), float(sets), settings).column_bytes(2 * n + arcs // 2)
+    entries = (1 + len(problem.balances)) * n + arcs // 2
+    memory += Schedule(n, arcs / max(n, 1), float(sets), settings).column_bytes(entries)
+    memory += _BYTES_PER_MASS * n * (len(problem.balances) - 1 + problem.k * (problem.costs is not None) / 4)
     degrees = np.diff(problem.adjacency.indptr)
     degree = arcs / max(np.count_nonzero(degrees), 1)
     skew = float(np.square(degrees, dtype=float).sum()) / max(degree * arcs, 1)  # Paths crowd at hubs.
@@ -60,7 +63,7 @@ declaration = mc.Declaration(
     estimate=_estimate,
     instead="projeig-A",
     counts_work=True,
-    features=("ranges", "vertex_weights"),
+    features=("ranges", "vertex_weights", "several_weights", "allowed", "apart", "costs"),
     anytime=True,
     elastic=True,
 )
@@ -89,10 +92,12 @@ class Flow:
         warm_start: Any,
     ) -> mc.Bound:
         """Return the best bound of the routings tried, with the last routing as its state."""
-        if not problem.room.possible:
+        if not all(room.possible for room in problem.rooms):
             return mc.Bound(math.inf, mc.Guarantee.RIGOROUS, iterations=0)
         if np.count_nonzero(problem.balance.most[:-1]) < 2 or not problem.adjacency.nnz:
-            return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0, state=warm_start)
+            if problem.costs is None:
+                return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0, state=warm_start)
+            options = {**options, "max_iterations": 0}
         from ._ascent import ascend
         from ._instance import Instance
 

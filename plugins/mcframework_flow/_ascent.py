@@ -9,10 +9,12 @@ import numpy as np
 
 import mcframework as mc
 
-from ._certificate import Routing
+from ._certificate import Evaluation
+from ._details import details
 from ._instance import Instance
 from ._recording import routing_proof
 from ._router import Router
+from ._routing import Routing
 from ._settings import DEFAULTS, Settings
 from ._state import State, adapt
 
@@ -33,46 +35,56 @@ def ascend(
     tolerance: float,
     give_up: bool,
 ) -> mc.Bound:
-    state = adapt(warm_start, instance, progress.store is not None)
+    state = adapt(warm_start, instance, progress.store is not None, settings)
     certificate = state.certificate()
-    evaluation = certificate.evaluate(state.routing)
-    best, searches = max(evaluation.bound, state.bound), 0
+    evaluation, searches, counted = certificate.evaluate(state.routing), 0, 0.0
+    best, cut = certificate.with_costs(state.cut), state.cut
     status: mc.Status | None = None
     router: Router | None = None
-    counted = 0.0
 
-    def stop(bound: float = 0.0, further: int = 0, routing: Routing | None = None) -> bool:
-        nonlocal status, best, counted
+    def stop(further: int = 0, routing: Routing | None = None, proved: Evaluation | None = None) -> bool:
+        nonlocal status, best, cut, counted
         if router is not None:
             progress.work, counted = progress.work + router.work - counted, router.work
-        best = max(best, bound)
-        if progress.store and routing and bound > 0:
-            proof = partial(routing_proof, state.network, state.pool, routing.records)
-            progress(bound, _RIGOROUS, proof=proof)
+        if routing and proved:
+            best, cut = max(best, proved.bound), max(cut, proved.cut)
+            if progress.store and (proved.bound > 0 or instance.costs):
+                proof = partial(routing_proof, state.network, certificate, routing.records, proved.price)
+                progress(proved.bound, _RIGOROUS, proof=proof)
         status = status or progress(best, _RIGOROUS, iteration=searches + further)
         if status is None and searches >= max_iterations:
             status = mc.Status.ITERATION_LIMIT
         return status is not None
 
-    if stop(evaluation.bound, 0, state.routing) or not len(certificate.open_weights):
-        # The earlier state is as good as it was: nothing has been routed.
-        state = warm_start or state
+    if stop(0, state.routing, evaluation) or not len(certificate.open_weights):
+        found = details(state, evaluation)
+        state = warm_start or state  # It is as good as it was: nothing has been routed.
     else:
-        router = Router(
-            state, certificate, evaluation, rng, threads, settings, progress.store, instance.mass_unit
-        )
-        trend = _Trend(tolerance, -math.inf, instance.integral, list(state.history))
+        router = Router(state, certificate, evaluation, rng, threads, settings, progress.store)
+        trend = _Trend(tolerance, -math.inf, instance.integral and not instance.costs, list(state.history))
+        most = min(max_iterations, _allowance(state, router, tolerance, settings))
         while True:
-            goal = min(cutoff, progress.cutoff) - certificate.known_cut
+            goal = min(cutoff, progress.cutoff) - certificate.known
             trend.needed = goal if give_up and math.isfinite(goal) else -math.inf
-            done = router.sweep(goal, max_iterations - searches, stop, lambda: progress.remaining)
+            done = router.sweep(goal, int(most) - searches, stop, lambda: progress.remaining)
             searches += done
-            stalled = done and trend.has_stalled(router)
+            stalled = searches >= most or (done and trend.has_stalled(router))
             status = status or (mc.Status.TIME_LIMIT if router.late else None)
-            if stop(router.evaluation.bound, 0, router.routing) or stalled:
+            if stop(0, router.routing, router.evaluation) or stalled:
                 break
-        state = attrs.evolve(router.state(), bound=best, history=tuple(trend.history))
-    return mc.Bound(best, _RIGOROUS, status or mc.Status.CONVERGED, iterations=searches, state=state)
+        ended = {"cut": cut, "searches": state.searches + searches, "history": tuple(trend.history)}
+        state = attrs.evolve(router.state(), node=False, **ended)
+        found = details(state, router.evaluation)
+    status = status or mc.Status.CONVERGED
+    return mc.Bound(best, _RIGOROUS, status, iterations=searches, state=state, details=found)
+
+
+def _allowance(state: State, router: Router, tolerance: float, settings: Settings) -> float:
+    """Return how many searches a call may route. A node only mends a routing that is ripe, so it gets few."""
+    if not state.node or not tolerance:
+        return math.inf
+    mending = settings.node_passes / tolerance * router.searches_per_pass
+    return math.ceil(min(max(mending, settings.ripe_age * state.width - state.searches), 2.0**62))
 
 
 @attrs.define
@@ -80,7 +92,7 @@ class _Trend:
     """Decides from the last tripling of the routing's age whether to go on.
 
     Attributes:
-        needed: A surplus below which the caller has no use for the bound.
+        needed: A gain below which the caller has no use for the bound.
         history: As in ``State``.
     """
 
@@ -91,7 +103,7 @@ class _Trend:
 
     def has_stalled(self, router: Router) -> bool:
         evaluation = router.evaluation
-        best = max(evaluation.surplus, self.history[-1][1]) if self.history else evaluation.surplus
+        best = max(evaluation.gain, self.history[-1][1]) if self.history else evaluation.gain
         self.history.append((router.age, best))
         before = bisect.bisect_right(self.history, (router.age / 3, math.inf)) - 1
         if before < 0:

@@ -11,10 +11,11 @@ from typing import NamedTuple, Self
 import attrs
 import numpy as np
 
-from ._certificate import Certificate, Evaluation, Routing, record_bytes
+from ._certificate import Certificate, Evaluation
 from ._columns import Column, combine
 from ._instance import Floats, Integers
 from ._master import lighten
+from ._routing import Routing, record_bytes
 
 # Rounds of choosing weights and seeing which items they overload: as a rule, and to make up for a poor sweep.
 _ROUNDS, _MOST_ROUNDS = 2, 5
@@ -68,10 +69,10 @@ class Bundle:
         mixture = self._mixture(certificate, weights, threads)
         best = weights, mixture
         for rounds in range(_MOST_ROUNDS):
-            _, surplus, gross = best[1].evaluation
+            surplus, gross = best[1].evaluation.surplus, best[1].evaluation.gross
             if rounds >= _ROUNDS and surplus >= before - _SETBACK * abs(gross):
                 break
-            budgets = certificate.removable, max(surplus, _LEAST_EDGE_BUDGET * abs(gross))
+            budgets = certificate.room, max(surplus, _LEAST_EDGE_BUDGET * abs(gross))
             watched = (*watched, _most_loaded(mixture.routing, prices, budgets))[-_WATCHED_MIXTURES:]
             items = np.sort(np.concatenate(watched))
             items = items[np.diff(items, prepend=-1) > 0]  # Many times faster than np.unique.
@@ -95,24 +96,28 @@ class Bundle:
         weights: Floats,
     ) -> Floats:
         """Every source is charged the mean count of the routing, which is exact for sets of one size."""
-        vertices = int(np.searchsorted(items, len(routing.strengths)))
+        n, strength = routing.strengths.shape[1], routing.strengths.sum(axis=1)
+        vertices = int(np.searchsorted(items, n))
         spans = slice(0, vertices), slice(vertices, len(items))
         groups = [(span, prices[span], budget) for span, budget in zip(spans, budgets, strict=True)]
-        if not len(items) or not (strength := routing.strengths.sum()):
+        if not len(items) or not strength.any():
             return weights
         densities = np.empty((len(self.columns), len(items)), np.float32)
         for row, column in zip(densities, self.columns, strict=True):
             loads = column.loads.at(items)
-            loads[:vertices] -= certificate.steps[-1] * column.strengths.at(items[:vertices])
+            for measure, steps in enumerate(certificate.steps if vertices else ()):
+                own = items[:vertices]
+                loads[:vertices] -= steps.counts[own] * column.strengths.at(measure * n + own)
             with np.errstate(over="ignore"):
                 row[:] = loads / prices
-        count = certificate.uncut(routing.strengths) / strength
-        demands = np.array([column.total - count * column.strength for column in self.columns])
+        uncut = [steps.uncut(row) for steps, row in zip(certificate.steps, routing.strengths, strict=True)]
+        counts = np.divide(uncut, strength, out=np.array([each.unit for each in certificate.steps]), where=strength > 0)
+        demands = np.array([column.total - counts @ column.strength for column in self.columns])
         return lighten(densities, [group for group in groups if len(group[1])], demands, weights)
 
 
 def _most_loaded(routing: Routing, prices: Floats, budgets: tuple[float, float]) -> Integers:
-    n, chosen = len(routing.strengths), []
+    n, chosen = routing.strengths.shape[1], []
     for first, last, budget in zip((0, n), (n, len(prices)), budgets, strict=True):
         items = first + np.flatnonzero(prices[first:last])
         if budget > 0 and len(items):

@@ -2,43 +2,32 @@
 
 A *routing* is a set of paths with positive amounts, all inside a set of vertices, the *pool*. A path may
 repeat vertices, consist of one, and jump between two that are fixed to the same kept set. It is either a
-*bridge*, which joins vertices fixed to different kept sets, or it leads from a source u to a vertex v, and
-then the paths from u to v carry at most h(u)·m(v), where h(u) is the *strength* of u and m(v) the mass of v.
-The *load* of a vertex or an edge is at least the amount on the paths that contain it, and T is the amount on
-all paths.
+*bridge*, which joins *rivals*: two vertices that cannot share a kept set. Or it leads from a source u to a
+vertex v and belongs to one of the measures. In each measure, the paths from u to v carry at most h(u)·m(v),
+where h(u) is the *strength* of u and m(v) the mass of v. The *load* of a vertex or an edge is at least the
+amount on the paths that contain it, and T is the amount on all paths.
 
 **The count.** Take a partition, with removed set R, and let c(u) be the mass of the pool in u's set. A path
 that avoids R and every cut edge stays in one kept set, so it is no bridge, and those from u carry at most
-h(u)·c(u). Hence
+h(u)·c(u). Hence, with the last sum taken over all measures,
 
     load(cut edges) ≥ T − load(R) − Σ_{u ∉ R} h(u)·c(u).                                               (1)
 
-**The worst partition.** Fixed vertices, and the edges that they are known to cut, enter (1) as they are,
-with c(u) at most the set's limit. For the free pool vertices, of mass N, pick a number c₀ ≥ 0, put c(u) = c₀
-on R, and write their part of what (1) subtracts as
+**The worst partition.** Vertices that are fixed to R enter (1) as they are, and so do the edges between rivals
+that cannot be removed, which are known to be cut. ``_steps`` gives each other vertex a count. Put that in
+place of c(u) on R, and write the rest of what (1) subtracts as
 
-    Σ_{u ∈ R} (load(u) − h(u)·c₀)  +  Σ_u h(u)·c(u).                                                   (2)
+    Σ_{u ∈ R} (load(u) − h(u)·c(u))  +  Σ_u h(u)·c(u).                                                 (2)
 
-A set's *room* is its limit less the mass fixed to it. The first sum is at most the value of a fractional
-knapsack with R's room. For the second:
-
-- The kept sets hold at most K = N of free pool mass. If all masses are 1, K is less. Moving a free vertex
-  into R, alone or in exchange for an isolated one, never raises the cut. So some optimal partition fills R
-  with non-isolated vertices as far as they go, and N − K is what remains of R after those outside the pool.
-- Lay the kept sets' rooms end to end, largest limit first, and stop at K. This gives a falling step function
-  of mass whose values are the limits. The kept vertices' c(u), sorted, lie below it.
-- If no vertex is fixed to a kept set, the last step may be lowered to its own width. The steps then belong
-  to the masses g of filling the largest sets first, which weakly majorise the true masses t. As t·(t − θ)⁺ is
-  convex and increasing for θ ≥ 0, Σ t·(t − θ)⁺ ≤ Σ g·(g − θ)⁺, which says that the steps weakly majorise the
-  c(u). This is why vertices outside the pool cost only the room that they leave.
-
-Let c₀ be the last step, and continue it to N. The steps weakly majorise the c(u) of all free pool vertices:
-for θ ≥ c₀ neither R nor the continuation adds to Σ m·(c − θ)⁺, and below c₀ the steps' sum grows at the
-greatest possible rate, N. So the second sum of (2) is at most its value with the vertices sorted by h/m under
-the steps: c₀·Σh, plus for each drop its height times the fractional knapsack of h with the mass before it.
+The terms of the first sum are the *net loads*. It is at most the value of a fractional knapsack of the
+vertices that may be removed, with R's room in any mix of the measures. ``_steps`` limits the second.
 
 **The cut.** This leaves a *demand* D that the loads of the other cut edges must cover. For any λ > 0 those
 loads sum to at most λ·(their weight) + Σₑ (load(e) − λ·w(e))⁺, which bounds their weight from below.
+
+**Costs.** The least that the vertices cost may be added to that. Or else add λ times the fees of R to both
+sides of (1). The knapsack then holds the net loads less λ times the fees, and the same steps give a bound on
+the weight of the cut edges plus the fees. ``_costs`` says what may be added to this.
 
 **Rounding.** T, the loads and the strengths come from non-negative numbers by at most ``operations``
 additions, multiplications and divisions in a chain, so each is within a relative γ(operations) of an exact
@@ -48,165 +37,155 @@ absolute values is taken off before the division by λ, and again, for the divis
 result.
 """
 
-from typing import Any, NamedTuple, Self
+import math
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from mcframework.numerics import kernel, rounding_margin
 
-from ._instance import Floats, Integers, Mask
+from ._instance import Floats, Instance, Integers, Mask
 from ._knapsack import covering_density, knapsack_values
 from ._network import Network
-
-Records = tuple[tuple[float, Any], ...]
+from ._routing import Routing
+from ._steps import Steps
 
 _NEGLIGIBLE_SHARE = 2.0**-53  # Of T.
-
-
-def record_bytes(records: Records) -> int:
-    return sum(len(record) for _, record in records)
-
-
-@attrs.frozen(eq=False)
-class Routing:
-    """All that the count needs to know of a set of paths: linear in the graph, however many they are.
-
-    For a certificate, ``records`` has the paths themselves, on disk, each record with its weight.
-    """
-
-    total: float
-    loads: Floats
-    strengths: Floats
-    operations: int
-    records: Records = ()
-
-    @property
-    def size(self) -> int:
-        return record_bytes(self.records)
-
-    @classmethod
-    def empty(cls, network: Network) -> Self:
-        return cls(0.0, np.zeros(network.items), np.zeros(network.n), 0)
-
-    def plus(self, factor: float, other: "Routing", other_factor: float) -> "Routing":
-        """Return the paths of both, with their amounts multiplied by the two non-negative factors."""
-        return Routing(
-            factor * self.total + other_factor * other.total,
-            _mix(factor, self.loads, other_factor, other.loads, np.empty_like(self.loads)),
-            _mix(factor, self.strengths, other_factor, other.strengths, np.empty_like(self.strengths)),
-            max(self.operations, other.operations) + 2,
-            tuple(
-                (by * weight, each)
-                for by, one in ((factor, self), (other_factor, other))
-                for weight, each in one.records
-            ),
-        )
+_PRICE_TOLERANCE, _PRICE_RANGE = 1e-4, 40.0  # In the logarithm of λ, where fees bear on it.
 
 
 class Evaluation(NamedTuple):
     """What a routing proves.
 
     Attributes:
-        bound: The rigorous bound on the cut.
-        surplus: The part of it beyond the known cut. Negative if the removed set could carry all demand.
+        bound: The rigorous bound, and ``cut`` that on the cut alone.
+        surplus: The part of ``cut`` beyond the known cut. Negative if the removed set could carry all demand.
         gross: What the surplus would be if the removed set carried nothing. The scale for tolerances.
+        gain: The surplus, and what the fees add to it at the λ that is ``price``.
     """
 
     bound: float
+    cut: float
     surplus: float
     gross: float
+    gain: float
+    price: float
 
 
 class Certificate:
-    """The count for one problem. All arrays are in the network's numbering.
+    """The count for one instance, which is in the network's numbering.
 
     Attributes:
-        free: The free pool vertices. The step function for them has the values ``steps``, largest first and
-            c₀ last, and ``drops`` are the masses at which it passes from one to the next.
-        anchored: The vertices fixed to kept sets, and ``anchored_limits`` the limits of their sets.
-        removable: The room in the removed set.
+        steps: For each measure. ``free`` are the free pool vertices.
+        removables: The free vertices that may be removed. With the measures times the ``mix``, their masses
+            are ``removable_masses``, and there is the ``room`` for them. ``fees`` is None if all are 0.
         open_edges: The items of the edges that may or may not be cut, and ``open_weights`` their weights.
             If that is every edge, they are a slice and the network's own array.
         closed: The items known to be removed or cut, and ``known_cut`` the weight of those that are edges.
+        known: The bound without any paths.
     """
 
-    def __init__(
-        self,
-        network: Network,
-        masses: Floats,
-        limits: Floats,
-        labels: Integers,
-        pool: Mask,
-        certifying: bool = False,
-    ) -> None:
-        removed, error = len(limits) - 1, summation_error(masses)
-        self.masses, self.labels, limits = masses, labels, limits + error
-        rooms = np.maximum(limits - np.bincount(labels + 1, masses, len(limits) + 1)[1:], 0)
-        self.free = np.flatnonzero(pool & (labels < 0))
-        self.anchored = np.flatnonzero((labels >= 0) & (labels != removed))
-        self.anchored_limits = limits[labels[self.anchored]]
-        self.free_masses, self.removable = masses[self.free], float(rooms[-1])
-
-        kept = self.free_masses.sum() + error
-        if (masses == 1).all() and not certifying:  # The checker takes K = N.
+    def __init__(self, network: Network, instance: Instance, pool: Mask, certifying: bool = False) -> None:
+        self.instance, self.pool, labels, masses = instance, pool, instance.labels, instance.masses
+        self.free, lost = np.flatnonzero(pool & (labels < 0)), 0
+        plain = len(masses) == 1 and instance.allowed is None and instance.costs is None
+        if plain and (masses == 1).all() and not certifying:  # The checker takes K = N.
             linked = (labels < 0) & (network.offsets[1:] > network.offsets[:-1])
-            kept -= max(min(int(self.removable), linked.sum()) - (linked & ~pool).sum(), 0)
-        self.steps, self.drops = _step_function(limits[:-1], rooms[:-1], kept, not len(self.anchored))
+            room = int(instance.limits[0, -1]) - np.count_nonzero(labels == instance.removed)
+            lost = max(min(room, linked.sum()) - (linked & ~pool).sum(), 0)
+        self.steps = [Steps(instance, measure, self.free, lost) for measure in range(len(masses))]
+
+        rooms = np.array([steps.removable for steps in self.steps])
+        removable = (labels < 0) & (masses <= rooms[:, None]).all(axis=0)
+        if instance.allowed is not None:
+            removable &= instance.allowed[:, -1]
+        self.removables, self.mix = np.flatnonzero(removable), np.ones(1)
+        self.room = float(rooms[0])
+        if len(rooms) > 1:
+            self.mix = (rooms[0] or 1.0) / np.where(rooms > 0, rooms, np.inf) / len(rooms)
+            self.room = float(self.mix @ rooms) + rounding_margin(self.mix @ rooms, 2 * len(rooms))
+        self.removable_masses = self.mix @ masses[:, self.removables]
+        fees = instance.costs.fees[self.removables] if instance.costs else np.zeros(0)
+        self.fees = fees if fees.any() else None
 
         self.open_edges: Integers | slice = slice(network.n, -1)
         self.open_weights, cut = network.weights, np.zeros(0, np.int64)
-        if len(self.free) < network.n:
+        if len(self.free) < network.n or instance.allowed is not None:
             tail, head = labels.astype(np.int32)[network.ends]
-            alive = (tail != removed) & (head != removed)
-            decided = (tail >= 0) & (head >= 0)
-            cut = np.flatnonzero(alive & decided & (tail != head))
-            undecided = np.flatnonzero(alive & ~decided & pool[network.ends[0]])
+            alive = (tail != instance.removed) & (head != instance.removed)
+            cut = np.flatnonzero(alive & ~removable[network.ends].any(axis=0))
+            cut = cut[instance.rivals(*network.ends[:, cut])]
+            alive[cut] = False
+            undecided = np.flatnonzero(alive & (np.minimum(tail, head) < 0) & pool[network.ends[0]])
             self.open_edges, self.open_weights = network.n + undecided, network.weights[undecided]
-        self.closed = np.concatenate((np.flatnonzero(labels == removed), network.n + cut))
+        self.closed = np.concatenate((np.flatnonzero(labels == instance.removed), network.n + cut))
         self.known_cut = float(network.weights[cut].sum())
+        self.known = self.known_cut + (instance.costs.least if instance.costs else 0.0)
+        self._terms = network.items + masses.size + instance.limits.size
 
     def uncut(self, strengths: Floats) -> float:
         """Return the most that Σ h(u)·c(u) can be."""
-        free = strengths[self.free]
-        heights = self.steps[:-1] - self.steps[1:]
-        return float(
-            (strengths[self.anchored] * self.anchored_limits).sum()
-            + self.steps[-1] * free.sum()
-            + (heights * knapsack_values(free, self.free_masses, self.drops)).sum()
-        )
+        return sum(steps.uncut(row) for steps, row in zip(self.steps, strengths, strict=True))
 
-    @np.errstate(over="ignore")  # An infinite density or λ·w still gives the right excess, or no bound.
+    def net_loads(self, routing: Routing) -> Floats:
+        """Return those of the vertices that may be removed."""
+        vertices, pairs = self.removables, zip(self.steps, routing.strengths, strict=True)
+        return routing.loads[vertices] - sum(steps.counts[vertices] * row[vertices] for steps, row in pairs)
+
+    def with_costs(self, cut: float) -> float:
+        """Return the bound that follows from one on the cut."""
+        if (costs := self.instance.costs) is None:
+            return cut
+        cut = math.ceil(cut) if self.instance.integral and math.isfinite(cut) else cut
+        return cut + costs.least - rounding_margin(cut + abs(costs.least), 1)
+
+    # An infinite density or λ·w still gives the right excess, or no bound.
+    @np.errstate(over="ignore", invalid="ignore")
     def evaluate(self, routing: Routing) -> Evaluation:
-        """Return what the routing proves. Its paths must lie in the pool and rely on no other fixings."""
-        loads = routing.loads
-        lost = loads[self.closed].sum() + self.uncut(routing.strengths)
-        net_loads = loads[self.free] - self.steps[-1] * routing.strengths[self.free]
-        carried = knapsack_values(net_loads, self.free_masses, np.array([self.removable]))[0]
-        demand = routing.total - lost - carried
+        """Return what the routing proves. Its paths must lie in the pool and rely on no other rules."""
+        edge_loads, net_loads = routing.loads[self.open_edges], self.net_loads(routing)
+        lost = routing.loads[self.closed].sum() + self.uncut(routing.strengths)
+        magnitude = routing.total + 3 * lost + 2 * edge_loads.sum()
 
-        edge_loads = loads[self.open_edges]
-        price = covering_density(edge_loads, self.open_weights, demand)
-        surplus = gross = 0.0
+        def carried_of(values: Floats) -> float:
+            return float(knapsack_values(values, self.removable_masses, np.array([self.room]))[0])
+
+        def surplus_at(price: float, carried: float, charged: float = 0.0) -> float:
+            excess = _excess(edge_loads, self.open_weights, price)
+            margin = rounding_margin(magnitude + 3 * (carried + charged), routing.operations + self._terms)
+            return float((routing.total - lost - carried - excess - margin) / price)
+
+        carried, surplus, gross = carried_of(net_loads), 0.0, 0.0
+        price = covering_density(edge_loads, self.open_weights, routing.total - lost - carried)
         if price > 0:
             # Any λ is valid. Edges below this one carry less than the margin, and a lower one could make the
             # surplus infinite, and with it the router's settings NaN, at which a search loses flow.
             price = max(price, _NEGLIGIBLE_SHARE * routing.total / self.open_weights.sum())
         if 0 < price < np.inf:
-            excess = _excess(edge_loads, self.open_weights, price)
-            magnitude = routing.total + 3 * lost + 3 * carried + 2 * edge_loads.sum()
-            margin = rounding_margin(magnitude, routing.operations + len(loads) + len(self.steps))
-            surplus = float((demand - excess - margin) / price)
-            gross = surplus + float(carried / price)
-        bound = self.known_cut + max(surplus, 0.0)
-        return Evaluation(bound - rounding_margin(bound, len(loads)), surplus, gross)
+            surplus = surplus_at(price, carried)
+            gross = surplus + carried / price
+        cut = self.known_cut + max(surplus, 0.0)
+        cut -= rounding_margin(cut, self._terms)
+        plain = Evaluation(self.with_costs(cut), cut, surplus, gross, surplus, price)
+        if (costs := self.instance.costs) is None or (fees := self.fees) is None or not 0 < price < np.inf:
+            return plain
 
+        from scipy.optimize import minimize_scalar
 
-@kernel
-def _mix(factor: float, values: Floats, other_factor: float, others: Floats, out: Floats) -> Floats:
-    for index in range(len(out)):
-        out[index] = factor * values[index] + other_factor * others[index]
-    return out
+        def loss(logarithm: float) -> float:
+            """The bound is concave in 1/λ, so this has one valley."""
+            own = price * math.exp(logarithm)
+            value = surplus_at(own, carried_of(net_loads - own * fees), own * np.abs(fees).sum() + carried)
+            return -value if math.isfinite(value) else math.inf
+
+        span, options = (-_PRICE_RANGE / 4, _PRICE_RANGE), {"xatol": _PRICE_TOLERANCE}
+        best = min(0.0, float(minimize_scalar(loss, bounds=span, options=options).x), key=loss)
+        if math.isinf(paid := -loss(best)):
+            return plain
+        bound = self.known_cut + costs.kept + paid
+        bound -= rounding_margin(self.known_cut + abs(costs.kept) + abs(paid), self._terms)
+        gain = max(bound - self.known, surplus)
+        return plain._replace(bound=max(bound, plain.bound), gain=gain, price=price * math.exp(best))
 
 
 @kernel(fastmath={"reassoc"})
@@ -216,21 +195,3 @@ def _excess(loads: Floats, weights: Floats, price: float) -> float:
     for edge in range(len(loads)):
         total += max(loads[edge] - price * weights[edge], 0.0)
     return total
-
-
-def summation_error(masses: Floats) -> float:
-    """Return more than the rounding error of any sum of the masses."""
-    total = float(masses.sum())
-    return 0.0 if total < 2**53 and (masses == np.rint(masses)).all() else rounding_margin(total, len(masses))
-
-
-def _step_function(limits: Floats, rooms: Floats, kept: float, lower_last: bool) -> tuple[Floats, Floats]:
-    """Return the values of the steps that cover the kept mass, and the masses at which they drop."""
-    order = np.argsort(-limits, kind="stable")
-    ends = np.cumsum(rooms[order])
-    last = min(int(np.searchsorted(ends, kept)), len(limits) - 1)
-    steps, drops = limits[order[: last + 1]], ends[:last]
-    if lower_last:
-        steps[last] = min(steps[last], kept - (drops[-1] if last else 0.0))
-    falls = steps[1:] < steps[:-1]
-    return steps[np.append(True, falls)], drops[falls]

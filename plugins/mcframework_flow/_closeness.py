@@ -17,7 +17,7 @@ def closeness(problem: mc.Problem, state: State) -> Floats:
     The distance is that from the vertices fixed to the set. What is left goes to the kept sets by their room.
     """
     state = adapt(state, Instance.of(problem))
-    network, labels = state.network, state.labels
+    network, labels = state.network, state.instance.labels
     arcs = Arcs.of(network, state.certificate())
     lengths, metric, search = state.lengths * (arcs.prices > 0), Metric.allocate(arcs), Search.allocate(arcs)
     fill_metric(arcs, lengths, 1.0, metric)
@@ -28,8 +28,10 @@ def closeness(problem: mc.Problem, state: State) -> Floats:
         X[network.original[search.vertices[:count]], label] = 1 - search.depths[:count]
     room = problem.room.most + 1e-9
     X *= room > 1
-    room[-1] = 0
-    X += np.maximum(1 - X.sum(axis=1, keepdims=True), 0) * (room / room.sum())
+    room[-1] *= 1e-9
+    if problem.allowed is not None:
+        X, room = X * problem.allowed, room * problem.allowed
+    X += np.maximum(1 - X.sum(axis=1, keepdims=True), 0) * (room / room.sum(axis=-1, keepdims=True))
     fixed = np.flatnonzero(problem.fixed_labels >= 0)
     X[fixed] = 0
     X[fixed, problem.fixed_labels[fixed]] = 1

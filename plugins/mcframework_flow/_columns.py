@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from mcframework.numerics import kernel, run_threads
 
-from ._certificate import Records, Routing
 from ._instance import Floats, Integers
+from ._routing import Records, Routing
 
 Codes = NDArray[np.uint16]
 
@@ -44,19 +44,19 @@ class Packed(NamedTuple):
 
 
 class Column(NamedTuple):
-    """A routing whose arrays are packed. ``strength`` is about the sum of its strengths."""
+    """A routing whose arrays are packed. ``strength`` is about the sum of each measure's strengths."""
 
     total: float
     loads: Packed
     strengths: Packed
-    strength: float
+    strength: Floats
     operations: int
     records: Records
 
     @classmethod
     def of(cls, routing: Routing) -> Self:
-        loads, strengths = Packed.of(routing.loads), Packed.of(routing.strengths)
-        strength = float(routing.strengths.sum())
+        loads, strengths = Packed.of(routing.loads), Packed.of(routing.strengths.ravel())
+        strength = routing.strengths.sum(axis=1)
         return cls(routing.total, loads, strengths, strength, routing.operations, routing.records)
 
 
@@ -65,10 +65,11 @@ def combine(columns: Sequence[Column], weights: Floats, threads: int) -> Routing
     used = np.flatnonzero(weights > 0).tolist()
     columns, weights = [columns[index] for index in used], weights[used]
     pairs = list(zip(weights.tolist(), columns, strict=True))
+    measures = len(columns[0].strength)
     return Routing(
         sum(weight * column.total for weight, column in pairs),
         _sum([column.loads for column in columns], weights, threads),
-        _sum([column.strengths for column in columns], weights, threads),
+        _sum([column.strengths for column in columns], weights, threads).reshape(measures, -1),
         max(column.operations for column in columns) + len(columns) + 1,
         tuple((weight * own, record) for weight, column in pairs for own, record in column.records),
     )

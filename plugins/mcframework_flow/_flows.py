@@ -17,6 +17,9 @@ strength h then adds h·M to its own demand, where M is the mass settled, and h�
 paths lead to an origin, against the flow that meets its own demand, and on along the flow to v. All paths of
 the search meet an origin, which is no source itself.
 
+**Measures.** With several, a search sends by the one in which its root earns most. All of them load the same
+edges, so each region of the graph is proved by the weight that forces most cuts there.
+
 **Rounding.** The weights and strengths are exact by definition. From them a load is reached through one
 search and another for each zone, each with a few operations for every vertex and arc: see ``operations``.
 """
@@ -24,6 +27,7 @@ search and another for each zone, each with a few operations for every vertex an
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcframework.numerics import kernel
 from mcframework.numerics.graph import prefetch
@@ -38,23 +42,52 @@ _STALE_SHARE = 0.6  # Stretching reads all items, so it waits until this share o
 _AHEAD = 32  # How many vertices or links before its use a load is asked for.
 
 
+class Measures(NamedTuple):
+    """A row or an entry for each measure.
+
+    Attributes:
+        counts: Each vertex's, but at most c₀. A search that settles no more mass could only weaken the bound.
+        means: The mean of the steps.
+        scales: What an amount is multiplied by, so that a set's worth is the same in all measures.
+    """
+
+    masses: Floats
+    counts: Floats
+    means: Floats
+    scales: Floats
+
+
+class Rivalry(NamedTuple):
+    """Where bridges begin and end. Without further rules, rivals are the vertices fixed to different sets.
+
+    Attributes:
+        domains: For each vertex, a bit for each kept set that it may join. Empty without such rules.
+        pairs: As in ``Instance``.
+    """
+
+    roots: Integers
+    domains: NDArray[np.uint8]
+    pairs: Integers
+
+
 class Sweep(NamedTuple):
-    """Who sends how much in each search. An index n + i stands for the bridges from set i.
+    """Who sends how much in each search. An index n + i stands for the bridges from the i-th of their roots.
 
     Attributes:
         amounts: The strength of a member in one search; without members, that of a root.
         members: Those of root r are ``members[starts[r]:starts[r + 1]]``. Empty if the origins are sources.
         rates: The origins are drawn in proportion to these.
-        anchors: A vertex fixed to each kept set.
-        least_count: The count's c₀. A search that settles no more mass could only weaken the bound.
+        fees: By vertex: λ times its fee, which is the net load that one search may give it for nothing.
+            Empty without fees.
     """
 
     amounts: Floats
     members: Integers
     starts: Integers
     rates: Floats
-    anchors: Integers
-    least_count: float
+    measures: Measures
+    rivalry: Rivalry
+    fees: Floats
 
 
 class Zones(NamedTuple):
@@ -125,9 +158,9 @@ class Workspace(NamedTuple):
     log: Log
 
     @classmethod
-    def allocate(cls, arcs: Arcs, ranks: Indices | None = None) -> "Workspace":
+    def allocate(cls, arcs: Arcs, measures: int = 1, ranks: Indices | None = None) -> "Workspace":
         n, search, metric = len(arcs.sets), Search.allocate(arcs), Metric.allocate(arcs)
-        strengths, demands, rates, zone_demands = np.zeros((4, n))
+        strengths, (demands, rates, zone_demands) = np.zeros((measures, n)), np.zeros((3, n))
         loads, zone = np.zeros(len(arcs.prices)), np.zeros(n, np.uint32)
         log = Log.allocate(n, np.zeros(0, np.uint32) if ranks is None else ranks)
         return cls(search, metric, loads, strengths, demands, zone, rates, zone_demands, log)
@@ -153,11 +186,11 @@ def route(
 
     Return the number of roots served, which is all unless the log has filled up.
     """
-    n, search, settled = len(arcs.sets), work.search, 0
+    n, search, settled, absorbed = len(arcs.sets), work.search, 0, 0
     start = np.zeros(1, np.int64)
     fill_metric(arcs, lengths, controls.inflation, work.metric)
     for index, root in enumerate(roots):
-        start[0] = root if root < n else sweep.anchors[root - n]
+        start[0] = root if root < n else sweep.rivalry.roots[root - n]
         count = march(arcs, work.metric, start, controls.extent, search)
         tally.visits[root] += 1
         if root < n:
@@ -167,25 +200,25 @@ def route(
         settled += count
         last = index == len(roots) - 1 or is_full(work.log)
         if last or settled >= _STALE_SHARE * n:
-            _absorb(arcs, sweep.least_count, controls, lengths, work, tally)
+            _absorb(arcs, sweep, index + 1 - absorbed, controls, lengths, work, tally)
             if last:
                 return index + 1
             fill_metric(arcs, lengths, controls.inflation, work.metric)
-            settled = 0
+            settled, absorbed = 0, index + 1
     return 0
 
 
 @kernel(no_cpython_wrapper=True)
 def _route_bridge(arcs: Arcs, sweep: Sweep, root: int, count: int, work: Workspace, tally: Tally) -> None:
-    """Send to the nearest vertex that is fixed to another set, if the search found one."""
+    """Send to the nearest rival, if the search found one."""
     vertices, amount = work.search.vertices, sweep.amounts[root]
-    for position in range(count):
-        label = arcs.sets[vertices[position]]
-        if label >= 0 and label != arcs.sets[vertices[0]]:
+    for position in range(1, count):
+        if _are_rivals(arcs.sets, sweep.rivalry, np.int64(vertices[0]), np.int64(vertices[position])):
             work.demands[position] = amount
             _pass_back(arcs, 1, position + 1, work)
             if len(work.log.codes):
-                log_search(work.log, amount, np.int64(0), np.int64(vertices[position]), np.int64(0))
+                none = np.int64(0)
+                log_search(work.log, amount, none, np.int64(vertices[position]), none, none)
             work.demands[0] = 0
             work.loads[vertices[0]] += amount
             tally.reaches[root] += 1 - work.search.depths[position]
@@ -195,64 +228,84 @@ def _route_bridge(arcs: Arcs, sweep: Sweep, root: int, count: int, work: Workspa
 
 
 @kernel(no_cpython_wrapper=True)
+def _are_rivals(sets: Integers, rivalry: Rivalry, root: Any, vertex: Any) -> bool:
+    _, domains, pairs = rivalry
+    if not len(domains):
+        return bool(sets[vertex] >= 0 and sets[vertex] != sets[root])
+    for byte in range(domains.shape[1]):
+        if domains[root, byte] & domains[vertex, byte]:
+            pair = root * len(sets) + vertex
+            return bool(len(pairs) > 0 and pairs[np.searchsorted(pairs[:-1], pair)] == pair)
+    return True
+
+
+@kernel(no_cpython_wrapper=True)
+def _best_measure(measures: Measures, search: Search, count: int) -> tuple[int, float, float, float]:
+    """Return the measure in which the root earns most, and in it the mass, its cost and those earnings."""
+    vertices, depths, root = search.vertices, search.depths, search.vertices[0]
+    best = 0, 0.0, 0.0, -np.inf
+    for measure in range(len(measures.masses)):
+        masses, mass, cost = measures.masses[measure], 0.0, 0.0
+        for position in range(count):
+            mass += masses[vertices[position]]
+            cost += masses[vertices[position]] * depths[position]
+        # A source's own length costs it nothing on its count: see (2) in ``_certificate``.
+        own = min(depths[0], 1.0)
+        cost -= (depths[0] - own) * masses[root] + own * measures.counts[measure, root]
+        earnings = (mass - cost - measures.means[measure]) * measures.scales[measure]
+        if earnings > best[3]:
+            best = measure, mass, cost, earnings
+    return best
+
+
+@kernel(no_cpython_wrapper=True)
 def _route_source(
     arcs: Arcs, sweep: Sweep, root: int, count: int, controls: Controls, work: Workspace, tally: Tally
 ) -> None:
-    search, demands, masses = work.search, work.demands, arcs.masses
-    vertices, depths = search.vertices, search.depths
-    mass = cost = 0.0
-    for position in range(count):
-        demands[position] = masses[vertices[position]]
-        mass += demands[position]
-        cost += demands[position] * depths[position]
-    # A source's own length costs it nothing on c₀ of its mass: see (2) in ``_certificate``.
-    own = min(depths[0], 1.0)
-    cost -= (depths[0] - own) * masses[root] + own * sweep.least_count
-    tally.reaches[root] += mass - cost
-    if mass <= sweep.least_count:
-        demands[:count] = 0
+    search, demands, vertices, log = work.search, work.demands, work.search.vertices, work.log
+    measure, mass, cost, earnings = _best_measure(sweep.measures, search, count)
+    tally.reaches[root] += earnings + sweep.measures.means[0]
+    if mass <= sweep.measures.counts[measure, root]:
         return
 
-    shared = len(sweep.members) > 0
-    members = sweep.members[sweep.starts[root] : sweep.starts[root + 1]] if shared else sweep.members
-    strength = 0.0 if shared else sweep.amounts[root]
-    for member in members:
+    masses, scale = sweep.measures.masses[measure], sweep.measures.scales[measure]
+    strengths, logged, shared = work.strengths[measure], log.cursors[MEMBERS], len(sweep.members) > 0
+    strength = own = 0.0 if shared else scale * sweep.amounts[root]
+    for member in sweep.members[sweep.starts[root] : sweep.starts[root + 1]] if shared else sweep.members:
         if search.positions[member] < count and vertices[search.positions[member]] == member:
-            strength += sweep.amounts[member]
-    for position in range(count):
-        demands[position] *= strength
-    log, logged = work.log, work.log.cursors[MEMBERS]
-    for member in members:
-        if search.positions[member] < count and vertices[search.positions[member]] == member:
-            demands[search.positions[member]] += sweep.amounts[member] * mass
-            work.strengths[member] += sweep.amounts[member]
+            amount = scale * sweep.amounts[member]
+            strength += amount
+            strengths[member] += amount
+            demands[search.positions[member]] = amount * mass
             if len(log.codes):
-                log.members[log.cursors[MEMBERS]], log.strengths[log.cursors[MEMBERS]] = (
-                    member,
-                    sweep.amounts[member],
-                )
+                log.members[log.cursors[MEMBERS]], log.strengths[log.cursors[MEMBERS]] = member, amount
                 log.cursors[MEMBERS] += 1
+    for position in range(count):
+        demands[position] += strength * masses[vertices[position]]
     tally.sums[TOTAL] += strength * mass
     tally.sums[DEPTH_COST] += strength * cost
 
     size = int(count * controls.zones.share) if controls.zones.origins > 1 else 1
     _pass_back(arcs, max(size, 1), count, work)
     if len(log.codes):
-        own, origins = 0.0 if shared else strength, controls.zones.origins * (size > 1)
-        log_search(log, own, origins, np.int64(-1), log.cursors[MEMBERS] - logged)
+        origins = controls.zones.origins * (size > 1)
+        log_search(log, own, origins, np.int64(-1), log.cursors[MEMBERS] - logged, measure)
     if size > 1:
-        _serve_zone(arcs, sweep, size, controls, (strength * mass, 0.0 if shared else strength), work)
+        _serve_zone(arcs, sweep, size, controls, (strength * mass, own, strengths), work)
     else:
         demands[0] = 0
         work.loads[root] += strength * mass
-        work.strengths[root] += 0.0 if shared else strength
+        strengths[root] += own
 
 
 @kernel(no_cpython_wrapper=True)
 def _serve_zone(
-    arcs: Arcs, sweep: Sweep, size: int, controls: Controls, sent: tuple[float, float], work: Workspace
+    arcs: Arcs, sweep: Sweep, size: int, controls: Controls, sent: tuple[float, float, Floats], work: Workspace
 ) -> None:
-    """Meet the demands of the first ``size`` positions from origins that share an amount and a strength."""
+    """Meet the demands of the first ``size`` positions from origins that share what is ``sent``.
+
+    That is an amount and a strength, with the row to which the latter is added.
+    """
     search, demands, (origins, _, inner_share, nesting) = work.search, work.demands, controls.zones
     distances, positions = search.distances, search.positions
     ends, drawn = np.zeros(nesting + 1, np.int64), np.zeros(nesting, np.int64)
@@ -284,7 +337,7 @@ def _serve_zone(
             _pass_back(arcs, 1, len(zone), work)
             demands[0], sharing = 0, origins ** (level + 1)
             work.loads[origin] += sent[0] / sharing
-            work.strengths[origin] += sent[1] / sharing
+            sent[2][origin] += sent[1] / sharing
     _mark_neighbours(arcs, work.zone[:size], UNLIMITED, search)
 
 
@@ -335,17 +388,22 @@ def _pass_back(arcs: Arcs, first: int, count: int, work: Workspace) -> None:
 
 @kernel(no_cpython_wrapper=True)
 def _absorb(
-    arcs: Arcs, least_count: float, controls: Controls, lengths: Floats, work: Workspace, tally: Tally
+    arcs: Arcs, sweep: Sweep, searches: int, controls: Controls, lengths: Floats, work: Workspace, tally: Tally
 ) -> None:
-    """Move the recent loads and strengths to the tally, and stretch the lengths by them."""
-    n, loads, strengths, prices = len(arcs.sets), work.loads, work.strengths, arcs.prices
-    all_loads, all_strengths = tally.loads, tally.strengths
+    """Move the loads and strengths of the last searches to the tally, and stretch the lengths by them."""
+    n, loads, prices, all_loads = len(arcs.sets), work.loads, arcs.prices, tally.loads
     for item in range(len(loads)):
         all_loads[item] += loads[item]
-    for vertex in range(n):
-        all_strengths[vertex] += strengths[vertex]
-        loads[vertex] -= least_count * strengths[vertex]
-        strengths[vertex] = 0
+    for measure in range(len(work.strengths)):
+        strengths, all_strengths = work.strengths[measure], tally.strengths[measure]
+        counts = sweep.measures.counts[measure]
+        for vertex in range(n):
+            all_strengths[vertex] += strengths[vertex]
+            loads[vertex] -= counts[vertex] * strengths[vertex]
+            strengths[vertex] = 0
+    for vertex in range(len(sweep.fees)):
+        loads[vertex] -= searches * sweep.fees[vertex]
+        tally.sums[VERTEX_COST] += searches * sweep.fees[vertex] * lengths[vertex]
     tally.sums[VERTEX_COST] += stretch(lengths[:n], prices[:n], loads[:n], controls.vertices)
     tally.sums[EDGE_COST] += stretch(lengths[n:], prices[n:], loads[n:], controls.edges)
     loads[:] = 0

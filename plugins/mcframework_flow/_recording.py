@@ -14,14 +14,15 @@ import mcframework as mc
 from mcframework.numerics import kernel
 
 from ._arcs import Arcs
-from ._certificate import Records, Routing
+from ._certificate import Certificate
 from ._instance import Floats, Indices, Integers, Mask
 from ._marching import Search
 from ._network import Network
+from ._routing import Records, Routing
 from ._settings import Settings
 
 CODES, NUMBERS, SEARCHES, MEMBERS, DITHER = range(5)
-ORIGINS, TARGET, COUNT = range(3)
+ORIGINS, TARGET, COUNT, MEASURE = range(4)
 
 _UNITS = 8
 _ROOT, _SKIP, _END, _LONG = 8, 9, 10, 15
@@ -37,7 +38,8 @@ class Log(NamedTuple):
     Attributes:
         ranks: What stands for each arc: its place in its row, or for a jump the degree plus its head. Then
             the same for each arc's reverse, since a tree holds the arcs that lead away from the root.
-        rows: For each search, the number of ``ORIGINS``, the ``TARGET`` and the ``COUNT`` of members.
+        rows: For each search, the number of ``ORIGINS``, the ``TARGET``, the ``COUNT`` of members and the
+            ``MEASURE``.
         marks: The vertices of the flow in hand, and ``blocks`` the stretches of them that hold any.
     """
 
@@ -62,7 +64,7 @@ class Log(NamedTuple):
             codes=np.empty(size, np.uint8),
             numbers=np.empty(size, np.uint32),
             amounts=np.empty(searches),
-            rows=np.empty((searches, 3), np.int64),
+            rows=np.empty((searches, 4), np.int64),
             members=np.empty(size, np.uint32),
             strengths=np.empty(size),
             marks=np.zeros(blocks << _BLOCK_BITS, bool),
@@ -72,10 +74,10 @@ class Log(NamedTuple):
 
 
 class Recorder:
-    """Turns logs into records. ``mass_unit`` is the mass here of one unit of the problem's."""
+    """Turns logs into records. ``mass_units`` are the instance's."""
 
-    def __init__(self, store: Callable[[Any], Any], network: Network, arcs: Arcs, mass_unit: float) -> None:
-        self._store, self._mass_unit, n = store, mass_unit, network.n
+    def __init__(self, store: Callable[[Any], Any], network: Network, arcs: Arcs, mass_units: Floats) -> None:
+        self._store, self._mass_units, n = store, mass_units, network.n
         degrees, jumps = np.diff(network.offsets), arcs.items == network.items - 1
         keys = np.repeat(np.arange(n) * n, degrees) + network.heads
 
@@ -89,21 +91,32 @@ class Recorder:
     def flush(self, log: Log) -> list[Any]:
         codes, numbers, searches, members = log.cursors[:4].tolist()
         log.cursors[:4], rows = 0, log.rows[:searches]
+        units = np.where(rows[:, TARGET] < 0, self._mass_units[rows[:, MEASURE]], 1.0)
         fields = {
             "codes": log.codes[:codes],
             "numbers": log.numbers[:numbers],
-            "amounts": log.amounts[:searches] * np.where(rows[:, TARGET] < 0, self._mass_unit, 1.0),
+            "amounts": log.amounts[:searches] * units,
             "origins": rows[:, ORIGINS],
             "targets": rows[:, TARGET],
             "counts": rows[:, COUNT],
             "members": log.members[:members],
-            "strengths": log.strengths[:members] * self._mass_unit,
+            "strengths": log.strengths[:members] * np.repeat(units, rows[:, COUNT]),
+            "measures": rows[:, MEASURE],
         }
         return [self._store(mc.Proof("paths", fields))] if searches else []
 
 
-def routing_proof(network: Network, pool: Mask, records: Records) -> mc.Proof:
-    fields = {"pool": pool, "weights": np.array([weight for weight, _ in records])}
+def routing_proof(network: Network, certificate: Certificate, records: Records, price: float) -> mc.Proof:
+    instance = certificate.instance
+    fields: dict[str, Any] = {"pool": certificate.pool, "weights": np.array([each for each, _ in records])}
+    if len(instance.masses) > 1:
+        fields["mix"] = certificate.mix * instance.mass_units
+    if instance.allowed is not None:
+        fields["capped"] = np.zeros(instance.masses.shape, bool)
+        for row, steps in zip(fields["capped"], certificate.steps, strict=True):
+            row[steps.capped] = True
+    if instance.costs:
+        fields |= {"prices": instance.costs.prices, "price": float(price) if price < np.inf else 0.0}
     routing = mc.Proof("routing", fields, [record for _, record in records])
     return mc.Proof("renumber", {"order": network.original.astype(np.uint32)}, [routing])
 
@@ -122,7 +135,7 @@ def rotate(generations: list[Routing], written: int, settings: Settings) -> list
     while len(generations) > 1 and generations[0].size > most and generations[1].size:
         generations = generations[1:]
     if (newest := generations[-1]).size > most / settings.generations:
-        generations = [*generations, Routing(0.0, 0 * newest.loads, 0 * newest.strengths, 0)]
+        generations = [*generations, Routing.empty(len(newest.loads), newest.strengths.shape)]
     return generations
 
 
@@ -132,10 +145,11 @@ def is_full(log: Log) -> bool:
 
 
 @kernel(no_cpython_wrapper=True)
-def log_search(log: Log, amount: float, origins: int, target: int, members: int) -> None:
+def log_search(log: Log, amount: float, origins: int, target: int, members: int, measure: int) -> None:
     row = log.cursors[SEARCHES]
     log.amounts[row], log.cursors[SEARCHES] = amount, row + 1
     log.rows[row, ORIGINS], log.rows[row, TARGET], log.rows[row, COUNT] = origins, target, members
+    log.rows[row, MEASURE] = measure
 
 
 @kernel(no_cpython_wrapper=True)

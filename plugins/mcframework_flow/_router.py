@@ -20,7 +20,7 @@ from mcframework.numerics import blas_threads, run_threads
 
 from ._arcs import Arcs
 from ._bundle import Bundle
-from ._certificate import Certificate, Evaluation, Routing
+from ._certificate import Certificate, Evaluation
 from ._columns import Column
 from ._diffusion import Diffusion
 from ._flows import DEPTH_COST, EDGE_COST, TOTAL, VERTEX_COST, Controls, Tally, Zones
@@ -29,6 +29,7 @@ from ._lengths import Budget, fill_metric, spend
 from ._marching import Extent, nearest_roots
 from ._recording import Recorder, kept_bytes, rotate
 from ._regions import first_lengths, stretch_locally, stretch_regions
+from ._routing import Routing
 from ._schedule import Schedule
 from ._settings import Settings
 from ._sources import Sources
@@ -39,6 +40,7 @@ _Paths = TypeVar("_Paths")
 
 _SCAN_SECONDS, _PASS_SECONDS = 2e-8, 1e-7  # For each vertex and arc: in a search, and around a sweep.
 _SWEEP_SECONDS, _STARTING_PASSES = 1e-3, 4
+_LARGEST_FEE = 100.0  # A search sends a few units, so this is as good as infinite.
 _PHASES = 1000  # The seed picks where among so many terms the sequence of roots begins.
 
 
@@ -61,20 +63,20 @@ class Router:
         threads: int,
         settings: Settings,
         store: Callable[[Any], Any] | None = None,
-        mass_unit: float = 1.0,
     ) -> None:
         self.evaluation, self.age, self.width = evaluation, state.age, state.width
         self._state, self._certificate, self._settings = state, certificate, settings
         self._phase = rng.random() * _PHASES if state.phase is None else state.phase
         self.routing, self._lengths, self._diffusion = state.routing, state.lengths.copy(), state.diffusion
         self._budget, self._inflation, self._irregular = state.budget, state.inflation, state.irregular
-        self._sources = Sources(certificate, len(state.limits) - 1, state.log_rates)
         self._arcs = arcs = Arcs.of(state.network, certificate)
+        self._sources, instance = Sources(certificate, arcs.masses, state.log_rates), state.instance
         self._n, pool_size = state.network.n, int(state.pool.sum())
-        sets = np.clip(state.masses[state.pool].sum() / self._sources.unit, 1.0, len(state.limits))
+        sets = np.clip(arcs.masses[state.pool].sum() / self._sources.unit, 1.0, instance.removed + 1)
         self._schedule = Schedule(pool_size, len(arcs.heads) / pool_size, float(sets), settings)
-        recorder = Recorder(store, state.network, arcs, mass_unit) if store else None
-        self._workers = Workers(arcs, threads, self._schedule.search_work, settings, recorder)
+        recorder = Recorder(store, state.network, arcs, instance.mass_units) if store else None
+        measures, self.searches_per_pass = len(instance.masses), pool_size / self._schedule.search_size
+        self._workers = Workers(arcs, measures, threads, self._schedule.search_work, settings, recorder)
         self._younger, self._written = (state.younger, state.written) if store else ((), 0)
         self._bundle, self._closing_seconds, self.late = Bundle(), -math.inf, False
 
@@ -84,8 +86,8 @@ class Router:
         self.weight = float(self._edge_prices.min())
         self._least_budget = settings.least_budget * self.weight
         self._weighted = self._edge_prices.max() > self.weight
-        self._vertex_budget = min(certificate.removable, float(arcs.prices[: self._n].sum()))
-        self._mass = float(certificate.free_masses.mean()) or 1.0
+        self._vertex_budget = min(certificate.room, float(arcs.prices[: self._n].sum()))
+        self._mass = float(arcs.masses.mean(where=state.pool)) or 1.0
 
     def state(self) -> State:
         return attrs.evolve(
@@ -108,26 +110,28 @@ class Router:
         self,
         goal: float,
         most: int,
-        stop: Callable[[float, int, Routing | None], bool],
+        stop: Callable[..., bool],
         remaining: Callable[[], float],
     ) -> int:
         """Route a sweep of at most ``most`` searches, or as much as ``stop`` allows; return their number.
 
         Args:
             goal: The surplus beyond which nothing is gained.
-            stop: Takes a valid bound, the searches so far and the bound's routing. Says whether to stop.
+            stop: Takes the searches so far, and perhaps a routing with its evaluation. Says whether to stop.
             remaining: Gives the seconds left.
         """
         schedule, sources, workers = self._schedule, self._sources, self._workers
-        settings, steps = self._settings, self._certificate.steps
+        settings, steps = self._settings, self._certificate.steps[0].values
         if not self._budget:
             self._guess_lengths()
             # The queue orders distances of about 1, so uneven lengths need a first guess at their scale.
             scale = self._first_budget(self._least_budget, 1) if self._irregular else self._least_budget
             self._budget = self._first_budget(scale, math.ceil(schedule.sets / 2))
-            if stop(0.0, 0, None):
+            if stop(0):
                 return 0
-        columns = schedule.columns(len(self._lengths) + self._n, self.width, self.age)
+        fees = self._fees()
+        entries = len(self._lengths) + self.routing.strengths.size
+        columns = 0 if len(fees) else schedule.columns(entries, self.width, self.age)
         searches = schedule.searches(self.age, steps[0] > settings.unequal * steps[-1], columns)
         searches = min(searches + -searches % workers.threads, most)
         age, goal = self.age + searches, goal * (settings.excess if columns else 1.0)
@@ -136,18 +140,18 @@ class Router:
         roots = sources.draw(searches, self._phase + self.age)
         owners, detour = self._nearest_roots(roots)
         members = sources.gain_from_members() > detour * sources.unit * schedule.sets_per_search
-        sweep = sources.plan(roots, owners if members else None)
+        sweep = sources.plan(roots, owners if members else None, fees)
         controls = self._controls(budget, age, searches if members else 0)
         workers.start(sweep, controls, searches, math.ceil(settings.new_columns * columns))
 
         interval = (
             math.inf if columns else max(settings.report_work / schedule.search_work, schedule.least_searches)
         )
-        evaluated, bound, routing = 0, 0.0, None
+        evaluated, routing, proved = 0, None, None
         while workers.searches < searches:
             if workers.searches:
                 self.late = remaining() < self._closing_seconds
-                if stop(bound, workers.searches, routing) or self.late:
+                if stop(workers.searches, routing, proved) or self.late:
                     break
             done = workers.searches
             workers.route_batch(roots, self._lengths, schedule.drift(self.width, age))
@@ -157,7 +161,7 @@ class Router:
                     workers.searches,
                     self._merged(self.routing, workers.routing(workers.tally())),
                 )
-                bound = self._certificate.evaluate(routing).bound
+                proved = self._certificate.evaluate(routing)
 
         left, self.work = remaining(), self.work + self._pass_work
         self._close(owners, budget, age, columns, hurried=left <= 0)
@@ -203,6 +207,18 @@ class Router:
         self._bundle, mixture = self._bundle.reweighted(self._certificate, prices, threads, before)
         self.routing, self.evaluation = mixture
 
+    def _fees(self) -> Floats:
+        """Return those of ``Sweep``, and spend no length on more vertices than are worth removing."""
+        certificate, price = self._certificate, self.evaluation.price
+        if certificate.fees is None or not 0 < price < math.inf:
+            return np.zeros(0)
+        fees, vertices = np.zeros(self._n), certificate.removables
+        with np.errstate(over="ignore"):
+            fees[vertices] = np.clip(price * certificate.fees, -_LARGEST_FEE, _LARGEST_FEE)
+        worthwhile = vertices[certificate.net_loads(self.routing) > fees[vertices]]
+        self._vertex_budget = min(certificate.room, float(self._arcs.prices[worthwhile].sum()))
+        return fees
+
     def _guess_lengths(self) -> None:
         """On a large graph with shortcuts, begin with lengths that allow for them."""
         if self._schedule.vertices >= self._settings.least_for_guess:
@@ -217,7 +233,7 @@ class Router:
         roots = self._sources.draw(searches, self._phase)
         vertices, edges = Budget(self._vertex_budget, 0.0), Budget(budget, 0.0)
         controls = self._controls(budget, 1, 0)._replace(vertices=vertices, edges=edges, zones=Zones())
-        workers.start(self._sources.plan(roots, None), controls, 1)
+        workers.start(self._sources.plan(roots, None, np.zeros(0)), controls, 1)
         while workers.searches < len(roots):
             workers.route_batch(roots, self._lengths, 0.0)
         tally = workers.tally()

@@ -84,6 +84,9 @@ class Settings:
             lengths oscillate.
         stiffness: That danger is slight while a batch changes the lengths by much less than the inverse of
             this.
+        change_by_rules: By about what share a new fixing or rule changes the best routing.
+        node_passes: Over the tolerance: how often the searches at a node may cover the graph.
+        ripe_age: The searches for each edge of the cut that a node and its ancestors may route in any case.
         kept_bytes: A proof may be so long before its early searches are left out.
         kept_share: Or this share of all that was written, if that is more.
         generations: Into about how many parts a proof of that length is divided.
@@ -156,6 +159,9 @@ class Settings:
     most_batch_work: float = 6_000_000
     merged_step: float = 1.4
     stiffness: float = 10.0
+    change_by_rules: float = 0.8
+    node_passes: float = 2.0
+    ripe_age: float = 40
     kept_bytes: float = 1.8e8
     kept_share: float = 0.45
     generations: int = 4

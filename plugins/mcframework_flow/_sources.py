@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ._certificate import Certificate
-from ._flows import Sweep
-from ._instance import Floats, Integers
+from ._flows import Measures, Rivalry, Sweep
+from ._instance import Floats, Instance, Integers
 
 _LEAST_RATE = 0.01  # Of the mean, so that every source is tried again.
 _ANCHOR_SHARE = 0.1  # Of all rates, at the start: for the fixed vertices, and again for the bridges.
@@ -21,31 +21,36 @@ class Sources:
     and a bridge earns 1 − its length.
 
     Attributes:
-        log_rates: One for each vertex, per unit of its mass, then one for the bridges from each kept set.
+        log_rates: One for each vertex, per unit of its mass, then one for each root of bridges.
         rates: Their shares of all strength, with the same indices.
-        unit: The largest set's mass: about what leaves a root per unit of strength and is then cut.
+        unit: That of the first measure's steps, in which all reaches and masses are given here.
     """
 
-    def __init__(self, certificate: Certificate, kept_sets: int, log_rates: Floats | None) -> None:
-        masses, anchored = certificate.masses, certificate.anchored
-        self._certificate, self._n = certificate, len(masses)
-        self._anchors = np.full(kept_sets, -1)
-        self._anchors[certificate.labels[anchored]] = anchored
-        bridges = self._n + np.flatnonzero(self._anchors >= 0)
-        self._bridges = bridges if len(bridges) > 1 else bridges[:0]
-        self._free = certificate.free[certificate.free_masses > 0]
-        self.unit = float(max(certificate.steps[0], certificate.anchored_limits.max(initial=0))) or 1.0
+    def __init__(self, certificate: Certificate, masses: Floats, log_rates: Floats | None) -> None:
+        instance, self._n, self._steps = certificate.instance, len(masses), certificate.steps[0]
+        self.unit, self._vertex_masses = self._steps.unit, masses
+        self._measures = Measures(
+            instance.masses,
+            np.array([np.minimum(steps.counts, steps.values[-1]) for steps in certificate.steps]),
+            np.array([steps.mean for steps in certificate.steps]),
+            np.array([self.unit / steps.unit for steps in certificate.steps]),
+        )
+        self._rivalry, anchored = _rivalry(instance), np.flatnonzero(instance.anchored)
+        self._bridges = self._n + np.arange(len(self._rivalry.roots))
+        self._stepped = self._steps.stepped[masses[self._steps.stepped] > 0]
 
-        # A fixed vertex may be a strong source whatever its mass.
-        self._masses = np.zeros(self._n + kept_sets)
-        self._masses[self._free] = masses[self._free] / masses.max()
-        self._masses[anchored] = self._masses[self._bridges] = 1.0
+        self._masses = np.zeros(self._n + len(self._bridges))
+        self._masses[certificate.free] = masses[certificate.free] / masses.max()
+        self._masses[anchored] = 1.0  # A fixed vertex may be a strong source whatever its mass.
+        share = _ANCHOR_SHARE * self._masses.sum()
+        self._masses[self._bridges] = min(share / max(len(self._bridges), 1), 1.0)
         self._active = np.flatnonzero(self._masses)
-        self.log_rates = np.zeros(self._n + kept_sets)
+        self._counts = np.append(self._steps.counts, np.full(len(self._bridges), _BRIDGE_FEE))
+        self.log_rates = np.zeros(len(self._masses))
         if log_rates is not None:
-            self.log_rates[: len(log_rates)] = log_rates[: self._n + kept_sets]
+            self.log_rates[: len(log_rates)] = log_rates[: len(self._masses)]
         for group in (self._bridges, anchored):
-            least = np.log(_ANCHOR_SHARE * self._masses.sum() / max(len(group), 1))
+            least = np.log(share / (self._masses[group].sum() or 1.0))
             self.log_rates[group] = np.maximum(self.log_rates[group], least)
         self._normalise()
 
@@ -63,13 +68,13 @@ class Sources:
 
         Few sources might all lie in the largest set.
         """
-        certificate, free = self._certificate, np.zeros(self._n)
-        if len(certificate.steps) == 1:
+        if not len(self._steps.drops):
             return 0.0
-        free[self._free] = self.rates[self._free]
-        return float(certificate.steps[0] * free.sum() - certificate.uncut(free))
+        free = np.zeros(self._n)
+        free[self._stepped] = self.rates[self._stepped]
+        return float(self._steps.values[0] * free.sum() - self._steps.uncut(free))
 
-    def plan(self, roots: Integers, owners: Integers | None) -> Sweep:
+    def plan(self, roots: Integers, owners: Integers | None, fees: Floats) -> Sweep:
         """Return a sweep of mean strength 1 / ``unit`` a search, with members if ``owners`` is given."""
         n, amounts = self._n, np.ones(len(self.rates))
         members = starts = np.zeros(0, np.int64)
@@ -80,7 +85,7 @@ class Sources:
             visits = np.bincount(roots, minlength=len(amounts))
             amounts[members] = self.rates[members] * len(roots) / visits[owners[members]]
         amounts[:n] /= self.unit
-        return Sweep(amounts, members, starts, self.rates, self._anchors, float(self._certificate.steps[-1]))
+        return Sweep(amounts, members, starts, self.rates, self._measures, self._rivalry, fees)
 
     def learn(self, reaches: Floats, visits: Floats, owners: Integers, step: float, change: float) -> float:
         """Take a step of multiplicative weights, and return the mean earnings as a share of ``unit``.
@@ -88,18 +93,10 @@ class Sources:
         A vertex is taken to have the reach of its nearest root, and to earn nothing if it is near none. The
         step is shortened until the standard deviation of its effect on the logarithms is at most ``change``.
         """
-        certificate, logs, free, anchored = (
-            self._certificate,
-            self.log_rates,
-            self._free,
-            self._certificate.anchored,
-        )
+        logs = self.log_rates
         owners = np.append(owners, np.arange(self._n, len(logs)))
         known = (owners >= 0) & (visits[owners] > 0)
-        counts = np.zeros(len(logs))
-        counts[free], counts[anchored] = certificate.steps[-1], certificate.anchored_limits
-        counts[self._bridges] = _BRIDGE_FEE
-        earnings = np.where(known, reaches[owners] / np.maximum(visits[owners], 1) - counts, 0.0)
+        earnings = np.where(known, reaches[owners] / np.maximum(visits[owners], 1) - self._counts, 0.0)
         earnings[: self._n] /= self.unit
 
         rates = self.rates[: self._n]
@@ -109,7 +106,7 @@ class Sources:
             step = change / deviation
         before = logs.copy()
         logs += step * earnings
-        if len(certificate.steps) > 1 and len(free):
+        if len(self._steps.drops) and len(self._stepped):
             self._charge_larger_sets(step / self.unit)
         mean = float((self.rates * (logs - before)).sum() / step)
         self._normalise()
@@ -122,11 +119,11 @@ class Sources:
         """
         from scipy.optimize import isotonic_regression
 
-        certificate, logs = self._certificate, self.log_rates
-        order = self._free[np.argsort(logs[self._free])[::-1]]
-        masses = certificate.masses[order]
-        counts = certificate.steps[np.searchsorted(certificate.drops, np.cumsum(masses) - masses / 2)]
-        charged = logs[order] - per_mass * (counts - certificate.steps[-1])
+        steps, logs = self._steps, self.log_rates
+        order = self._stepped[np.argsort(logs[self._stepped])[::-1]]
+        masses = self._vertex_masses[order]
+        counts = steps.values[np.searchsorted(steps.drops, np.cumsum(masses) - masses / 2)]
+        charged = logs[order] - per_mass * (counts - steps.values[-1])
         logs[order] = isotonic_regression(charged, weights=masses, increasing=False).x
 
     def _normalise(self) -> None:
@@ -136,3 +133,17 @@ class Sources:
         self.log_rates[self._active] = np.log(densities)
         self.rates = np.zeros(len(self.log_rates))
         self.rates[self._active] = densities * masses / (densities * masses).sum()
+
+
+def _rivalry(instance: Instance) -> Rivalry:
+    """Bridges begin at one vertex fixed to each set, and at each free one that may have a rival."""
+    anchored = np.flatnonzero(instance.anchored)
+    roots = anchored[np.unique(instance.labels[anchored], return_index=True)[1]]
+    if instance.allowed is None:
+        return Rivalry(roots if len(roots) > 1 else roots[:0], np.zeros((0, 0), np.uint8), instance.pairs)
+    kept, free = instance.allowed[:, :-1], instance.labels < 0
+    sizes = kept.sum(axis=1)
+    narrow = sizes + sizes.min(where=sizes > 0, initial=kept.shape[1]) <= kept.any(axis=0).sum()
+    narrow[instance.apart] = True
+    roots = np.append(roots, np.flatnonzero(free & narrow))
+    return Rivalry(roots, np.ascontiguousarray(np.packbits(kept, axis=1)), instance.pairs)

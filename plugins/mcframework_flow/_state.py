@@ -3,12 +3,13 @@
 import attrs
 import numpy as np
 
-from ._certificate import Certificate, Routing
+from ._certificate import Certificate
 from ._diffusion import Diffusion
-from ._instance import Floats, Instance, Integers, Mask
+from ._instance import Floats, Instance, Mask
 from ._network import Network
+from ._routing import Routing
+from ._settings import DEFAULTS, Settings
 
-_CHANGE_BY_FIXING = 0.8
 _LEAST_CHANGE = 1e-3
 
 
@@ -17,29 +18,31 @@ class State:
     """Where a call ended.
 
     Attributes:
-        labels: Its problem's fixings, in the network's numbering like ``masses``. Its best is ``bound``.
+        instance: Its problem, in the network's numbering. The best bound on that one's cut is ``cut``.
+        node: The problem is an earlier call's with further fixings or rules, and no call has had it yet.
+        searches: How many have been routed for this problem and for those of which it is a node.
         age: How many searches the routing is worth. It sets the step, and the weight of the next searches.
         phase: The sequence of roots goes on at this plus the age.
         width: Over how many items the cut spreads what leaves one root.
         budget: What the edges' lengths are to cost next; 0 if unknown.
         inflation: As in ``Controls``.
         irregular: The graph has shortcuts, and its edges are stretched against their neighbours.
-        history: The age and the best surplus after each sweep on this problem.
+        history: The age and the best gain after each sweep on this problem.
         certifying: The routing has its records. ``younger`` are then the later generations of ``rotate``,
             and ``written`` is as there.
     """
 
     network: Network
-    masses: Floats
-    limits: Floats
-    labels: Integers
+    instance: Instance
     pool: Mask
     routing: Routing
     lengths: Floats
     log_rates: Floats | None = None
     diffusion: Diffusion | None = None
     phase: float | None = None
-    bound: float = 0.0
+    cut: float = 0.0
+    node: bool = False
+    searches: int = 0
     age: float = 0.0
     width: float = 1.0
     budget: float = 0.0
@@ -51,57 +54,60 @@ class State:
     written: int = 0
 
     def certificate(self) -> Certificate:
-        return Certificate(self.network, self.masses, self.limits, self.labels, self.pool, self.certifying)
+        return Certificate(self.network, self.instance, self.pool, self.certifying)
 
 
-def adapt(earlier: State | None, instance: Instance, certifying: bool = False) -> State:
+def adapt(
+    earlier: State | None, instance: Instance, certifying: bool = False, settings: Settings = DEFAULTS
+) -> State:
     """Return a state for the instance, with the earlier paths unless something that they rely on is gone."""
     network = Network.of(instance.adjacency) if earlier is None else earlier.network
-    masses, labels = instance.masses[network.original], instance.labels[network.original]
-    limits = instance.limits
-    if earlier is not None and not np.array_equal(earlier.masses, masses):
-        earlier = None
-    if earlier is not None and np.array_equal(earlier.limits, limits) and (earlier.labels == labels).all():
-        return earlier
-    # A component that fits in a kept set, and holds no vertex fixed to one, earns nothing.
-    anchored, useful = _anchored(limits, labels), np.bincount(network.component, masses) > limits[:-1].max()
-    useful[network.component[anchored]] = True
-    pool = useful[network.component]
-    if (
-        earlier is None
-        or not (anchored & (labels == earlier.labels))[_anchored(earlier.limits, earlier.labels)].all()
-    ):
+    instance = instance.renumbered(network.original)
+    empty = Routing.empty(network.items, instance.masses.shape)
+    if earlier is None or not instance.upholds(before := earlier.instance):
+        pool, lengths = _pool(network, instance), np.zeros(network.items)
         return State(
-            network=network,
-            masses=masses,
-            limits=limits,
-            labels=labels,
-            pool=pool,
-            routing=Routing.empty(network),
-            lengths=np.zeros(network.items),
-            certifying=certifying,
+            network=network, instance=instance, pool=pool, routing=empty, lengths=lengths, certifying=certifying
         )
+    node = instance.narrows(before)
+    if node and before.narrows(instance) and _same_fees(before, instance):
+        return attrs.evolve(earlier, instance=instance)
 
     # A routing of age t errs by about √(width / t). It is worth no more than one that errs by the change.
-    pool |= earlier.pool
-    change = max(_change(earlier, limits, labels, pool), _LEAST_CHANGE)
+    pool = _pool(network, instance) | earlier.pool
+    change = _change(earlier, instance, pool)
+    change = settings.change_by_rules if change is None else max(change, _LEAST_CHANGE)
     age = min(earlier.age, 2 * earlier.width / change**2)
-    if certifying and (anchored != _anchored(earlier.limits, earlier.labels)).any():
+    state = attrs.evolve(earlier, instance=instance, pool=pool, age=age, node=node, history=())
+    if certifying and (instance.anchored != before.anchored).any():
         # Otherwise each leaf of a search would repeat the records of all nodes above it.
-        earlier = attrs.evolve(earlier, routing=Routing.empty(network), younger=(), written=0)
-    return attrs.evolve(earlier, limits=limits, labels=labels, pool=pool, bound=0.0, age=age, history=())
+        state = attrs.evolve(state, routing=empty, younger=(), written=0)
+    return state if node and not certifying else attrs.evolve(state, cut=0.0, searches=0, node=False)
 
 
-def _anchored(limits: Floats, labels: Integers) -> Mask:
-    return (labels >= 0) & (labels < len(limits) - 1)
+def _pool(network: Network, instance: Instance) -> Mask:
+    """A component that fits in a kept set, and in which no rule restricts a vertex, earns nothing."""
+    loads = np.array([np.bincount(network.component, row) for row in instance.masses])
+    useful = (loads > instance.limits[:, :-1].max(axis=1, keepdims=True)).any(axis=0)
+    useful[network.component[instance.anchored]] = useful[network.component[instance.apart]] = True
+    if instance.allowed is not None:
+        kept = instance.allowed[:, :-1]
+        useful[network.component[(kept < kept.any(axis=0)).any(axis=1) & (instance.labels < 0)]] = True
+    return useful[network.component]
 
 
-def _change(earlier: State, limits: Floats, labels: Integers, pool: Mask) -> float:
-    """Return roughly by what share the problem differs from the earlier one."""
-    if len(limits) != len(earlier.limits) or (labels != earlier.labels)[pool].any():
-        return _CHANGE_BY_FIXING
-    masses, removed = earlier.masses, len(limits) - 1
-    now_fixed = masses[labels == removed].sum() - masses[earlier.labels == removed].sum()
-    kept = np.abs(np.sort(limits[:-1]) - np.sort(earlier.limits[:-1])).max() / (limits[:-1].max() or 1.0)
-    removals = abs(limits[-1] - earlier.limits[-1] - now_fixed) / (masses.mean() or 1.0)
+def _same_fees(one: Instance, other: Instance) -> bool:
+    fees = [np.zeros(len(each.labels)) if each.costs is None else each.costs.fees for each in (one, other)]
+    return np.array_equal(*fees)
+
+
+def _change(earlier: State, instance: Instance, pool: Mask) -> float | None:
+    """Return roughly by what share the limits differ from the earlier ones, or None if more than they do."""
+    before, ruled = earlier.instance, instance.allowed is not None or instance.costs is not None
+    if ruled or instance.removed != before.removed or (instance.labels != before.labels)[pool].any():
+        return None
+    masses, limits, former = instance.masses[0], instance.limits[0], before.limits[0]
+    now_fixed = masses[instance.labels == before.removed].sum() - masses[before.labels == before.removed].sum()
+    kept = np.abs(np.sort(limits[:-1]) - np.sort(former[:-1])).max() / (limits[:-1].max() or 1.0)
+    removals = abs(limits[-1] - former[-1] - now_fixed) / (masses.mean() or 1.0)
     return float(min(max(kept, removals / earlier.width), 1.0))

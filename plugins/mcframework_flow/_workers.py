@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,12 @@ import numpy as np
 from mcframework.numerics import run_threads
 
 from ._arcs import Arcs
-from ._certificate import Routing
 from ._columns import Column, combine
 from ._flows import TOTAL, Controls, Sweep, Tally, Workspace, operations, route
 from ._instance import Floats, Integers
 from ._lengths import LONGEST, spend
 from ._recording import Recorder, is_full
+from ._routing import Routing
 from ._settings import Settings
 
 _BYTES_PER_VERTEX, _BYTES_PER_ARC = 110, 30  # What a thread's workspace, lengths and tally take.
@@ -33,16 +34,18 @@ class Workers:
     def __init__(
         self,
         arcs: Arcs,
+        measures: int,
         threads: int,
         search_work: float,
         settings: Settings,
         recorder: Recorder | None = None,
     ) -> None:
         self._arcs, self._search_work, self._recorder = arcs, search_work, recorder
-        self._settings, self._ranks = settings, recorder.ranks if recorder else None
+        self._settings = settings
         each = _BYTES_PER_VERTEX * len(arcs.sets) + _BYTES_PER_ARC * len(arcs.heads)
         self.threads = min(threads, max(int(_MOST_BYTES / each), 2))
-        self.spaces = [Workspace.allocate(arcs, self._ranks)]
+        self._allocate = partial(Workspace.allocate, arcs, measures, recorder.ranks if recorder else None)
+        self.spaces = [self._allocate()]
         self._copies: list[Floats] = []
 
     def start(self, sweep: Sweep, controls: Controls, searches: int, columns: int = 0) -> None:
@@ -52,8 +55,8 @@ class Workers:
         threads = max(
             min(self.threads, searches, int(searches * self._search_work / self._settings.thread_work)), 1
         )
-        self.spaces += [Workspace.allocate(arcs, self._ranks) for _ in range(threads - len(self.spaces))]
-        shapes = (len(arcs.prices), len(arcs.sets), sources, sources, 4)
+        self.spaces += [self._allocate() for _ in range(threads - len(self.spaces))]
+        shapes = (len(arcs.prices), sweep.measures.masses.shape, sources, sources, 4)
         self._tallies = [Tally(*map(np.zeros, shapes)) for _ in range(threads)]
         self._records: list[list[Any]] = [[] for _ in range(threads)]
         self._columns: list[list[Column]] = [[] for _ in range(threads)]
