@@ -4,11 +4,12 @@ A *flow* lists vertices, and for each either its predecessors with their shares 
 vertex passes its demand, and all that it has received, to its predecessors. Without cycles, that splits into
 paths from the roots which bring each vertex exactly its demand.
 
-In a search with the strength h, each vertex v demands h·m(v). A *member* of strength g adds g·m(v) to each
-demand, and g times the whole mass to its own: its paths lead to the root, and out again. If the first flow
-has several roots, further flows meet equal shares of what arrives there, and so on for each of those that
-has several. The single roots that remain, the *origins*, are the sources, each with its share of h.
-A *bridge* sends its amount to one target, from a root that is fixed to another kept set.
+In a search with the strength h, each vertex v demands h·m(v), in the search's own weight. A *member* of
+strength g adds g·m(v) to each demand, and g times the whole mass to its own: its paths lead to the root, and
+out again. If the first flow has several roots, further flows meet equal shares of what arrives there, and so
+on for each of those that has several. The single roots that remain, the *origins*, are the sources, each with
+its share of h.
+A *bridge* sends its amount to one target, from a root that cannot share a kept set with it.
 """
 
 from typing import Any, NamedTuple
@@ -44,13 +45,19 @@ _CODE, _NUMBER, _STAMP, _COUNT, _ROOT_COUNT = range(5)
 
 
 class Network(NamedTuple):
-    """``items`` has each arc's place among the loads, and ``sets`` the kept set of a fixed vertex or -1."""
+    """``items`` has each arc's place among the loads, and ``sets`` the kept set of a fixed vertex or -1.
+
+    ``masses`` has a row for each weight. ``domains`` has a bit for each kept set that a vertex may join, or no
+    rows. ``pairs`` has u·n + v for each pair apart, in both orders, ascending and ending in n².
+    """
 
     starts: Indices
     heads: Indices
     items: Indices
     masses: Floats
     sets: Integers
+    domains: NDArray[np.uint8]
+    pairs: Integers
 
     @staticmethod
     def of(instance: Instance) -> "Network":
@@ -59,7 +66,10 @@ class Network(NamedTuple):
         arcs = (items + items.T).sorted_indices()
         starts, heads, places = (each.astype(np.uint32) for each in (arcs.indptr, arcs.indices, arcs.data))
         sets = np.where(labels < instance.removed, labels, -1)
-        return Network(starts, heads, places, instance.balance.masses.astype(float), sets)
+        masses, rules = np.array([each.masses for each in instance.balances], float), instance.rules
+        domains = np.packbits(np.zeros((0, 1), bool) if rules.domains is None else rules.domains[:, :-1], 1)
+        pairs = np.append(np.sort(np.vstack((rules.pairs, rules.pairs[:, ::-1])) @ [n, 1]), n * n)
+        return Network(starts, heads, places, masses, sets, np.ascontiguousarray(domains), pairs)
 
 
 class Tally(NamedTuple):
@@ -104,6 +114,7 @@ def add_searches(
     amounts: Floats,
     origins: Integers,
     targets: Integers,
+    measures: Integers,
     counts: Integers,
     members: Integers,
     strengths: Floats,
@@ -112,13 +123,14 @@ def add_searches(
 ) -> int:
     """Return 0, or an index into ``FAULTS``."""
     vertices, _, _, _, _, stamps, demands, cursor = space
-    masses, first = network.masses, 0
+    first = 0
     cursor[_CODE] = cursor[_NUMBER] = fault = 0
     for search in range(len(amounts)):
         fault = _decode(network, codes, numbers, space)
         if fault:
             return fault
         target, own, mass = targets[search], amounts[search], 0.0
+        masses, sources = network.masses[measures[search]], tally.strengths[measures[search]]
         strength, first, after = own, first + counts[search], first
         for member in range(after, first):
             strength += strengths[member]
@@ -129,10 +141,10 @@ def add_searches(
             if stamps[members[member]] != cursor[_STAMP] or target >= 0:
                 return _MEMBER
             demands[members[member]] += strengths[member] * mass
-            tally.strengths[members[member]] += strengths[member]
+            sources[members[member]] += strengths[member]
         tally.total[0] += strength * mass
         fault = _serve(
-            network, codes, numbers, (origins[search], target), (strength * mass, own), space, tally
+            network, codes, numbers, (origins[search], target), (strength * mass, own, sources), space, tally
         )
         if fault:
             return fault
@@ -145,12 +157,12 @@ def _serve(
     codes: NDArray[np.uint8],
     numbers: Indices,
     search: tuple[int, int],
-    sent: tuple[float, float],
+    sent: tuple[float, float, Floats],
     space: Space,
     tally: Tally,
 ) -> int:
     """Follow the demands of the flow in hand back to its origins, which share an amount and a strength."""
-    (origins, target), sets, cursor = search, network.sets, space.cursor
+    (origins, target), cursor = search, space.cursor
     zones = [
         (space.roots, space.demands, 0.0) for _ in range(0)
     ]  # Roots, each flow's demands, and its share.
@@ -167,11 +179,11 @@ def _serve(
             zones.append((roots, space.demands[roots] / origins, share / origins))
         elif len(roots) != 1:
             return _ROOTS
-        elif target >= 0 and (min(sets[roots[0]], sets[target]) < 0 or sets[roots[0]] == sets[target]):
+        elif target >= 0 and _may_share(network, np.int64(roots[0]), target):
             return _BRIDGE
         else:
             tally.loads[roots[0]] += share * sent[0]
-            tally.strengths[roots[0]] += share * sent[1] * (target < 0)
+            sent[2][roots[0]] += share * sent[1] * (target < 0)
         while len(zones) and not unread[len(zones) - 1]:
             zones.pop()
         if not len(zones):
@@ -188,9 +200,21 @@ def _serve(
 
 
 @kernel(boundscheck=True)
+def _may_share(network: Network, root: Any, target: int) -> bool:
+    """Return False only if no kept set can hold both."""
+    _, _, _, _, sets, domains, pairs = network
+    if not len(domains):
+        return bool(min(sets[root], sets[target]) < 0 or sets[root] == sets[target])
+    common, pair = 0, root * len(sets) + target
+    for byte in range(domains.shape[1]):
+        common += np.int64(domains[root, byte] & domains[target, byte])
+    return bool(common > 0 and pairs[np.searchsorted(pairs, pair)] != pair)
+
+
+@kernel(boundscheck=True)
 def _decode(network: Network, codes: NDArray[np.uint8], numbers: Indices, space: Space) -> int:
     """Read the next flow, whose vertices come in rising order. They get a new stamp, and no demand."""
-    starts, heads, items, _, sets = network
+    starts, heads, items, _, sets, _, _ = network
     vertices, roots, spans, links, pending, stamps, demands, cursor = space
     position, stamp, jumps = cursor[_CODE], cursor[_STAMP] + 1, len(starts) - 1 + len(heads) // 2
     vertex: Any = 0

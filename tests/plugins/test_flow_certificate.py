@@ -13,7 +13,7 @@ import mcframework as mc
 from mcframework.testing import small_problems
 from mcframework_flow import Settings, _flows, _knapsack, _router, _workers
 from mcframework_flow._ascent import ascend
-from mcframework_flow._certificate import Routing
+from mcframework_flow._routing import Routing
 from mcframework_flow._instance import Instance
 from mcframework_flow._state import adapt
 
@@ -50,30 +50,30 @@ def instance_around(adjacency, masses, k, labels, fixed):
 
 
 def cuts(instance, partitions):
-    edges, removed = sp.triu(instance.adjacency).tocoo(), len(instance.limits) - 1
+    edges, removed = sp.triu(instance.adjacency).tocoo(), instance.removed
     tail, head = partitions[..., edges.row], partitions[..., edges.col]
     return ((tail != head) & (tail != removed) & (head != removed)) @ edges.data
 
 
 def optimum(instance):
-    k = len(instance.limits)
+    k = instance.removed + 1
     partitions = np.array(list(itertools.product(*(range(k) if i < 0 else [i] for i in instance.labels))))
-    for label, limit in enumerate(instance.limits):
-        partitions = partitions[(partitions == label) @ instance.masses <= limit * (1 + 1e-15)]
+    for label, limit in enumerate(instance.limits[0]):
+        partitions = partitions[(partitions == label) @ instance.masses[0] <= limit * (1 + 1e-15)]
     values = cuts(instance, partitions)
     return values.min(), partitions[values.argmin()]
 
 
 def largest_total(state, routing, labels):
     """Return, exactly, the most that inequality (1) lets paths with these loads and strengths carry."""
-    network, removed = state.network, len(state.limits) - 1
+    network, removed = state.network, state.instance.removed
     sets = labels[network.original]
     tail, head = sets[network.ends]
     met = np.concatenate((sets == removed, (tail != head) & (tail != removed) & (head != removed), [False]))
     total = sum(map(Fraction, routing.loads[met]))
     for label in range(removed):
         inside = state.pool & (sets == label)
-        total += sum(map(Fraction, routing.strengths[inside])) * sum(map(Fraction, state.masses[inside]))
+        total += sum(map(Fraction, routing.strengths[0, inside])) * sum(map(Fraction, state.instance.masses[0][inside]))
     return total
 
 
@@ -93,7 +93,7 @@ def test_the_count_holds_when_a_partition_leaves_it_no_slack():
         )
         state = adapt(None, instance)
         network, sets = state.network, labels[state.network.original]
-        free, linked = state.labels < 0, np.diff(network.offsets) > 0
+        free, linked = state.instance.labels < 0, np.diff(network.offsets) > 0
         swap = (free & ~linked & (sets == k - 1)).any() and (free & linked & (sets != k - 1)).any()
         if swap and (masses == 1).all():
             continue  # The proof passes to a partition that is no worse.
@@ -101,8 +101,8 @@ def test_the_count_holds_when_a_partition_leaves_it_no_slack():
         state = attrs.evolve(state, pool=state.pool | linked & (rng.random(n) < 0.5)[network.component])
         # The worst case: strong sources lie in large sets, and the load is on what is removed or cut.
         noise, scale = rng.choice([0, 0.5]), masses.max() or 1.0
-        shares = state.masses / scale + noise * rng.random(n)
-        strengths = (instance.limits[sets] / scale) ** rng.integers(2) * shares * state.pool / scale
+        shares = state.instance.masses[0] / scale + noise * rng.random(n)
+        strengths = (instance.limits[0, sets] / scale) ** rng.integers(2) * shares * state.pool / scale
         vertex_loads = 200 * np.where(sets == k - 1, shares, noise * rng.random(n)) * state.pool
         edge_loads = network.weights / network.weights.max(initial=5e-324) * state.pool[network.ends[0]]
         routing = Routing(0.0, np.concatenate((vertex_loads, 30 * edge_loads, [0])), strengths, 1)
@@ -141,12 +141,12 @@ def test_sums_of_masses_and_of_known_cuts_err_on_the_safe_side():
         labels, adjacency = np.array([0, 1, 0, 1, 2, 2, -1, -1]), sp.csr_array(upper + upper.T)
         state = adapt(None, Instance(adjacency, masses, np.array([2.0, 2.0, 2.0]), labels, False))
         certificate = state.certificate()
-        assert certificate.removable >= 2 - sum(map(Fraction, masses[4:6]))
+        assert certificate.room >= 2 - sum(map(Fraction, masses[4:6]))
         known = sum(Fraction(adjacency[u, v]) for u in (0, 2) for v in (1, 3))
         assert 0.999 * known < certificate.evaluate(state.routing).bound <= known
 
         state = adapt(None, Instance(adjacency, masses, np.array([9.0, 9.0, 0.0]), np.full(8, -1), False))
-        assert attrs.evolve(state, pool=np.ones(8, bool)).certificate().steps[0] >= sum(map(Fraction, masses))
+        assert attrs.evolve(state, pool=np.ones(8, bool)).certificate().steps[0].values[0] >= sum(map(Fraction, masses))
 
 
 def test_the_count_of_operations_grows_with_the_graph_and_every_sweep():

@@ -28,7 +28,7 @@ class Case:
         self.certificate = self.state.certificate()
         self.arcs = arcs = Arcs.of(self.state.network, self.certificate)
         self.lengths = (1 + rng.random(len(arcs.prices))) * 0.09 * (arcs.prices > 0)
-        self.work, self.sources = Workspace.allocate(arcs), Sources(self.certificate, 2, rng.normal(size=N))
+        self.work, self.sources = Workspace.allocate(arcs), Sources(self.certificate, arcs.masses, rng.normal(size=N))
         fill_metric(arcs, self.lengths, 1.0, self.work.metric)
 
     def unit_flows(self, root, extent, inside=None):
@@ -81,7 +81,7 @@ class Case:
                 yield origin, share / zones.origins, {v: self.loads(steps, v, near) for v in steps}
 
     def route(self, sweep, root, extent, zones):
-        tally = Tally(*map(np.zeros, (len(self.lengths), N, N + 2, N + 2, 4)))
+        tally = Tally(*map(np.zeros, (len(self.lengths), (1, N), N + 2, N + 2, 4)))
         controls = Controls(Budget(0.0, 0.0), Budget(0.0, 0.0), extent, zones, 1.0)
         route(self.arcs, sweep, np.array([root]), controls, self.lengths, self.work, tally)
         assert (self.work.search.distances == np.float32(UNLIMITED)).all()
@@ -99,7 +99,8 @@ def test_loads_are_those_of_the_paths(zones, members, fixed):
         masses, roots = case.arcs.masses, case.sources.draw(4, seed)
         roots = np.unique(roots[roots < N])
         nearest_roots(case.arcs, case.work.metric, roots, case.work.search, owners)
-        sweep = case.sources.plan(roots, owners if members else None)._replace(least_count=0.0)
+        sweep = case.sources.plan(roots, owners if members else None, np.zeros(0))
+        sweep.measures.counts[:] = 0
         extent = Extent(1.0, 25.0 + 10 * seed, 1.0, N, 1.0)
         for root in roots.tolist():
             tally, steps = case.route(sweep, root, extent, zones), case.unit_flows(root, extent)
@@ -115,7 +116,7 @@ def test_loads_are_those_of_the_paths(zones, members, fixed):
                     strengths[source] += strength
                     for target in settled:
                         expected += strength * masses[target] * (legs[source] + legs[target] - legs[origin])
-            assert tally.strengths == pytest.approx(strengths, rel=1e-12)
+            assert tally.strengths[0] == pytest.approx(strengths, rel=1e-12)
             assert tally.sums[TOTAL] == pytest.approx(strengths.sum() * masses[settled].sum(), rel=1e-12)
             assert tally.loads == pytest.approx(expected, rel=1e-12)
     assert splits > 5
@@ -125,11 +126,11 @@ def test_loads_are_those_of_the_paths(zones, members, fixed):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_bridge_ends_in_another_set(seed):
     case, extent = Case(seed, FIXED), Extent(1.0, np.inf, 1.0, N, 1.0)
-    sweep = case.sources.plan(np.array([N, N + 1]), None)
+    sweep = case.sources.plan(np.array([N, N + 1]), None, np.zeros(0))
     for label in (0, 1):
         tally, steps = (
             case.route(sweep, N + label, extent, Zones()),
-            case.unit_flows(sweep.anchors[label], extent),
+            case.unit_flows(sweep.rivalry.roots[label], extent),
         )
         end = next(vertex for vertex in steps if case.arcs.sets[vertex] == 1 - label)
         assert tally.sums[TOTAL] == sweep.amounts[N + label]
