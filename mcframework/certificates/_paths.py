@@ -47,8 +47,8 @@ _CODE, _NUMBER, _STAMP, _COUNT, _ROOT_COUNT = range(5)
 class Network(NamedTuple):
     """``items`` has each arc's place among the loads, and ``sets`` the kept set of a fixed vertex or -1.
 
-    ``masses`` has a row for each weight. ``domains`` has a bit for each kept set that a vertex may join, or no
-    rows. ``pairs`` has u·n + v for each pair apart, in both orders, ascending and ending in n².
+    ``masses`` has a row for each weight. ``domains`` has a bit for each kept set that a vertex may join, or
+    no rows. ``pairs`` has u·n + v for each pair apart, in both orders, ascending and ending in n².
     """
 
     starts: Indices

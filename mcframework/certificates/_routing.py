@@ -14,8 +14,8 @@ partition, so the sum is at most c₀ Σh, plus each drop times the most strengt
 that is fixed or *capped* stays out of this. It counts, kept or removed, as the largest kept set open to it.
 
 With costs, each free vertex pays any price of its set for its mass, which the sets' limits give back. It then
-pays at least its least in a kept set, plus a *fee* if it is removed. The loads count as weight over a price λ,
-so that a removed vertex carries its load less λ times its fee.
+pays at least its least in a kept set, plus a *fee* if it is removed. The loads count as weight over a price
+λ, so that a removed vertex carries its load less λ times its fee.
 """
 
 import itertools
@@ -135,7 +135,9 @@ def _costs(instance: Instance, costs: Floats, record: Record) -> tuple[Ball, Flo
     return Ball(np.where(free, kept, costs[np.arange(instance.n), labels])).sum() + returned.sum(), fees
 
 
-def _tally(instance: Instance, network: Network, record: Record, reader: Reader) -> tuple[Ball, Floats, Floats, np.ndarray]:
+def _tally(
+    instance: Instance, network: Network, record: Record, reader: Reader
+) -> tuple[Ball, Floats, Floats, np.ndarray]:
     """Return T, upper limits on the loads and the strengths, and the vertices that the paths reach."""
     n = instance.n
     tally = Tally(np.zeros(n + instance.edges.nnz + 1), np.zeros(network.masses.shape), np.zeros(1))

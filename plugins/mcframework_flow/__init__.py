@@ -102,7 +102,14 @@ class Flow:
         from ._instance import Instance
 
         return ascend(
-            Instance.of(problem), progress, rng, threads, cutoff, warm_start, self.settings, **options
+            Instance.of(problem, self.settings),
+            progress,
+            rng,
+            threads,
+            cutoff,
+            warm_start,
+            self.settings,
+            **options,
         )
 
     @mc.hookimpl
@@ -112,7 +119,7 @@ class Flow:
             return None
         from ._closeness import closeness
 
-        return closeness(problem, state)
+        return closeness(problem, state, self.settings)
 
 
 lower_bound = Flow().lower_bound

@@ -35,7 +35,7 @@ def ascend(
     tolerance: float,
     give_up: bool,
 ) -> mc.Bound:
-    state = adapt(warm_start, instance, progress.store is not None, settings)
+    state = adapt(warm_start, instance, progress.store is not None)
     certificate = state.certificate()
     evaluation, searches, counted = certificate.evaluate(state.routing), 0, 0.0
     best, cut = certificate.with_costs(state.cut), state.cut

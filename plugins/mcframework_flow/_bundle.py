@@ -111,7 +111,9 @@ class Bundle:
             with np.errstate(over="ignore"):
                 row[:] = loads / prices
         uncut = [steps.uncut(row) for steps, row in zip(certificate.steps, routing.strengths, strict=True)]
-        counts = np.divide(uncut, strength, out=np.array([each.unit for each in certificate.steps]), where=strength > 0)
+        counts = np.divide(
+            uncut, strength, out=np.array([each.unit for each in certificate.steps]), where=strength > 0
+        )
         demands = np.array([column.total - counts @ column.strength for column in self.columns])
         return lighten(densities, [group for group in groups if len(group[1])], demands, weights)
 

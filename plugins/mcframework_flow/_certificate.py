@@ -13,9 +13,9 @@ h(u)·c(u). Hence, with the last sum taken over all measures,
 
     load(cut edges) ≥ T − load(R) − Σ_{u ∉ R} h(u)·c(u).                                               (1)
 
-**The worst partition.** Vertices that are fixed to R enter (1) as they are, and so do the edges between rivals
-that cannot be removed, which are known to be cut. ``_steps`` gives each other vertex a count. Put that in
-place of c(u) on R, and write the rest of what (1) subtracts as
+**The worst partition.** Vertices that are fixed to R enter (1) as they are, and so do the edges between
+rivals that cannot be removed, which are known to be cut. ``_steps`` gives each other vertex a count. Put that
+in place of c(u) on R, and write the rest of what (1) subtracts as
 
     Σ_{u ∈ R} (load(u) − h(u)·c(u))  +  Σ_u h(u)·c(u).                                                 (2)
 
@@ -99,12 +99,10 @@ class Certificate:
         removable = (labels < 0) & (masses <= rooms[:, None]).all(axis=0)
         if instance.allowed is not None:
             removable &= instance.allowed[:, -1]
-        self.removables, self.mix = np.flatnonzero(removable), np.ones(1)
-        self.room = float(rooms[0])
-        if len(rooms) > 1:
-            self.mix = (rooms[0] or 1.0) / np.where(rooms > 0, rooms, np.inf) / len(rooms)
-            self.room = float(self.mix @ rooms) + rounding_margin(self.mix @ rooms, 2 * len(rooms))
-        self.removable_masses = self.mix @ masses[:, self.removables]
+        self.removables = np.flatnonzero(removable)
+        self.mix = _tightest_mix(network, self.removables, masses, rooms)
+        self.removable_masses, self.room = self.mix @ masses[:, self.removables], float(self.mix @ rooms)
+        self.room += rounding_margin(self.room, 2 * len(rooms)) * (len(rooms) > 1)
         fees = instance.costs.fees[self.removables] if instance.costs else np.zeros(0)
         self.fees = fees if fees.any() else None
 
@@ -186,6 +184,17 @@ class Certificate:
         bound -= rounding_margin(self.known_cut + abs(costs.kept) + abs(paid), self._terms)
         gain = max(bound - self.known, surplus)
         return plain._replace(bound=max(bound, plain.bound), gain=gain, price=price * math.exp(best))
+
+
+def _tightest_mix(network: Network, vertices: Integers, masses: Floats, rooms: Floats) -> Floats:
+    """Return one measure or an even mix, whichever lets the removed set hold the least sum of degrees."""
+    if len(rooms) == 1:
+        return np.ones(1)
+    degrees, even = np.diff(network.offsets)[vertices] * 1.0, 1 / np.where(rooms > 0, rooms, np.inf)
+    mixes = [*np.eye(len(rooms)), even / (even.sum() or 1.0)]
+    return min(
+        mixes, key=lambda mix: knapsack_values(degrees, mix @ masses[:, vertices], (mix @ rooms)[None])[0]
+    )
 
 
 @kernel(fastmath={"reassoc"})

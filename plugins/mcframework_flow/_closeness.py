@@ -8,15 +8,16 @@ from ._arcs import Arcs
 from ._instance import Floats, Instance
 from ._lengths import fill_metric
 from ._marching import Metric, Search, nearest_roots
+from ._settings import Settings
 from ._state import State, adapt
 
 
-def closeness(problem: mc.Problem, state: State) -> Floats:
+def closeness(problem: mc.Problem, state: State, settings: Settings) -> Floats:
     """Return an X in which a vertex is removed by its length, and in a set by 1 − its distance from it.
 
     The distance is that from the vertices fixed to the set. What is left goes to the kept sets by their room.
     """
-    state = adapt(state, Instance.of(problem))
+    state = adapt(state, Instance.of(problem, settings))
     network, labels = state.network, state.instance.labels
     arcs = Arcs.of(network, state.certificate())
     lengths, metric, search = state.lengths * (arcs.prices > 0), Metric.allocate(arcs), Search.allocate(arcs)

@@ -2,9 +2,9 @@
 
 Give each set i any price p(i) for a unit of mass. A free vertex v then pays its surcharge in set i less
 p(i)·m(v), and each set gives back its price times its mass, which lies between its least and its most. So a
-partition costs at least the floor, plus Σ min(p·least, p·most), plus the least that each vertex pays in a kept
-set, plus a *fee* for each removed vertex: what it pays there beyond that. The best prices are the duals of a
-transportation problem.
+partition costs at least the floor, plus Σ min(p·least, p·most), plus the least that each vertex pays in a
+kept set, plus a *fee* for each removed vertex: what it pays there beyond that. The best prices are the duals
+of a transportation problem.
 """
 
 from typing import Any, Self
@@ -25,7 +25,7 @@ class Costs:
     """Every partition costs at least ``least``, and at least ``kept`` plus its removed vertices' ``fees``.
 
     Attributes:
-        prices: For a unit of the problem's first ``balance``.
+        prices: For a unit of mass in the ``room`` that was given.
         fees: 0 for a vertex that is fixed or may not be removed.
     """
 
@@ -35,22 +35,21 @@ class Costs:
     fees: NDArray[np.float64]
 
     @classmethod
-    def of(cls, problem: mc.Problem) -> Self:
-        free, room = np.flatnonzero(problem.fixed_labels < 0), problem.room
+    def of(cls, problem: mc.Problem, room: mc.Balance) -> Self:
+        free = np.flatnonzero(problem.fixed_labels < 0)
         surcharges: Any = problem.surcharges
         # The floor leaves out the sets that stay empty. So must this, since their surcharges mean nothing.
         usable = np.all([each.most > 0 for each in problem.balances], axis=0)
         allowed = usable if problem.allowed is None else problem.allowed[free]
         table, masses = np.where(allowed, surcharges[free], np.inf), room.masses[free]
         priced = [
-            cls._priced(problem, free, table, prices)
+            cls._priced(problem, room, free, table, prices)
             for prices in (np.zeros(problem.k), _prices(table, masses, room.least, room.most))
         ]
         return max(priced, key=lambda each: each.least)
 
     @classmethod
-    def _priced(cls, problem: mc.Problem, free: Any, table: Any, prices: NDArray[np.float64]) -> Self:
-        room = problem.room
+    def _priced(cls, problem: mc.Problem, room: mc.Balance, free: Any, table: Any, prices: Any) -> Self:
         paid = table - np.outer(room.masses[free], prices)
         removed = paid[:, -1]
         kept = paid[:, :-1].min(axis=1)

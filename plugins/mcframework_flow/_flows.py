@@ -300,7 +300,12 @@ def _route_source(
 
 @kernel(no_cpython_wrapper=True)
 def _serve_zone(
-    arcs: Arcs, sweep: Sweep, size: int, controls: Controls, sent: tuple[float, float, Floats], work: Workspace
+    arcs: Arcs,
+    sweep: Sweep,
+    size: int,
+    controls: Controls,
+    sent: tuple[float, float, Floats],
+    work: Workspace,
 ) -> None:
     """Meet the demands of the first ``size`` positions from origins that share what is ``sent``.
 
@@ -388,7 +393,13 @@ def _pass_back(arcs: Arcs, first: int, count: int, work: Workspace) -> None:
 
 @kernel(no_cpython_wrapper=True)
 def _absorb(
-    arcs: Arcs, sweep: Sweep, searches: int, controls: Controls, lengths: Floats, work: Workspace, tally: Tally
+    arcs: Arcs,
+    sweep: Sweep,
+    searches: int,
+    controls: Controls,
+    lengths: Floats,
+    work: Workspace,
+    tally: Tally,
 ) -> None:
     """Move the loads and strengths of the last searches to the tally, and stretch the lengths by them."""
     n, loads, prices, all_loads = len(arcs.sets), work.loads, arcs.prices, tally.loads

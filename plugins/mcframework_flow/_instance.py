@@ -11,12 +11,16 @@ from numpy.typing import NDArray
 import mcframework as mc
 
 from ._costs import Costs
+from ._settings import DEFAULTS, Settings
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Indices = NDArray[np.uint32]  # Unsigned, so that compiled code need not test for negative indices.
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+_MIXING_UNITS = 8  # The factor of the heaviest weight, which the others' are rounded against.
+_NO_EDGES = sp.csr_array((0, 0))
 
 
 def _rows(values: Any) -> Floats:
@@ -37,6 +41,7 @@ class Instance:
         integral: Whether every cut is a whole number.
         mass_units: For each measure, the mass here of one unit of the problem's.
         allowed: As in the problem, and so are the pairs ``apart``. It is there whenever they are.
+        factors: If the one measure is a mix of the problem's weights, theirs in it.
     """
 
     adjacency: sp.csr_array
@@ -48,11 +53,21 @@ class Instance:
     allowed: Mask | None = None
     apart: Integers = attrs.Factory(lambda: np.zeros((0, 2), np.int64))
     costs: Costs | None = None
+    factors: Integers | None = None
 
     @classmethod
-    def of(cls, problem: mc.Problem) -> Self:
-        masses = _rows([balance.masses for balance in problem.balances])
-        limits = _rows([balance.most for balance in problem.balances])
+    def of(cls, problem: mc.Problem, settings: Settings = DEFAULTS) -> Self:
+        balances, factors = problem.balances, None
+        kept = _rows([balance.most[:-1] for balance in balances])
+        if (
+            len(kept) > 1
+            and (kept.max(axis=1) * kept.sum(axis=1) > settings.unequal * (kept**2).sum(axis=1)).any()
+        ):
+            # The count would put the sources of every measure into the largest set.
+            totals = [balance.coarse.total for balance in balances]
+            factors = np.array([_MIXING_UNITS * max(totals) // total for total in totals])
+            balances = (mc.Balance.mixed(balances, factors.tolist()),)
+        masses, limits = _rows([each.masses for each in balances]), _rows([each.most for each in balances])
         # A power of two brings the mean near 1, and rounds nothing.
         units = np.array([math.ldexp(2.0, -math.frexp(row.mean())[1]) for row in masses])
         return cls(
@@ -64,7 +79,8 @@ class Instance:
             units,
             problem.allowed,
             problem.apart,
-            None if problem.costs is None else Costs.of(problem),
+            None if problem.costs is None else Costs.of(problem, balances[0].after(problem.fixed_labels)),
+            factors,
         )
 
     def renumbered(self, order: Integers) -> Self:
@@ -124,6 +140,3 @@ class Instance:
             and (self.labels == earlier.labels)[earlier.labels >= 0].all()
             and (earlier.allowed is None or (self.allowed <= earlier.allowed).all())
         )
-
-
-_NO_EDGES = sp.csr_array((0, 0))

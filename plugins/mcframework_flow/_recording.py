@@ -118,7 +118,8 @@ def routing_proof(network: Network, certificate: Certificate, records: Records, 
     if instance.costs:
         fields |= {"prices": instance.costs.prices, "price": float(price) if price < np.inf else 0.0}
     routing = mc.Proof("routing", fields, [record for _, record in records])
-    return mc.Proof("renumber", {"order": network.original.astype(np.uint32)}, [routing])
+    proof = mc.Proof("renumber", {"order": network.original.astype(np.uint32)}, [routing])
+    return proof if instance.factors is None else mc.Proof("mix", {"factors": instance.factors}, [proof])
 
 
 def kept_bytes(written: int, settings: Settings) -> float:

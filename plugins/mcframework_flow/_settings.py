@@ -61,6 +61,7 @@ class Settings:
         report_work: The least work between evaluations in a sweep.
         farthest: A search settles at most this many sets' mass.
         unequal: Sets that differ by less than this factor gain too little from members to plan for them.
+            Beyond it, several weights are mixed into one.
         least_budget: Of the lightest edge.
         noise_earnings: What sources earn from the mere unevenness of the lengths.
         damping: Of the budget's Newton step.
@@ -84,7 +85,6 @@ class Settings:
             lengths oscillate.
         stiffness: That danger is slight while a batch changes the lengths by much less than the inverse of
             this.
-        change_by_rules: By about what share a new fixing or rule changes the best routing.
         node_passes: Over the tolerance: how often the searches at a node may cover the graph.
         ripe_age: The searches for each edge of the cut that a node and its ancestors may route in any case.
         kept_bytes: A proof may be so long before its early searches are left out.
@@ -159,7 +159,6 @@ class Settings:
     most_batch_work: float = 6_000_000
     merged_step: float = 1.4
     stiffness: float = 10.0
-    change_by_rules: float = 0.8
     node_passes: float = 2.0
     ripe_age: float = 40
     kept_bytes: float = 1.8e8

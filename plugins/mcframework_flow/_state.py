@@ -1,5 +1,7 @@
 """What one call leaves for the next, and how much of it holds for another problem."""
 
+import math
+
 import attrs
 import numpy as np
 
@@ -8,7 +10,6 @@ from ._diffusion import Diffusion
 from ._instance import Floats, Instance, Mask
 from ._network import Network
 from ._routing import Routing
-from ._settings import DEFAULTS, Settings
 
 _LEAST_CHANGE = 1e-3
 
@@ -57,9 +58,7 @@ class State:
         return Certificate(self.network, self.instance, self.pool, self.certifying)
 
 
-def adapt(
-    earlier: State | None, instance: Instance, certifying: bool = False, settings: Settings = DEFAULTS
-) -> State:
+def adapt(earlier: State | None, instance: Instance, certifying: bool = False) -> State:
     """Return a state for the instance, with the earlier paths unless something that they rely on is gone."""
     network = Network.of(instance.adjacency) if earlier is None else earlier.network
     instance = instance.renumbered(network.original)
@@ -67,7 +66,12 @@ def adapt(
     if earlier is None or not instance.upholds(before := earlier.instance):
         pool, lengths = _pool(network, instance), np.zeros(network.items)
         return State(
-            network=network, instance=instance, pool=pool, routing=empty, lengths=lengths, certifying=certifying
+            network=network,
+            instance=instance,
+            pool=pool,
+            routing=empty,
+            lengths=lengths,
+            certifying=certifying,
         )
     node = instance.narrows(before)
     if node and before.narrows(instance) and _same_fees(before, instance):
@@ -75,10 +79,12 @@ def adapt(
 
     # A routing of age t errs by about √(width / t). It is worth no more than one that errs by the change.
     pool = _pool(network, instance) | earlier.pool
-    change = _change(earlier, instance, pool)
-    change = settings.change_by_rules if change is None else max(change, _LEAST_CHANGE)
+    change = max(_change(earlier, instance, pool), _LEAST_CHANGE)
     age = min(earlier.age, 2 * earlier.width / change**2)
     state = attrs.evolve(earlier, instance=instance, pool=pool, age=age, node=node, history=())
+    if age < earlier.age:
+        # The lengths' logarithms grow like √age. At the larger steps, sharper ones would be worse than none.
+        state = attrs.evolve(state, lengths=earlier.lengths ** math.sqrt(age / earlier.age))
     if certifying and (instance.anchored != before.anchored).any():
         # Otherwise each leaf of a search would repeat the records of all nodes above it.
         state = attrs.evolve(state, routing=empty, younger=(), written=0)
@@ -101,13 +107,15 @@ def _same_fees(one: Instance, other: Instance) -> bool:
     return np.array_equal(*fees)
 
 
-def _change(earlier: State, instance: Instance, pool: Mask) -> float | None:
-    """Return roughly by what share the limits differ from the earlier ones, or None if more than they do."""
+def _change(earlier: State, instance: Instance, pool: Mask) -> float:
+    """Return roughly by what share the problem differs from the earlier one."""
     before, ruled = earlier.instance, instance.allowed is not None or instance.costs is not None
     if ruled or instance.removed != before.removed or (instance.labels != before.labels)[pool].any():
-        return None
+        return 1.0
     masses, limits, former = instance.masses[0], instance.limits[0], before.limits[0]
-    now_fixed = masses[instance.labels == before.removed].sum() - masses[before.labels == before.removed].sum()
+    now_fixed = (
+        masses[instance.labels == before.removed].sum() - masses[before.labels == before.removed].sum()
+    )
     kept = np.abs(np.sort(limits[:-1]) - np.sort(former[:-1])).max() / (limits[:-1].max() or 1.0)
     removals = abs(limits[-1] - former[-1] - now_fixed) / (masses.mean() or 1.0)
     return float(min(max(kept, removals / earlier.width), 1.0))

@@ -17,10 +17,10 @@ count in place of c(u). A set's *room* is its limit less the mass fixed to it, a
   c(u). This is why vertices outside the pool cost only the room that they leave.
 
 Let c₀ be the last step, and continue it to N. The steps weakly majorise the c(u) of all free pool vertices,
-with c₀ on R: for θ ≥ c₀ neither R nor the continuation adds to Σ m·(c − θ)⁺, and below c₀ the steps' sum grows
-at the greatest possible rate, N. So for any h ≥ 0, and in particular one that is 0 on the capped vertices,
-Σ h(u)·c(u) is at most its value with the vertices sorted by h/m under the steps: c₀·Σh, plus for each drop its
-height times the fractional knapsack of h with the mass before it.
+with c₀ on R: for θ ≥ c₀ neither R nor the continuation adds to Σ m·(c − θ)⁺, and below c₀ the steps' sum
+grows at the greatest possible rate, N. So for any h ≥ 0, and in particular one that is 0 on the capped
+vertices, Σ h(u)·c(u) is at most its value with the vertices sorted by h/m under the steps: c₀·Σh, plus for
+each drop its height times the fractional knapsack of h with the mass before it.
 """
 
 import numpy as np

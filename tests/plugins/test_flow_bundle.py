@@ -12,9 +12,9 @@ from mcframework.generators import grid
 from mcframework.testing import enumerate_optimum, small_problems
 from mcframework_flow import _bundle, declaration
 from mcframework_flow._bundle import Bundle
-from mcframework_flow._routing import Routing
 from mcframework_flow._columns import Column, Packed, combine
 from mcframework_flow._instance import Instance
+from mcframework_flow._routing import Routing
 
 ALWAYS = {"bundled_vertices": 0, "columns": (1, 24), "bundled_age": math.inf}
 

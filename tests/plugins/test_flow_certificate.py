@@ -13,8 +13,8 @@ import mcframework as mc
 from mcframework.testing import small_problems
 from mcframework_flow import Settings, _flows, _knapsack, _router, _workers
 from mcframework_flow._ascent import ascend
-from mcframework_flow._routing import Routing
 from mcframework_flow._instance import Instance
+from mcframework_flow._routing import Routing
 from mcframework_flow._state import adapt
 
 
@@ -73,7 +73,9 @@ def largest_total(state, routing, labels):
     total = sum(map(Fraction, routing.loads[met]))
     for label in range(removed):
         inside = state.pool & (sets == label)
-        total += sum(map(Fraction, routing.strengths[0, inside])) * sum(map(Fraction, state.instance.masses[0][inside]))
+        total += sum(map(Fraction, routing.strengths[0, inside])) * sum(
+            map(Fraction, state.instance.masses[0][inside])
+        )
     return total
 
 
@@ -146,7 +148,9 @@ def test_sums_of_masses_and_of_known_cuts_err_on_the_safe_side():
         assert 0.999 * known < certificate.evaluate(state.routing).bound <= known
 
         state = adapt(None, Instance(adjacency, masses, np.array([9.0, 9.0, 0.0]), np.full(8, -1), False))
-        assert attrs.evolve(state, pool=np.ones(8, bool)).certificate().steps[0].values[0] >= sum(map(Fraction, masses))
+        assert attrs.evolve(state, pool=np.ones(8, bool)).certificate().steps[0].values[0] >= sum(
+            map(Fraction, masses)
+        )
 
 
 def test_the_count_of_operations_grows_with_the_graph_and_every_sweep():

@@ -28,7 +28,10 @@ class Case:
         self.certificate = self.state.certificate()
         self.arcs = arcs = Arcs.of(self.state.network, self.certificate)
         self.lengths = (1 + rng.random(len(arcs.prices))) * 0.09 * (arcs.prices > 0)
-        self.work, self.sources = Workspace.allocate(arcs), Sources(self.certificate, arcs.masses, rng.normal(size=N))
+        self.work, self.sources = (
+            Workspace.allocate(arcs),
+            Sources(self.certificate, arcs.masses, rng.normal(size=N)),
+        )
         fill_metric(arcs, self.lengths, 1.0, self.work.metric)
 
     def unit_flows(self, root, extent, inside=None):

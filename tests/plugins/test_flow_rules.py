@@ -1,6 +1,5 @@
 """Allowed sets, pairs apart, costs and several weights, and the nodes of a branch and bound."""
 
-import itertools
 import math
 
 import networkx as nx
@@ -15,7 +14,7 @@ from mcframework_flow import Flow, Settings, declaration
 
 OPTIONS = {name: option.default for name, option in declaration.options.items()}
 LARGE = Settings(
-    bundled_vertices=0, columns=(1, 24), least_for_guess=0, shortcut=0, thread_work=1, batch_work=1, unequal=1
+    bundled_vertices=0, columns=(1, 24), least_for_guess=0, shortcut=0, thread_work=1, batch_work=1
 )
 
 
@@ -81,13 +80,10 @@ LIFTED = {
         6,
     ),
     "a hub that stays": (mc.Problem(nx.star_graph(10), (5, 5, 1), allowed={0: [0, 1]}), 5),
-    "small sets only": (
-        mc.Problem(nx.complete_graph(9), ("..9", "..3", "..3", 0), allowed={0: [1, 2]}),
-        8,
-    ),
+    "small sets only": (mc.Problem(nx.star_graph(8), ("..9", "..3", "..3", 0), allowed={0: [1, 2]}), 6),
     "a dear hub": (mc.Problem(nx.star_graph(10), (5, 5, 1), costs={0: [0, 0, 3]}), 3),
     "dear removals": (mc.Problem(grid(6, 12), HALVES, costs=np.tile([0, 0, 2], (72, 1))), 6),
-    "cheap removals": (mc.Problem(grid(6, 12), HALVES, costs=np.tile([-1, -1, -0.5], (72, 1))), -69),
+    "cheap removals": (mc.Problem(grid(6, 12), HALVES, costs=np.tile([-1, -1, -0.5], (72, 1))), -69.5),
     "a set too small for all": (mc.Problem(grid(6, 12), (36, 36, 0), costs=np.tile([0, 1, 0], (72, 1))), 42),
     "regional weights": (mc.Problem(grid(6, 12), "50%,50%,0", vertex_weights=regional(6)), 12),
 }
@@ -125,13 +121,17 @@ def test_the_checker_confirms_it_and_no_more_than_the_optimum(tmp_path):
 def test_it_comes_close_to_a_planted_partition_under_all_rules(widths):
     """Strips of a grid are joined by every fourth edge, and each rule suits them."""
     rng, k, n = np.random.default_rng(0), len(widths) + 1, 24 * sum(widths)
-    labels, edges = np.tile(np.repeat(range(k - 1), widths), 24), sp.triu(grid(24, sum(widths)).adjacency).tocoo()
+    labels, edges = (
+        np.tile(np.repeat(range(k - 1), widths), 24),
+        sp.triu(grid(24, sum(widths)).adjacency).tocoo(),
+    )
     across = labels[edges.row] != labels[edges.col]
     kept = ~across | (edges.row // sum(widths) % 4 == 0)
     upper = sp.csr_array((edges.data[kept], (edges.row[kept], edges.col[kept])), shape=(n, n))
     labels[edges.row[across & kept][:2]] = k - 1
     weights = np.column_stack((np.ones(n, int), rng.integers(0, 9, n), np.arange(n) < n // 2))
     weights[labels == k - 1] = 1
+    weights = weights if len(set(widths)) == 1 else weights[:, :1] + weights[:, 2:] * [0, 1]
     own, pairs = labels[:, None] == np.arange(k), rng.integers(n, size=(30, 2))
     problem = mc.Problem(
         upper + upper.T,
@@ -169,7 +169,7 @@ def test_the_details_prove_the_bound_in_the_problems_own_numbering():
     row = mc.run(mc.Problem(graph, (18, 18, 0), vertex_weights=[3] * 12), ["flow"], rounding=False).bounds[0]
     found, degrees = row.details, np.diff(graph.adjacency.indptr)
     assert {frozenset(edge) for edge in found["edges"].tolist()} == set(
-        map(frozenset, itertools.zip_longest(*graph.adjacency.nonzero()))
+        map(frozenset, np.transpose(graph.adjacency.nonzero()).tolist())
     )
     for name in ("edge_loads", "edge_lengths"):
         assert (degrees[found["edges"][found[name].argmax()]] == 6).all()
