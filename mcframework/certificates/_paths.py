@@ -207,7 +207,7 @@ def _may_share(network: Network, root: Any, target: int) -> bool:
         return bool(min(sets[root], sets[target]) < 0 or sets[root] == sets[target])
     common, pair = 0, root * len(sets) + target
     for byte in range(domains.shape[1]):
-        common += np.int64(domains[root, byte] & domains[target, byte])
+        common += (domains[root, byte] & domains[target, byte]) != 0
     return bool(common > 0 and pairs[np.searchsorted(pairs, pair)] != pair)
 
 

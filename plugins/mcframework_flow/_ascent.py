@@ -72,8 +72,8 @@ def ascend(
             status = status or (mc.Status.TIME_LIMIT if router.late else None)
             if stop(0, router.routing, router.evaluation) or stalled:
                 break
-        ended = {"cut": cut, "searches": state.searches + searches, "history": tuple(trend.history)}
-        state = attrs.evolve(router.state(), node=False, **ended)
+        total, history = state.searches + searches, tuple(trend.history)
+        state = attrs.evolve(router.state(), node=False, cut=cut, searches=total, history=history)
         found = details(state, router.evaluation)
     status = status or mc.Status.CONVERGED
     return mc.Bound(best, _RIGOROUS, status, iterations=searches, state=state, details=found)

@@ -13,7 +13,7 @@ def details(state: State, evaluation: Evaluation) -> dict[str, Any]:
     network, routing, instance, n = state.network, state.routing, state.instance, state.network.n
     places = np.empty(n, np.int64)
     places[network.original] = np.arange(n)
-    found = {
+    found: dict[str, Any] = {
         "edges": network.original.astype(np.uint32)[network.ends].T,
         "edge_loads": routing.loads[n:-1],
         "edge_lengths": state.lengths[n:-1],

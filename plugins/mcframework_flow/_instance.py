@@ -138,5 +138,5 @@ class Instance:
             np.array_equal(self.limits, earlier.limits)
             and self.upholds(earlier)
             and (self.labels == earlier.labels)[earlier.labels >= 0].all()
-            and (earlier.allowed is None or (self.allowed <= earlier.allowed).all())
+            and (earlier.allowed is None or self.allowed is None or (self.allowed <= earlier.allowed).all())
         )

@@ -104,7 +104,7 @@ def _pool(network: Network, instance: Instance) -> Mask:
 
 def _same_fees(one: Instance, other: Instance) -> bool:
     fees = [np.zeros(len(each.labels)) if each.costs is None else each.costs.fees for each in (one, other)]
-    return np.array_equal(*fees)
+    return np.array_equal(fees[0], fees[1])
 
 
 def _change(earlier: State, instance: Instance, pool: Mask) -> float:

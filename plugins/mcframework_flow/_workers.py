@@ -56,7 +56,7 @@ class Workers:
             min(self.threads, searches, int(searches * self._search_work / self._settings.thread_work)), 1
         )
         self.spaces += [self._allocate() for _ in range(threads - len(self.spaces))]
-        shapes = (len(arcs.prices), sweep.measures.masses.shape, sources, sources, 4)
+        shapes: Any = (len(arcs.prices), sweep.measures.masses.shape, sources, sources, 4)
         self._tallies = [Tally(*map(np.zeros, shapes)) for _ in range(threads)]
         self._records: list[list[Any]] = [[] for _ in range(threads)]
         self._columns: list[list[Column]] = [[] for _ in range(threads)]
