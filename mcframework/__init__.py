@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mcframework_bandwidth import BandwidthProblem, BandwidthResult
+    from mcframework_ordering import OrderingProblem, OrderingResult
     from mcframework_separator import SeparatorProblem, SeparatorResult
 
     from . import generators, io, numerics, testing
     from .applications._partition import partition
-    from .applications._patterns import bandwidth, separator
+    from .applications._patterns import bandwidth, order, separator
     from .applications._run import run
     from .applications._solve import solve
     from .applications._sweep import SweepResult, sweep
@@ -52,6 +53,8 @@ __all__ = [
     "InputError",
     "LimitError",
     "Option",
+    "OrderingProblem",
+    "OrderingResult",
     "PluginError",
     "PluginInfo",
     "PluginReport",
@@ -73,6 +76,7 @@ __all__ = [
     "io",
     "list_plugins",
     "numerics",
+    "order",
     "partition",
     "read_graph",
     "run",
@@ -95,7 +99,7 @@ _NAMES_BY_MODULE = {
     ".model.proof": ("Proof",),
     ".certificates._verify": ("Verification", "verify"),
     ".applications._partition": ("partition",),
-    ".applications._patterns": ("bandwidth", "separator"),
+    ".applications._patterns": ("bandwidth", "order", "separator"),
     ".applications._solve": ("solve",),
     ".applications._sweep": ("SweepResult", "sweep"),
     ".hookspecs": ("hookimpl",),

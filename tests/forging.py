@@ -24,7 +24,7 @@ def statement(problem, proof, /, **changes):
     columns = np.array([graph.n], "<i8"), edges.row.astype("<i8"), edges.col.astype("<i8"), edges.data
     digest = hashlib.sha256(b"".join(column.tobytes() for column in columns)).hexdigest()
     fields = {"vertices": graph.n, "edges": graph.edges, "digest": digest, "lower": 0}
-    if problem.vertex_weights is not None:
+    if getattr(problem, "vertex_weights", None) is not None:
         fields["vertex_weights"] = problem.vertex_weights
     if problem.kind == "cut":
         stated = problem._placement
@@ -43,7 +43,7 @@ def statement(problem, proof, /, **changes):
         fields |= {name: rule + np.uint8(0) for name, rule in rules.items() if rule is not None}
         fields["max_moved"] = problem.max_moved
         fields |= {"nonempty": int(problem.nonempty), "connected": int(problem.connected)}
-    else:
+    elif problem.kind == "separator":
         fields |= {"parts": problem.parts, "max_side": problem.max_side}
     return [
         [problem.kind, 1, step("", **changes)[0][2] | {k: v for k, v in fields.items() if k not in changes}],

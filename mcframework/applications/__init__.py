@@ -1,1 +1,1 @@
-"""What users ask for, each posed to the engine: exact search, separators, bandwidth and sweeps."""
+"""What users ask for, each posed to the engine: exact search, separators, bandwidth, orderings and sweeps."""

@@ -1,4 +1,4 @@
-"""``separator`` and ``bandwidth``, whose kinds of problem come from the plugins beside their methods."""
+"""``separator``, ``bandwidth`` and ``order``, whose kinds of problem come with their plugins."""
 
 from __future__ import annotations
 
@@ -6,12 +6,18 @@ import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import attrs
+import scipy.sparse as sp
+
 from ..model.entry_points import kind_named
+from ..model.errors import InputError
+from ..model.graph import Graph
 from ..model.progress import Update
 from ._run import run
 
 if TYPE_CHECKING:
     from mcframework_bandwidth import BandwidthResult
+    from mcframework_ordering import OrderingResult
     from mcframework_separator import SeparatorResult
 
 
@@ -85,3 +91,43 @@ def bandwidth(
     }
     result: Any = run(kind_named("bandwidth")(graph), plugins, time_limit=time_limit, **shared)
     return result
+
+
+def order(
+    matrix: Any,
+    *,
+    incumbent: Any = None,
+    plugins: Any = None,
+    time_limit: float | None = None,
+    fast: bool = False,
+    seed: int = 0,
+    threads: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Callable[[Update], Any] | None = None,
+    exclude: Any = None,
+    certificate: str | os.PathLike[str] | None = None,
+) -> OrderingResult:
+    """Order a sparse matrix so that its Cholesky factorisation takes few flops, and bound its largest front.
+
+    The other arguments mean what they do in ``separator``, with the plugins for orderings.
+
+    Args:
+        matrix: A square matrix A, of which the pattern of A + Aᵀ counts, or a graph.
+        incumbent: A known ordering p, as in ``A[p][:, p]``. It is rated, and the answer is no worse.
+    """
+    if getattr(matrix, "shape", None) == (0, 0) or (isinstance(matrix, Graph) and not matrix.n):
+        if certificate is not None:
+            raise InputError("a matrix without rows has nothing to certify")
+        matrix, plugins, exclude, options = Graph(sp.csr_array((0, 0))), "minimum-fill", None, None
+    problem = kind_named("ordering")(matrix)
+    known = None if incumbent is None else problem.factor(incumbent)
+    shared: Any = {
+        "seed": seed,
+        "threads": threads,
+        "options": options,
+        "progress": progress,
+        "exclude": exclude,
+        "certificate": certificate,
+    }
+    result: Any = run(problem, plugins, time_limit=time_limit, fast=fast, incumbent=incumbent, **shared)
+    return attrs.evolve(result, incumbent=known)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
+import attrs
 from numpy.typing import ArrayLike
 
 from ..engine.control import DEFAULT_SECONDS, Control
@@ -98,7 +99,9 @@ def run(
         work.states.update(warm[1])
     with control.running():
         if fast:
-            first_solution(work)
+            if openers := [plugin for plugin in work.plugins if plugin.declaration.opens]:
+                Scheduler(attrs.evolve(work, plugins=openers, bounding=False), patient=True).execute()
+            first_solution(work, called=openers)
         elif in_order:
             run_in_order(work)
         else:
@@ -158,7 +161,7 @@ def result_of(work: Run, fields: dict[str, Any]) -> Result:
             for row in fields["bounds"]
             if row.plugin in work.named
             or row.status in BARRED
-            or not (row.status is Status.SKIPPED or (row.plugin in silent and row.value is None))
+            or not (row.status is Status.SKIPPED or (row.plugin in silent and row.value is row.upper is None))
         ]
         return problem.result_type(warm_start=warm, **fields, **problem.result_fields(labels))
     sizes = problem.sizes

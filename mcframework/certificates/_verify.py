@@ -23,9 +23,10 @@ from ..model.vertices import Position
 from ._cuts import cut_bound
 from ._format import Reader, Record, Rejected, check_envelope, require
 from ._instance import Instance, Value
+from ._orderings import front_bound
 from ._separators import separator_bound
 
-KINDS = ("cut", "separator")  # Those whose proofs the checker knows.
+KINDS = ("cut", "separator", "ordering")  # Those whose proofs the checker knows.
 _SPARE_SETS = 1024
 
 # What a record of the wrong form can raise. Compiled code checks its indices.
@@ -45,7 +46,7 @@ class Verification:
 
     Attributes:
         statement: The problem and the claim, in words. Check that this is the problem that you mean.
-        problem: The same problem, as a ``Problem`` or a ``SeparatorProblem``.
+        problem: The same problem, as a ``Problem`` or one of its own kind.
         exists: True with a solution, False if it is proved that there is none, and otherwise None.
         guarantee: ``probabilistic`` if a matrix was tested with random vectors, and else ``rigorous``.
     """
@@ -86,7 +87,7 @@ def verify(graph: Any, path: str | os.PathLike[str]) -> Verification:
     try:
         with open(path, "rb") as file:
             kind = guarded(check_envelope, file, os.fspath(path))
-            graph = Graph.pattern_of(graph) if kind == "separator" else Graph.of(graph)
+            graph = Graph.of(graph) if kind == "cut" else Graph.pattern_of(graph)
             verification = guarded(_check, graph, Reader(file, graph))
             require(file.read(4) == b"end ", "there are records after the end of its proof")
             return verification
@@ -111,7 +112,7 @@ def guarded(function: Any, *arguments: Any) -> Any:
 def proved_bound(problem: AnyProblem, reader: Reader) -> Value:
     """Check the next proof, and return its bound: a whole number if all values are."""
     if not isinstance(problem, Problem):
-        return separator_bound(problem, reader)
+        return {"separator": separator_bound, "ordering": front_bound}[problem.kind](problem, reader)
     bound = cut_bound(Instance.of(problem), reader)
     return math.ceil(bound) if problem.integer_valued and bound < math.inf else bound
 
@@ -126,13 +127,13 @@ def graph_digest(graph: Graph) -> str:
 
 def _check(graph: Graph, reader: Reader) -> Verification:
     problem = _problem(graph, claim := reader.next())
-    labels = upper = None
+    labels = upper = attained = None
     if claim.values.get("upper") is not None:
         try:
             labels = problem.check(claim.integers("labels", (graph.n,), 0, 2**31))
         except InputError as error:
             raise Rejected(f"its partition is not allowed: {error}") from None
-        upper, stated = problem.objective(labels), claim.number("upper")
+        (upper, attained), stated = _count(problem, labels), claim.number("upper")
         # Sums of decimals depend on their order.
         same = (
             stated == upper
@@ -145,9 +146,19 @@ def _check(graph: Graph, reader: Reader) -> Verification:
     exists = True if labels is not None else False if lower >= problem.ceiling else None
     optimal = upper is not None and gap_is_closed(lower, upper, problem.floor)
     outcome = {"lower": lower, "upper": upper, "optimal": optimal, "exists": exists}
+    statement = statement_of(problem, lower, attained, optimal, exists)
     guarantee = Guarantee.PROBABILISTIC if reader.probabilistic else Guarantee.RIGOROUS
-    words = {"statement": statement_of(problem, **outcome), "kind": problem.kind, "guarantee": guarantee}
+    words = {"statement": statement, "kind": problem.kind, "guarantee": guarantee}
     return Verification(verified=True, problem=problem, labels=labels, **outcome, **words)
+
+
+def _count(problem: Any, labels: Any) -> tuple[Any, Any]:
+    """Return a solution's value, and what the bound is on. An ordering's own counts are its solvers' code."""
+    if problem.kind == "ordering":
+        from ._factor import flops_and_front  # It loads Numba.
+
+        return flops_and_front(problem, labels)
+    return (value := problem.objective(labels)), value
 
 
 def _problem(graph: Graph, claim: Record) -> Any:
@@ -158,13 +169,12 @@ def _problem(graph: Graph, claim: Record) -> Any:
     require(
         values["digest"] == graph_digest(graph), f"{other} like this one, but other edges or edge weights"
     )
+    require(claim.kind in KINDS, f"it is about an unknown kind of problem, {claim.kind!r}")
+    if claim.kind != "cut":
+        return kind_named(claim.kind).stated(graph, claim)
     further = values.get("further_limits", [])
     shape = (n, 1 + len(further)) if further else (n,)
     weights = claim.floats("vertex_weights", shape, 0) if "vertex_weights" in claim.arrays else False
-    if claim.kind == "separator":
-        parts = claim.whole("parts", 2, 2**20)
-        return kind_named("separator")(graph, claim.number("max_side", 0), parts, vertex_weights=weights)
-    require(claim.kind == "cut", f"it is about an unknown kind of problem, {claim.kind!r}")
     rows = claim.integers("fixed", (None, 2), 0, 2**31)
     require(max(len(rows), len(values["limits"]) - _SPARE_SETS) <= n, "it has too many sets or fixings")
     fixed: Any = {Position(vertex): label for vertex, label in rows.tolist()}

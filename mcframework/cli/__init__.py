@@ -12,6 +12,7 @@ from ._evaluate import evaluate
 from ._exit import MainGroup
 from ._generate import generate
 from ._info import info
+from ._order import order
 from ._partition import partition
 from ._plugins import plugins
 from ._run import run
@@ -32,6 +33,7 @@ __all__ = ["main"]
         solve,
         separator,
         bandwidth,
+        order,
         sweep,
         verify,
         evaluate,

@@ -166,7 +166,7 @@ class Answer:
         if extension(path) == "json":
             with mc.io.atomic_output(path) as file:
                 file.write(self._json() + "\n")
-        elif objective(self.result) == "Bandwidth":
+        elif self.result.wording.solution == "ordering":
             self._write(path, "permutation", mc.io.write_permutation)
         else:
             self._write(path, "labels", mc.io.write_partition)

@@ -55,6 +55,8 @@ def _verdict(result: mc.Result) -> str:
     what, lower = objective(result).lower(), number(result.lower, down=True)
     if result.upper is None:
         return "no solution exists" if result.exists is False else f"{what} ≥ {lower}"
+    if measure := result.wording.measure:
+        return f"{lower} ≤ least {measure} ≤ {number(result.attained)}"
     if result.optimal:
         return f"{what} {number(result.upper)}, optimal"
     return f"{lower} ≤ least {what} ≤ {number(result.upper)}"
@@ -149,6 +151,9 @@ def draw_patterns(figure: Figure, title: str, graph: mc.Graph, result: Any) -> N
         after.set_title(f"Reordered: bandwidth {width}")
         for offset in (-width - 1, width + 1):
             after.axline((0, offset), slope=1, color=_ORANGE, linewidth=0.7)
+    elif result.kind == "ordering":
+        for axes, name, factor in (before, "As read", result.given), (after, "Reordered", result):
+            axes.set_title(f"{name}: {factor.nonzeros:,} nonzeros in the factor, {factor.flops:.3g} flops")
     else:
         after.set_title("Block-arrow order, the separator last")
         counts = np.bincount(result.labels, minlength=len(result.sizes))[:-1]

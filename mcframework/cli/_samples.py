@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from .. import BandwidthProblem, SeparatorProblem, generators
+from .. import BandwidthProblem, OrderingProblem, SeparatorProblem, generators
 from ..applications._run import run
+from ..certificates._verify import verify
 from ..io import read_graph, write_graph
 from ..model.errors import Error
 from ..model.graph import Graph
@@ -72,6 +73,7 @@ def _plugin_samples() -> Iterator[_Sample]:
         Problem(patterns[0], "30%..40%,30%..40%,rest", vertex_weights=np.arange(60), connected=True),
         *(SeparatorProblem(graph, parts=parts) for graph, parts in zip(patterns, (3, 2, 2), strict=True)),
         *map(BandwidthProblem, patterns),
+        OrderingProblem(generators.grid(12, 12)),
     ]
     small = Problem(generators.grid(6, 6), "17,17,2")
     for plugin in list_plugins():
@@ -87,12 +89,14 @@ def _plugin_samples() -> Iterator[_Sample]:
     yield "flow", partial(run, large, ["flow"], options={"flow": {"max_iterations": 24}})
     yield "certificates", partial(_certify, small, "flow")
     yield "certificates", partial(_certify, small, "exact")
+    yield "certificates", partial(_certify, OrderingProblem(small.graph), "minors")
 
 
-def _certify(problem: Problem, name: str) -> Result:
-    """A certificate's proof is checked before it is written."""
+def _certify(problem: AnyProblem, name: str) -> Result:
     with tempfile.TemporaryDirectory() as folder:
-        return run(problem, [name], time_limit=_SECONDS, certificate=Path(folder, "certificate"))
+        result = run(problem, [name], time_limit=_SECONDS, certificate=(path := Path(folder, "certificate")))
+        verify(problem.graph, path)
+        return result
 
 
 def _run_if_it_fits(name: str, problem: AnyProblem, **known: Any) -> Result | None:

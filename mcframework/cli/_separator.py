@@ -48,7 +48,7 @@ def separator(
     """Find the fewest vertices of GRAPH whose removal leaves non-empty parts with no edge between them.
 
     The separator has the last label. The lower bound counts vertices too, or with vertex weights their
-    weight.
+    weight. To order a matrix for Cholesky's factorisation, use 'mcframework order'.
 
     \b
     Example:

@@ -120,13 +120,12 @@ def _statement(record: Record, proof: Any) -> Proof:
     fields |= {"lower": record.lower, "upper": record.best and record.best.value}
     if record.best:
         fields["labels"] = record.best.labels.astype(np.uint32)
-    if problem.vertex_weights is not None:
-        fields["vertex_weights"] = problem.vertex_weights
     if isinstance(problem, Problem):
         placement, (limits, *further) = problem._placement, problem.limits_by_weight
         vertices = np.flatnonzero(placement.fixed >= 0)
         fields |= {"limits": limits, "fixed": np.column_stack((vertices, placement.fixed[vertices]))}
         rules: dict[str, Any] = {
+            "vertex_weights": problem.vertex_weights,
             "further_limits": further or None,
             "allowed": placement.allowed,
             "groups": placement.groups,
@@ -137,5 +136,5 @@ def _statement(record: Record, proof: Any) -> Proof:
         fields |= {name: rule for name, rule in rules.items() if rule is not None}
         fields |= {"nonempty": int(problem.nonempty), "connected": int(problem.connected)}
     else:
-        fields |= {"parts": problem.parts, "max_side": problem.max_side}
+        fields |= {name: value for name, value in problem.arguments.items() if value is not None}
     return Proof(problem.kind, fields, [proof])

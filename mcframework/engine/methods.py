@@ -25,8 +25,9 @@ from .turns import Turn
 class Gap(NamedTuple):
     """Where a run stands. A bound whose strength is above ``attained`` may hope to pass ``lower``.
 
-    ``unit`` is the gain that is just worthwhile. ``spent`` is all the work so far, and ``left`` what the time
-    limit still has room for. All values are measured from the problem's floor.
+    ``upper`` is in the terms of the bounds. ``unit`` is the gain that is just worthwhile for a bound, and
+    ``solution_unit`` for a solution. ``spent`` is all the work so far, and ``left`` what the time limit still
+    has room for. All values are measured from the problem's floor.
     """
 
     lower: float
@@ -35,19 +36,24 @@ class Gap(NamedTuple):
     unit: float
     spent: float
     left: float
+    solution_unit: float = 1.0
 
     @classmethod
     def of(cls, run: Run, spent: float) -> "Gap":
         record, settings = run.record, run.control.settings
-        upper = min(record.upper, run.cutoff)
-        unknown, lower, upper = upper >= record.ceiling, record.proved - record.floor, upper - record.floor
-        if unknown:
-            upper = 2 * lower or 1.0
+        lower, ends = (
+            record.proved - record.floor,
+            [min(end, run.cutoff) for end in (record.attained, record.upper)],
+        )
+        upper, value = (end - record.floor if end < record.ceiling else 2 * lower or 1.0 for end in ends)
         leader = run.estimates.get(str(record.leader and record.leader.plugin))
         attained = min(lower / upper, leader.strength if leader else 1.0) if upper > 0 else 1.0
-        unit = settings.worthwhile * min(upper, (upper - lower) / settings.narrow_gap)
+        unit, solution_unit = (
+            max(settings.worthwhile * min(end, (end - lower) / settings.narrow_gap), math.ulp(0.0))
+            for end in (upper, value)
+        )
         left = max(run.control.time_limit * run.threads - spent, settings.trial)
-        return cls(float(lower), float(upper), attained, max(unit, math.ulp(0.0)), spent, left)
+        return cls(float(lower), float(upper), attained, unit, spent, left, solution_unit)
 
 
 class Method:
@@ -152,7 +158,8 @@ class Method:
             run.record.row(self.plugin.name).add(seconds=-turn.spend(work))
         else:
             turn.work += work
-        return turn.stop or (Status.CUTOFF if run.settled else None)
+        done = run.settled or (self.bounds and run.record.proved >= run.record.attained)
+        return turn.stop or (Status.CUTOFF if done else None)
 
     def _due(self) -> bool:
         raise NotImplementedError
@@ -200,7 +207,8 @@ class Bound(Method):
 
     def _due(self) -> bool:
         """One that gave up, or had no solution to aim for, goes on once there is a better one."""
-        return self._again or self.main.record.upper < self._target
+        record = self.main.record
+        return record.proved < record.attained and (self._again or record.attained < self._target)
 
     def _call(self, run: Run) -> Callable[[], object]:
         self._start = self._value()
@@ -220,7 +228,7 @@ class Bound(Method):
         )
         unfinished = late or self.main.record.row(name).status is Status.ITERATION_LIMIT
         blind = self.run.record.best is None and "cutoff" in self.plugin.arguments
-        self._target = self.run.record.upper if blind or (unfinished and self.plugin.aims) else -math.inf
+        self._target = self.run.record.attained if blind or (unfinished and self.plugin.aims) else -math.inf
 
 
 class Search(Method):
@@ -232,13 +240,13 @@ class Search(Method):
 
     def promise(self, gap: Gap) -> float:
         """Gains come seldom, so the prior is renewed by each, and fades with the work since then."""
-        measured = self.settings.solution_worth * self._gain() / gap.unit
+        measured = self.settings.solution_worth * self._gain() / gap.solution_unit
         prior = max(self.trial, self.settings.renewal * self._fruitful) / self.cost
         return max(measured, prior, self.settings.floor)
 
     def pays(self, gap: Gap) -> bool:
         """One fruitless doubling is no reason to end the run."""
-        return super().pays(gap) or self.settings.solution_worth * self._gain(2) >= gap.unit
+        return super().pays(gap) or self.settings.solution_worth * self._gain(2) >= gap.solution_unit
 
     def settle(self) -> None:
         before, found = self.main.record.upper, self.run.record.upper

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..machine import clock
 from ..model.errors import InputError, PluginError
 from ..model.gap import gap_is_closed, refutes, round_lower
-from ..model.kinds import AnyProblem, any_solution
+from ..model.kinds import AnyProblem, any_solution, measure_of
 from ..model.numbering import renumbered
 from ..model.packing import Packing
 from ..model.problem import Problem
@@ -66,9 +66,12 @@ class Claim:
 
 
 class Solution(NamedTuple):
+    """``measure`` is what the bounds are on, if that is not the value."""
+
     value: float
     labels: NDArray[np.int64]
     plugin: str | None
+    measure: float | None = None
 
 
 class Record:
@@ -78,7 +81,7 @@ class Record:
         leader: The claim behind ``lower``, or None while that is the problem's ``floor``.
         proved: The best bound that is more than a plugin's word, and ``prover`` its claim. Only this
             calls off a search.
-        witness: The least value counted so far, which may be that of a solution not kept.
+        witness: The least measure counted so far, which may be that of a solution not kept.
         certifying: Only bounds that come with a proof count.
     """
 
@@ -96,6 +99,11 @@ class Record:
     @property
     def upper(self) -> float:
         return self.best.value if self.best else math.inf
+
+    @property
+    def attained(self) -> float:
+        """The most that a bound can prove, as far as the best solution tells."""
+        return self.upper if self.best is None or self.best.measure is None else self.best.measure
 
     @property
     def labels(self) -> NDArray[np.int64] | None:
@@ -141,7 +149,7 @@ class Record:
         if self._stands(claim) and self._keep(claim):
             doubtful = math.isinf(self.witness) and (guarantee is Guarantee.CLAIMED or raw == math.inf)
             if doubtful and (labels := self._packing.labels) is not None:
-                self.witness = self.problem.objective(labels)
+                self.witness = measure_of(self.problem, labels, self.problem.objective(labels))
             self.review()
             if self._counts(claim):
                 self._log(claim, value)
@@ -170,7 +178,8 @@ class Record:
         value = self.problem.objective(checked)
         for name in credited:
             self.row(name).add(upper=value)
-        self.adopt(Solution(value, checked, credited[0] if credited else None))
+        measure = measure_of(self.problem, checked, value)
+        self.adopt(Solution(value, checked, credited[0] if credited else None, measure))
 
     def ensure_solution(self) -> None:
         """Without a solution, enter one that takes no search, or else the proof that there is none."""
@@ -186,7 +195,8 @@ class Record:
     def adopt(self, solution: Solution | None) -> None:
         """Keep a solution that has been checked and counted, if it is the best so far."""
         if solution is not None and solution.value < self.upper:
-            self.best, self.witness = solution, min(self.witness, solution.value)
+            self.best = solution
+            self.witness = min(self.witness, self.attained)
             self.review()
             self._log(None, solution.value)
 

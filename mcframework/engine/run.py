@@ -319,7 +319,8 @@ class Run:
             if progress.incumbent is None or record.best is not seen[0]:
                 progress.incumbent, seen[0] = shown.incumbent(record.labels), record.best
             if hook_name == "lower_bound":
-                goal = shown.target(self.goal if closing else self.cutoff)
+                reach = closing_value(record.attained, record.floor) if closing else math.inf
+                goal = shown.target(min(self.cutoff, reach))
                 progress.cutoff = float(pruning_threshold(goal, shown.problem.integer_valued))
 
         def listen(value: Any, guarantee: Guarantee, labels: Any, iteration: int | None) -> Status | None:

@@ -72,7 +72,9 @@ class Scheduler:
     def _deal(self) -> list[Method]:
         """Return who works in the next round, if there is one. An elastic method may be there twice."""
         run = self.run
-        starters = [each for each in self.searches if each.ready and not each.effort and not self.record.best]
+        fresh = [each for each in self.searches if each.ready and not each.effort]
+        openers = [each for each in fresh if each.plugin.declaration.opens]
+        starters = openers or ([] if self.record.best else fresh)
         if self.record is run.control.record:
             run.control.starting = bool(starters)
         if run.rounding and not starters and not any(each.turn for each in self.searches):
@@ -90,7 +92,7 @@ class Scheduler:
             self._weights[side] = min(max(promise[each] for each in ready if each.bounds == side), 1.0)
         level = min((self._used[side] for side in sides), default=0.0)  # An idle side saves nothing up.
         self._used = {side: max(used, level) for side, used in self._used.items()}
-        used, seats = dict(self._used), list[Method](starters[:1])
+        used, seats = dict(self._used), list[Method](openers[: self._lanes] or starters[:1])
         while len(seats) < self._lanes:
             free = [each for each in ready if each not in seats or each.plugin.declaration.elastic]
             if not free:

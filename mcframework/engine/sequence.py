@@ -1,6 +1,7 @@
 """Plugins in the order that the caller has named them, each to its own tolerance."""
 
 import math
+from collections.abc import Sequence
 
 from ..machine import clock
 from ..model.result import Status
@@ -73,10 +74,10 @@ def _called_off(run: Run, plugin: Plugin) -> bool:
     return reason is not None
 
 
-def first_solution(run: Run) -> None:
-    """Call the plugins that find solutions, without effort, until one has."""
-    for plugin in run.first_solvers(run.plugins):
-        if run.admit(plugin):
+def first_solution(run: Run, called: Sequence[Plugin] = ()) -> None:
+    """Call the plugins that find solutions, without effort, until one has. Some may have been ``called``."""
+    for plugin in [*called, *run.first_solvers([each for each in run.plugins if each not in called])]:
+        if plugin not in called and run.admit(plugin):
             run.improve(plugin, None, math.inf, 0.0)
         if run.record.row(plugin.name).upper is not None or run.control.interrupted:
             break

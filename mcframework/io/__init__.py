@@ -4,6 +4,7 @@ from typing import Any
 
 from . import _formats
 from ._by_vertex import read_fixings, read_partition, read_vertex_weights
+from ._permutations import read_permutation
 from ._read import read_graph
 from .output._atomic import atomic_output, check_writable
 from .output._graphs import write_graph
@@ -20,6 +21,7 @@ __all__ = [
     "read_fixings",
     "read_graph",
     "read_partition",
+    "read_permutation",
     "read_vertex_weights",
     "spreadsheet_text",
     "write_graph",

@@ -25,8 +25,9 @@ from .text._unpack import Readable, load
 _Finder = Callable[[str], int | None]
 _Cells = dict[int, tuple[str, int | None]]  # For each vertex, its value as written and the line.
 
+JSON_START = re.compile(r'\s*(\{\s*"|\[\s*-?\d+\s*[,\]])')
 _FREE = -1
-_PLURALS = {"set": "labels", "weight": "weights"}
+_PLURALS = {"set": "labels", "weight": "weights", "position": "entries"}
 _PLAIN_LABELS = re.compile(rb"(?:\d{1,3}\n)*+")  # The usual file, which needs no further care.
 _VERTEX = re.compile(r"vertex|node|name|(vertex|node)?id")
 _SET = re.compile(r"set|part|partition|block|side|cluster|group|label")
@@ -34,7 +35,7 @@ _SET = re.compile(r"set|part|partition|block|side|cluster|group|label")
 
 def read_partition(source: Readable, graph: Graph, *, encoding: str | None = None) -> np.ndarray:
     """Return each vertex's set, from a label a line (METIS), rows "vertex set", a result's JSON or a mesh."""
-    graph, file = for_its_vertices(graph), _open(source, encoding)
+    graph, file = for_its_vertices(graph), open_beside(source, encoding)
     labels = _labels(file, graph, lowest=0)
     if len(missing := np.flatnonzero(labels == _FREE)):
         first = quoted(graph.names[missing[0]])
@@ -44,7 +45,7 @@ def read_partition(source: Readable, graph: Graph, *, encoding: str | None = Non
 
 def read_fixings(source: Readable, graph: Graph, *, encoding: str | None = None) -> dict[int, int]:
     """Return {vertex index: set}, from rows "vertex set" or a label a line with -1 for a free vertex."""
-    labels = _labels(_open(source, encoding), for_its_vertices(graph), lowest=_FREE)
+    labels = _labels(open_beside(source, encoding), for_its_vertices(graph), lowest=_FREE)
     return {Position(vertex): int(labels[vertex]) for vertex in np.flatnonzero(labels != _FREE)}
 
 
@@ -54,9 +55,9 @@ def read_vertex_weights(
     """Return each vertex's weight, from a number a line or from a table of vertices and weights."""
     graph, table = (
         for_its_vertices(graph),
-        Table.of(file := attrs.evolve(_open(source, encoding), decimal=decimal)),
+        Table.of(file := attrs.evolve(open_beside(source, encoding), decimal=decimal)),
     )
-    cells = _cells(table, graph, WEIGHT, "weight")
+    cells = cells_of(table, graph, WEIGHT, "weight")
     values = table.numbers([word for word, _ in cells.values()], [line or 0 for _, line in cells.values()])
     weights: list[Any] = [None] * graph.n
     for (vertex, (word, line)), value in zip(cells.items(), values.tolist(), strict=True):
@@ -69,7 +70,7 @@ def read_vertex_weights(
         raise file.error(str(error)) from None
 
 
-def _open(source: Readable, encoding: str | None) -> Source:
+def open_beside(source: Readable, encoding: str | None) -> Source:
     """``encoding`` is the graph's. It does not apply to what we write beside that, which is Unicode."""
     file = Source(*load(source))
     return attrs.evolve(file, encoding=encoding) if "\ufffd" in file.decoded(file.data, "replace") else file
@@ -80,12 +81,12 @@ def _labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
     if _PLAIN_LABELS.fullmatch(source.data) and source.data.count(b"\n") == graph.n:
         return np.array(source.data.split(), np.int64)
     if (marked := _formats.by_signature(source)) and marked[1].field_writer:
-        values = _field(source, marked[1], graph).tolist()
+        values = field_of(source, marked[1], graph, "partition").tolist()
         cells = _in_order(source, graph, [(str(value), None) for value in values])
-    elif re.match(r'\s*(\{\s*"|\[\s*-?\d+\s*[,\]])', source.head):
-        cells = _in_order(source, graph, [(str(label), None) for label in _json_labels(source)])
+    elif JSON_START.match(source.head):
+        cells = _in_order(source, graph, [(str(label), None) for label in json_list(source, "labels")])
     else:
-        cells = _cells(Table.of(source), graph, _SET, "set")
+        cells = cells_of(Table.of(source), graph, _SET, "set")
     labels = np.full(graph.n, _FREE, np.int64)
     for vertex, (word, line) in cells.items():
         label = whole(re.sub(",00?$", "", word))
@@ -95,22 +96,22 @@ def _labels(source: Source, graph: Graph, lowest: int) -> np.ndarray:
     return labels
 
 
-def _field(source: Source, format: _formats.Format, graph: Graph) -> np.ndarray:
-    """Return the field that ``write_partition`` put on a mesh's nodes or elements."""
-    values = format.read(attrs.evolve(source, mesh="nodal")).mesh.field("partition", graph)
+def field_of(source: Source, format: _formats.Format, graph: Graph, name: str) -> np.ndarray:
+    """Return the field that we have put on a mesh's nodes or elements."""
+    values = format.read(attrs.evolve(source, mesh="nodal")).mesh.field(name, graph)
     if values is None:
-        raise source.error(f"the mesh has no field 'partition' with a value for each of {graph.n:,} vertices")
+        raise source.error(f"the mesh has no field {name!r} with a value for each of {graph.n:,} vertices")
     return values
 
 
-def _json_labels(source: Source) -> list[Any]:
+def json_list(source: Source, key: str) -> list[Any]:
     try:
         document = json.loads(source.text)
     except (ValueError, RecursionError) as error:
         raise source.error(f"is not valid JSON: {error}") from error
-    labels = document.get("labels") if isinstance(document, dict) else document
+    labels = document.get(key) if isinstance(document, dict) else document
     if not isinstance(labels, list):
-        raise source.error("the JSON holds no list of 'labels'")
+        raise source.error(f"the JSON holds no list of {key!r}")
     return labels
 
 
@@ -121,9 +122,9 @@ def _in_order(source: Source, graph: Graph, cells: list[tuple[str, Any]], what: 
     return dict(enumerate(cells))
 
 
-def _cells(table: Table, graph: Graph, known: re.Pattern[str], what: str) -> _Cells:
+def cells_of(table: Table, graph: Graph, known: re.Pattern[str], what: str) -> _Cells:
     """Return the values of a column of them, of one row, or of rows that each name a vertex."""
-    source, rows, find = table.source, list(table.rows()), _finder(graph)
+    source, rows, find = table.source, list(table.rows()), finder(graph)
     if rows and TOTALS.fullmatch(rows[-1].cells[0]) and find(rows[-1].cells[0]) is None:
         rows.pop()
     if not rows:
@@ -188,7 +189,7 @@ def _columns(rows: list[Row], vertices: int | None, find: _Finder) -> tuple[int,
     )
 
 
-def _finder(graph: Graph) -> _Finder:
+def finder(graph: Graph) -> _Finder:
     """Return a function from a cell to the index of the vertex that it names."""
     names = graph.names
     if isinstance(names, range):

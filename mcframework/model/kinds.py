@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
 from .entry_points import KINDS
+from .errors import InputError
 from .graph import Graph, with_vertex_weights
 from .packing import Packing, pack
 from .problem import Problem
@@ -83,9 +84,27 @@ class BaseProblem:
         """Return the value of a solution."""
         raise NotImplementedError
 
+    def measure(self, solution: ArrayLike) -> Any:
+        """Return the solution's value of what the bounds are on, or None if that is the objective.
+
+        It must never exceed the objective. ``result_type`` has it in the field that its ``wording`` names.
+        """
+        return None
+
     def as_labels(self, labels: ArrayLike, k: int) -> NDArray[np.int64]:
         """Return a read-only copy of n whole numbers from 0 to k − 1, or raise ``InputError``."""
         checked = as_labels(in_vertex_order(labels, self.graph.names), self.n, k)
+        checked.flags.writeable = False
+        return checked
+
+    def as_permutation(self, order: ArrayLike) -> NDArray[np.int64]:
+        """Return a read-only copy of the vertex indices in some order, or raise ``InputError``."""
+        checked = np.array(order)
+        if checked.shape != (self.n,) or (checked.dtype.kind not in "iuf" and self.n):
+            raise InputError(f"an ordering is a list of the {self.n:,} vertex indices, counted from 0")
+        if not (listed := np.isin(np.arange(self.n), checked)).all():
+            raise InputError(f"an ordering lists every vertex once, but {listed.argmin()} is missing")
+        checked = checked.astype(np.int64, copy=False)
         checked.flags.writeable = False
         return checked
 
@@ -107,12 +126,30 @@ class BaseProblem:
         """The keyword arguments that pose this problem on its graph."""
         return {}
 
+    def statement(self) -> tuple[str, str, str]:
+        """For a certificate, return a sentence on the problem, and a noun and a verb for the claim.
+
+        That reads "Every such ``noun`` ``verb`` at least 7". The certificate holds the ``arguments``.
+        """
+        raise NotImplementedError
+
+    @classmethod
+    def stated(cls, graph: Graph, fields: Any) -> Self:
+        """Return the problem of a certificate, whose ``fields`` give out each argument that is in range."""
+        return cls(graph)
+
     def solutions(self) -> Iterable[NDArray[np.int64]]:
-        """Yield solutions of a small problem, by enumeration: all, or at least a best and a poor one."""
+        """Yield solutions of a small problem, by enumeration: all, or a poor one and the best ones."""
         raise NotImplementedError
 
 
 AnyProblem: TypeAlias = Problem | BaseProblem
+
+
+def measure_of(problem: AnyProblem, solution: ArrayLike, value: Any) -> Any:
+    """Return what no bound may exceed, given a solution and its value."""
+    measure = None if isinstance(problem, Problem) else problem.measure(solution)
+    return value if measure is None else measure
 
 
 def any_solution(problem: AnyProblem) -> Packing:

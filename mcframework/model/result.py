@@ -46,11 +46,17 @@ class Guarantee(StrEnum):
 
 
 class Wording(NamedTuple):
-    """How a kind of result reads: "``found``, and no ``solution`` ``below`` 7", with the value at ``{}``."""
+    """How a kind of result reads: "``found``, and no ``solution`` ``below`` 7", with the value at ``{}``.
+
+    ``objective`` heads the values in tables, in place of the kind. ``measure`` names the field that the bound
+    is on, if that is not ``upper``.
+    """
 
     solution: str
     found: str
     below: str
+    objective: str | None = None
+    measure: str | None = None
 
 
 def _as_tuple(items: Iterable[Any]) -> tuple[Any, ...]:
@@ -221,14 +227,23 @@ class Result:
         return halo(self._partitioned if graph is None else graph, self.labels, len(self.sizes), part, layers)
 
     @property
+    def attained(self) -> float | None:
+        """The solution's value of what ``lower`` bounds. For most kinds of problem that is ``upper``."""
+        return getattr(self, self.wording.measure or "upper")
+
+    @property
     def rel_gap(self) -> float | None:
-        """(upper − lower) / (upper + lower), from a negative floor if any. None without a partition."""
-        return None if self.upper is None else relative_gap(self.lower, self.upper, self.floor)
+        """(attained − lower) / (attained + lower), from a negative floor if any. None without a solution."""
+        return None if self.attained is None else relative_gap(self.lower, self.attained, self.floor)
 
     @property
     def optimal(self) -> bool:
         """Whether the bounds meet: exactly for integer weights, and to 1e-9 relative otherwise."""
         return self.upper is not None and gap_is_closed(self.lower, self.upper, self.floor)
+
+    def remarks(self) -> list[tuple[str, Any, str]]:
+        """Return (what, number, remark) for each row that a kind shows in place of its value and its gap."""
+        return []
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints: plain values, none of them NaN or infinite."""

@@ -58,14 +58,16 @@ class Declaration:
         options: Its settings by name. Any other name is refused.
         estimate: A fast function of the problem. Without one the plugin gets a short trial.
         instead: The plugin to suggest when this one needs too much memory.
-        kinds: The problems that it takes: ``cut`` (a ``Problem``), ``separator``, ``bandwidth``, or the
-            ``kind`` of another ``BaseProblem``. It is shown no other.
+        kinds: The problems that it takes: ``cut`` (a ``Problem``), ``separator``, ``bandwidth``,
+            ``ordering``, or the ``kind`` of another ``BaseProblem``. It is shown no other.
         poses: For a reduction, the kinds of the problems that it hands to its hooks' argument ``pose``.
         features: Those of ``ranges``, ``vertex_weights``, ``several_weights``, ``nonempty``, ``connected``,
             ``allowed``, ``together``, ``apart``, ``costs`` and ``migration`` that it handles. It is shown no
             problem whose ``features`` hold another, but where possible a relaxation without it.
         searches: It does more with more ``effort``, and may get the uniform X as a broadcast view. With a
             ``lower_bound`` it is an exact search, which closes the gap given enough effort.
+        opens: Its ``upper_bound`` is quick, and the best on some graphs only. All such plugins go first and
+            side by side, in a fast run too.
         counts_work: It adds to ``progress.work`` and reports often. The default run then lets it rest in
             ``progress`` while others work. Any other plugin gets short deadlines, which grow.
         anytime: Its ``lower_bound`` stops whenever ``progress`` says so, with a useful value. Such a bound
@@ -82,6 +84,7 @@ class Declaration:
     features: tuple[str, ...] = attrs.field(default=(), converter=_names)
     poses: tuple[str, ...] = attrs.field(default=(), converter=_names)
     searches: bool = False
+    opens: bool = False
     counts_work: bool = False
     anytime: bool = False
     elastic: bool = False

@@ -23,7 +23,7 @@ from ..plugins import registry
 from ..plugins.declaration import RULES
 from ..plugins.loading import Plugin, describe
 from ..plugins.selection import Selection
-from ._enumeration import Enumeration, enumerate_optima, enumerate_optimum
+from ._enumeration import Enumeration, enumerate_optima, least_measure
 from ._problems import fix_some, problems_of_kind, some_labels, with_features
 from ._shrinking import shrink, source_of
 
@@ -132,7 +132,7 @@ class _Subject:
         return None
 
     def early_stops(self, problem: AnyProblem) -> str | None:
-        span = min(enumerate_optimum(problem)[0], problem.ceiling) - problem.floor
+        span = min(least_measure(problem)[0], problem.ceiling) - problem.floor
         stops: dict[str, dict[str, Any]] = {
             "with no time": {"time_limit": 0},
             "at a low cutoff": {"cutoff": problem.floor + span / 2},
@@ -257,7 +257,7 @@ def _fault(problem: AnyProblem, result: Result) -> str | None:
     # A row shows no infinite bound, and none that a reduction has drawn from other plugins.
     value = max(result.lower, result.lower if row.value is None else row.value)
     if value > problem.floor:
-        optimum, labels = enumerate_optimum(problem)
+        optimum, labels = least_measure(problem)
         attains = f"the partition {labels.tolist()} cuts {optimum!r}"
         if problem.kind != "cut" or "costs" in problem.features:
             attains = f"the solution {labels.tolist()} attains {optimum!r}"

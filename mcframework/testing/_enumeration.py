@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..hookspecs import hookimpl
 from ..model.errors import InputError
-from ..model.kinds import AnyProblem
+from ..model.kinds import AnyProblem, measure_of
 from ..model.problem import Problem
 from ..model.result import Bound, Guarantee
 from ..plugins.declaration import FEATURES, Declaration
@@ -35,6 +35,14 @@ def enumerate_optima(problem: Problem) -> NDArray[np.float64]:
     return optima
 
 
+def least_measure(problem: AnyProblem) -> tuple[float, NDArray[np.int64]]:
+    """Return the most that a bound may be, and a solution that shows it."""
+    if isinstance(problem, Problem):
+        return enumerate_optimum(problem)
+    measured = ((measure_of(problem, each, problem.objective(each)), each) for each in problem.solutions())
+    return min(measured, key=lambda pair: pair[0], default=(math.inf, np.zeros(0, np.int64)))
+
+
 class Enumeration:
     """The strongest plugin for small problems, so that nothing hides a reduction's false step."""
 
@@ -44,7 +52,7 @@ class Enumeration:
     @hookimpl
     def lower_bound(self, problem: AnyProblem) -> Bound | None:
         with contextlib.suppress(InputError):
-            return Bound(enumerate_optimum(problem)[0], Guarantee.RIGOROUS)
+            return Bound(least_measure(problem)[0], Guarantee.RIGOROUS)
         return None
 
     @hookimpl

@@ -38,11 +38,7 @@ class BandwidthProblem(mc.BaseProblem):
         return self.n
 
     def check(self, solution: ArrayLike) -> NDArray[np.int64]:
-        order = self.as_labels(solution, self.n)
-        counts = np.bincount(order, minlength=self.n)
-        if not counts.all():
-            raise mc.InputError(f"an ordering lists every vertex once, but {counts.argmin()} is missing")
-        return order
+        return self.as_permutation(solution)
 
     def objective(self, solution: ArrayLike) -> int:
         """Return the bandwidth: the most places between two adjacent vertices."""

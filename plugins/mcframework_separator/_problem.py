@@ -191,6 +191,19 @@ class SeparatorProblem(mc.BaseProblem):
     def arguments(self) -> dict[str, Any]:
         return {"max_side": self.max_side, "parts": self.parts, "vertex_weights": self.vertex_weights}
 
+    def statement(self) -> tuple[str, str, str]:
+        rules = f"A separator leaves {self.parts} non-empty parts of size at most {self.max_side}."
+        return rules, "separator", "has size"
+
+    @classmethod
+    def stated(cls, graph: mc.Graph, fields: Any) -> Self:
+        weights = (
+            fields.floats("vertex_weights", (graph.n,), 0) if "vertex_weights" in fields.arrays else False
+        )
+        return cls(
+            graph, fields.number("max_side", 0), fields.whole("parts", 2, 2**20), vertex_weights=weights
+        )
+
     def solutions(self) -> Iterator[NDArray[np.int64]]:
         """Yield a best separator, and the poor one that keeps a single vertex of each of its parts."""
         n, parts = self.n, self.parts

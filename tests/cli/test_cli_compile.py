@@ -43,6 +43,7 @@ for path in sys.argv[1:]:
         mc.run(mc.Problem(graph, sizes), time_limit=1)
     mc.separator(graph, time_limit=0.5)
     mc.bandwidth(graph, time_limit=0.5)
+    mc.order(graph, time_limit=0.5)
 assert not (new := [k.py_func for k in kernels() if len(k.signatures) > loaded.get(k, 0)]), new
 """
 

@@ -8,7 +8,7 @@ import pytest
 import mcframework as mc
 
 ROOT = Path(__file__).resolve().parents[2]
-HEAVY = {"cvxopt", "matplotlib", "networkx", "numba", "ortools", "picos"}
+HEAVY = {"cvxopt", "matplotlib", "networkx", "numba", "ortools", "picos", "pymetis"}
 
 
 def private_imports(path):
@@ -54,6 +54,7 @@ import mcframework as mc
 from mcframework.plugins import registry
 grid = mc.generators.grid(5, 5)
 problems = [mc.Problem(grid, [11, 11, 3]), mc.SeparatorProblem(grid), mc.BandwidthProblem(grid)]
+problems.append(mc.OrderingProblem(grid))
 for info in mc.list_plugins():
     estimate = registry.installed(info.name).declaration.estimate
     estimate and [estimate(problem) for problem in problems if problem.kind in info.kinds]

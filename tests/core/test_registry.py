@@ -41,13 +41,14 @@ def test_the_built_in_plugins_are_entry_points():
     infos = [info for info in mc.list_plugins() if info.distribution == "mincut-framework"]
     names = {
         kind: " ".join(info.name for info in infos if kind in info.kinds)
-        for kind in ("cut", "separator", "bandwidth")
+        for kind in ("cut", "separator", "bandwidth", "ordering")
     }
     assert names == {
         "cut": "diagonal dnn dnn-ipm eig exact flow mincostflow projeig-A projeig-L qp refine sdp sdp-ipm",
         "separator": "annealing branching counting enumeration levels refine "
         "separator-bounds separator-search",
         "bandwidth": "ball bandwidth-bounds cuthill-mckee degree peeling search swaps",
+        "ordering": "dissection front-bounds metis metis-subtrees minimum-fill minors subtrees",
     }
     assert all(info.hooks and info.summary and info.error is None for info in infos)
 

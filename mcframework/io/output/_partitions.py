@@ -44,13 +44,19 @@ def write_partition(path: Writable, labels: ArrayLike, graph: Graph) -> None:
 
 
 def write_permutation(path: Writable, permutation: ArrayLike, graph: Graph) -> None:
-    """Write the vertices in their new order, one a line; to .csv or .tsv, each with its position from 0."""
+    """Write the vertices in their new order, one a line; to .csv or .tsv, each with its position from 0.
+
+    A name in .iperm gets each vertex's position from 0, one a line, as from METIS's ``ndmetis``.
+    """
     graph = for_its_vertices(graph)
     order = _integers(permutation, graph, "permutation")
     if sorted(order) != list(range(graph.n)):
         raise InputError("the permutation must list every vertex index once")
     if write := field_writer(path, graph):
         write("position", np.argsort(order))
+        return
+    if inner_suffix(path) == ".iperm":
+        write_text(path, (f"{position}\n" for position in np.argsort(order).tolist()))
         return
     if delimiter := _delimiter(path):
         rows = ((graph.names[vertex], position) for position, vertex in enumerate(order))

@@ -12,7 +12,7 @@ _MOST_SIZES = 12
 
 
 def statement_of(problem: Any, lower: float, upper: float | None, optimal: bool, exists: bool | None) -> str:
-    graph, weights = problem.graph, problem.vertex_weights
+    graph, weights = problem.graph, getattr(problem, "vertex_weights", None)
     edges = "weighted edges" if graph.weighted else "edges"
     sentences = [f"The graph has {graph.n} vertices and {graph.edges} {edges}."]
     if weights is not None:
@@ -20,13 +20,15 @@ def statement_of(problem: Any, lower: float, upper: float | None, optimal: bool,
         source = "own vertex weights" if own else "vertices by weights that the certificate lists"
         totals = " and ".join(map(figure, np.atleast_1d(weights.sum(axis=0)).tolist()))
         sentences.append(f"Sizes measure its {source}, {totals} in all.")
-    if problem.kind == "separator":
-        noun, verb = "separator", "has size"
-        most = problem.max_side
-        sentences.append(f"A separator leaves {problem.parts} non-empty parts of size at most {most}.")
+    if problem.kind == "cut":
+        rules, noun, verb = (
+            _rules(problem),
+            "partition",
+            "cuts" if problem.costs is None else "has a cut plus costs of",
+        )
     else:
-        noun, verb = "partition", "cuts" if problem.costs is None else "has a cut plus costs of"
-        sentences.append(_rules(problem))
+        rules, noun, verb = problem.statement()
+    sentences.append(rules)
     if exists is False:
         return " ".join([*sentences, f"There is no such {noun}."])
     sentences.append(f"Every such {noun} {verb} at least {figure(lower, down=True)}.")

@@ -37,8 +37,8 @@ def figure(value: float | None, *, down: bool = False, digits: int = _DIGITS) ->
 
 
 def objective(result: Result) -> str:
-    """Return what ``lower`` and ``upper`` measure."""
-    return str(result.kind).capitalize()
+    """Return what ``upper`` measures."""
+    return str(result.wording.objective or result.kind.capitalize())
 
 
 def summary_rows(result: Result) -> list[tuple[str, str, str]]:
@@ -64,6 +64,9 @@ def summary_rows(result: Result) -> list[tuple[str, str, str]]:
     rows = [("Lower bound", figure(result.lower, down=True), lower_origin)]
     if result.upper is None:
         return [*rows, (objective(result), "-", "none found"), *effort]
+    if remarks := [(what, figure(number), remark) for what, number, remark in result.remarks()]:
+        least = f"Least {result.wording.measure}" if result.wording.measure else rows[0][0]
+        return [*remarks, (least, *rows[0][1:]), *effort]
     upper_origin = f"from {printable(result.upper_plugin)}" if result.upper_plugin else ""
     verdict = "optimal" if result.optimal else "(upper - lower) / (upper + lower)"
     rows.append((objective(result), figure(result.upper), upper_origin))

@@ -9,13 +9,16 @@ _LARGEST_FOR_SOLVE = 100  # Edges in the cut, or vertices in the graph. With mor
 
 def verdict(result: Result) -> list[str]:
     """Return a sentence or two on the two ends of the gap, and one on who vouches for the bound."""
-    noun, found, below = result.wording
+    noun, found, below, _, measure = result.wording
     bound = f"no {noun} {below} {figure(result.lower, down=True)}"
     if result.exists is False:
         return [f"There is no {noun} within these limits.", _assurance(result, "This")]
     if result.upper is None:
         return [f"No {noun} was found" + (f", and {bound}." if result.lower else "."), _assurance(result)]
     found = found.format(figure(result.upper))
+    if measure and result.lower:
+        attained = f"Its {measure} is {figure(result.attained)}, and {bound}."
+        return [f"{found}.", attained, _assurance(result)]
     if not result.lower:
         return [f"{found}, which is optimal." if result.optimal else f"{found}. No lower bound was proved."]
     return [f"{found}, and {bound}. So it is {excess(result.upper, result.lower)}.", _assurance(result)]
