@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from . import generators, io, numerics, testing
     from .applications._partition import partition
+    from .applications._parts import partition_problem
     from .applications._patterns import bandwidth, order, separator
     from .applications._run import run
     from .applications._solve import solve
@@ -78,6 +79,7 @@ __all__ = [
     "numerics",
     "order",
     "partition",
+    "partition_problem",
     "read_graph",
     "run",
     "separator",
@@ -99,6 +101,7 @@ _NAMES_BY_MODULE = {
     ".model.proof": ("Proof",),
     ".certificates._verify": ("Verification", "verify"),
     ".applications._partition": ("partition",),
+    ".applications._parts": ("partition_problem",),
     ".applications._patterns": ("bandwidth", "order", "separator"),
     ".applications._solve": ("solve",),
     ".applications._sweep": ("SweepResult", "sweep"),

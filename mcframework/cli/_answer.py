@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -20,7 +20,7 @@ from ._files import display_name, extension
 from ._options import VERBOSE, given_settings
 from ._terminal import json_text, say, show, table
 
-_VERTICES_SHOWN, _SETS_SHOWN = 12, 8
+_VERTICES_SHOWN, SETS_SHOWN = 12, 8
 _COLUMNS, _LINES = 80, 23  # With the prompt, the whole answer fits the smallest usual screen.
 
 
@@ -32,7 +32,9 @@ def attempt_all(steps: Iterable[Callable[[], object]]) -> None:
 
 
 def heading(path: str, graph: mc.Graph, edge_weights: bool = True) -> str:
-    counting = ["edge"] * (edge_weights and graph.weighted) + ["vertex"] * (graph.vertex_weights is not None)
+    counting = ["edge"] * (edge_weights and graph.weighted)
+    if (own := graph.vertex_weights) is not None:
+        counting.append("vertex" if own.ndim == 1 else f"{own.shape[1]} vertex")
     weights = f"{' and '.join(counting) or 'no'} weights count"
     return printable(f"{display_name(path)}: {graph.n} vertices, {graph.edges} edges; {weights}")
 
@@ -46,22 +48,33 @@ def some_vertices(graph: mc.Graph, vertices: Sequence[int]) -> str:
 
 
 def sets_table(
-    graph: mc.Graph, labels: Any, sizes: Sequence[float], last: str | None = "removed", *, brief: bool = False
+    graph: mc.Graph,
+    labels: Any,
+    by_weight: Sequence[Sequence[float]],
+    last: str | None = "removed",
+    *,
+    brief: bool = False,
 ) -> str:
     """Return a row for each set. The last one is called ``last``, or left out if that is None.
 
     Many sets get one line in all, and so do any that are to be ``brief``.
     """
-    if brief or len(sizes) > _SETS_SHOWN + 1:
-        least, most = min(sizes[:-1]), max(sizes[:-1])
-        span = figure(most) if least == most else f"{figure(least)} to {figure(most)}"
-        rest = f"; {last}: {figure(sizes[-1])}" if last else ""
+    sizes = list(zip(*by_weight, strict=True))
+    if brief or len(sizes) > SETS_SHOWN + 1:
+        span = " and ".join(span(each[:-1]) for each in by_weight)
+        rest = f"; {last}: {', '.join(map(figure, sizes[-1]))}" if last else ""
         return f"{len(sizes) - 1:,} {'sets' if last == 'removed' else 'parts'} of size {span}{rest}"
     rows = []
     for label, size in enumerate(sizes if last else sizes[:-1]):
         name = f"{label} ({last})" if label == len(sizes) - 1 else label
-        rows.append((name, figure(size), some_vertices(graph, (labels == label).nonzero()[0])))
+        rows.append(
+            (name, ", ".join(map(figure, size)), some_vertices(graph, (labels == label).nonzero()[0]))
+        )
     return table(rows, ("Set" if last else "Part", "Size", "Vertices"), right=[1])
+
+
+def span(values: Sequence[float]) -> str:
+    return " to ".join(map(figure, sorted({min(values), max(values)})))
 
 
 def _height(blocks: Sequence[str]) -> int:
@@ -76,7 +89,6 @@ class Answer:
     path: str
     graph: mc.Graph
     result: Any
-    features: Collection[str] = ()  # Those of the problem, where it was not posed by sizes.
 
     def deliver(
         self,
@@ -109,7 +121,7 @@ class Answer:
     def _tables(self, named: Sequence[str]) -> list[str]:
         result, kind = self.result, objective(self.result)
         fast = given_settings().get("fast", False)
-        hint = advice(result, named=bool(named), fast=fast, features=self.features)
+        hint = advice(result, named=bool(named), fast=fast)
         sentences = filter(None, [*verdict(result), overrun(result), hint])
         blocks = [
             heading(self.path, self.graph, edge_weights=kind == "Cut"),
@@ -119,7 +131,8 @@ class Answer:
         if kind == "Separator":
             blocks[0] += f"; each part has at most {figure(result.max_side)}"
         if result.disconnected is not None:
-            blocks[0] += f"; each part has at most {figure(result.limits[0][1])}"
+            mosts = [[most for _, most in each[:-1]] for each in result.limits_by_weight or [result.limits]]
+            blocks[0] += f"; each part has at most {' and '.join(map(span, mosts))}"
         for brief_plugins, brief_sets in (False, False), (True, False), (True, True):
             layout = [*blocks, self._solution(brief_sets), self._plugins(named, brief_plugins)]
             if _height(layout) <= _LINES or click.get_current_context().meta.get(VERBOSE):
@@ -136,7 +149,9 @@ class Answer:
                 if result.kind == "cut"
                 else result.kind
             )
-            return sets_table(self.graph, result.labels, result.sizes, last, brief=brief)
+            return sets_table(
+                self.graph, result.labels, result.sizes_by_weight or [result.sizes], last, brief=brief
+            )
         order = getattr(result, "permutation", None)
         return "" if order is None else table([("Ordering", some_vertices(self.graph, order))])
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -9,8 +12,8 @@ import click
 import mcframework as mc
 
 from ..model.report.text import figure
-from . import _files, _options, _reading, _weights
-from ._answer import heading, sets_table
+from . import _files, _options, _problem, _reading, _weights
+from ._answer import SETS_SHOWN, heading, sets_table, span
 from ._terminal import json_text, say, show, table
 
 
@@ -27,8 +30,8 @@ from ._terminal import json_text, say, show, table
 @click.option(
     "--parts", type=click.IntRange(min=2), metavar="K", help="It has K parts, and nothing is removed."
 )
-@_options.imbalance_option("With --parts, the imbalance that the partition must keep within.")
-@_options.fixed_option
+@click.option("--imbalance", metavar="PERCENT", help="With --parts, the imbalance that it must keep within.")
+@_problem.rules_options
 @_weights.options()
 @_options.json_option
 @_reading.threads_option
@@ -40,12 +43,12 @@ def evaluate(
     sets: int | None,
     parts: int | None,
     imbalance: str | None,
-    fixed: str | None,
+    posing: dict[str, Any],
     weighting: dict[str, Any],
     as_json: bool,
     reading: dict[str, Any],
 ) -> None:
-    """Count the set sizes and the cut of PARTITION, whichever program wrote it.
+    """Count the sizes, cut, communication volume and boundaries of PARTITION, whichever program wrote it.
 
     Say with --parts that no set is removed, or with --sizes or --sets that the last one is. Otherwise both
     readings are shown, unless there are only two sets: those are a bisection.
@@ -54,6 +57,9 @@ def evaluate(
     Example:
       mcframework evaluate mesh.graph mesh.graph.part.8 --parts 8
     """
+    from ..applications._partition import count_disconnected
+    from ..model.boundaries import Boundaries
+
     if sum(option is not None for option in (sizes, sets, parts)) > 1:
         raise click.UsageError(
             "give --sizes or --sets, not both"
@@ -62,7 +68,7 @@ def evaluate(
         )
     if imbalance is not None and parts is None:
         raise click.UsageError("--imbalance needs --parts")
-    _files.check_paths([path, partition, fixed, _weights.file_of(weighting)])
+    _files.check_paths([partition, *_problem.inputs(path, posing, weighting)])
     graph, weights = _weights.read_graph(path, reading, weighting)
     labels = _files.read_parts(partition, graph, parts)
     used, counted = len(set(labels.tolist())), sizes is not None or sets is not None or parts is not None
@@ -72,19 +78,24 @@ def evaluate(
     if not counted and used <= 2:
         sets = max(int(labels.max()) + 2, 3)
     if parts and imbalance is not None:
-        problem = _files.with_fixings(
-            _balanced(graph, weights, parts, imbalance, labels, partition), fixed, parts
-        )
+        problem = _problem.pose(graph, weights, posing | {"parts": parts, "imbalance": imbalance})
     else:
         counts: Any = (
             _count_sizes(labels, parts + 1 if parts else sets, partition) if sizes is None else sizes
         )
-        if sizes is None and weights is not None:
+        if sizes is None and (weights is not None or posing.keys() - {"fixed"}):
             counts = [".." if count else 0 for count in counts]
-        problem = _files.pose(graph, weights, counts, fixed)
-    labels = _files.checked_partition(problem, labels, partition)
-    cut, found = problem.cut(labels), problem.sizes_of(labels)
-    data: dict[str, Any] = {"n": graph.n, "edges": graph.edges, "sizes": found, "cut": cut, "upper": cut}
+        problem = _problem.pose(graph, weights, posing | {"sizes": counts})
+    if fault := _problem.fault_of(problem, labels):
+        if imbalance is not None and "above its limit" in fault:
+            fault += (
+                f"; it needs an imbalance of {_percent_above(_imbalance(problem.sizes_by_weight(labels)))}"
+            )
+        raise mc.FormatError(fault, _files.display_name(partition))
+    cut, found = problem.cut(labels), problem.sizes_by_weight(labels)
+    data: dict[str, Any] = {"n": graph.n, "edges": graph.edges, "sizes": found[0], "cut": cut, "upper": cut}
+    if len(found) > 1:
+        data["sizes_by_weight"] = found
     rows = [("Cut", figure(cut))]
     if sizes is None and sets is None and parts is None:
         k = problem.k
@@ -94,30 +105,51 @@ def evaluate(
             (f"Cut if set {k - 1} is removed", figure(cut)),
             (f"Cut between all {used} parts", figure(data["cut_if_none_removed"])),
         ]
+    # Where the last set may or may not be removed, the boundaries are those between all sets.
+    touching = Boundaries.of(graph, labels, problem.k + ("cut_if_none_removed" in data))
+    data |= {
+        "volume": sum(touching.volumes),
+        "boundaries": touching.vertices,
+        "neighbours": touching.neighbours,
+    }
+    rows.insert(0, ("Communication volume", str(data["volume"])))
     if parts:
-        from ..applications._partition import count_disconnected, imbalance_of, percent_above
-
-        data |= {"imbalance": float(imbalance_of(found)), "disconnected": count_disconnected(problem, labels)}
+        data |= {"imbalance": float(_imbalance(found)), "disconnected": count_disconnected(problem, labels)}
         rows += [
-            ("Imbalance", percent_above(imbalance_of(found))),
+            ("Imbalance", _percent_above(_imbalance(found))),
             ("Parts not connected", str(data["disconnected"])),
         ]
     if as_json:
         show(json_text(data))
     else:
         last = None if parts else "removed?" if "cut_if_none_removed" in data else "removed"
-        show(heading(path, graph), sets_table(graph, labels, found, last), table(rows))
+        show(heading(path, graph), sets_table(graph, labels, found, last), _boundaries(touching), table(rows))
 
 
-def _balanced(
-    graph: mc.Graph, weights: Any, parts: int, imbalance: str, labels: Any, path: str
-) -> mc.Problem:
-    from ..applications._partition import incumbent_fault, partition_problem
+def _boundaries(touching: Any) -> str:
+    if len(touching.vertices) > SETS_SHOWN:
+        neighbours = span(list(map(len, touching.neighbours)))
+        return f"Each has {span(touching.vertices)} vertices on its boundary, and {neighbours} neighbours"
+    rows = [
+        (label, vertices, volume, " ".join(map(str, neighbours)) or "-")
+        for label, (vertices, volume, neighbours) in enumerate(zip(*touching, strict=True))
+    ]
+    return table(rows, ("Part", "Boundary", "Volume", "Neighbours"), right=[1, 2])
 
-    problem = partition_problem(graph, parts, imbalance, weights, False)
-    if fault := incumbent_fault(problem, labels):
-        raise mc.FormatError(fault, _files.display_name(path))
-    return problem
+
+def _imbalance(by_weight: Sequence[Sequence[Any]]) -> Fraction:
+    """Return the least imbalance that allows parts of these sizes. The last size is the removed set's."""
+    shares = [Fraction(0)]
+    for sizes in filter(any, by_weight):
+        total, parts = sum(sizes), len(sizes) - 1
+        even = -(-total // parts) if isinstance(total, int) else Fraction(total) / parts
+        shares.append(Fraction(max(sizes)) / even - 1)
+    return max(shares)
+
+
+def _percent_above(share: Fraction) -> str:
+    """Return a percentage that is at least the share, to two places."""
+    return f"{math.ceil(10_000 * share) / 100:g}%"
 
 
 def _count_sizes(labels: Any, sets: int | None, path: str) -> list[int]:

@@ -93,40 +93,6 @@ def encoding() -> str | None:
     return click.get_current_context().params["reading"].get("encoding")
 
 
-def pose(graph: mc.Graph, weights: Any, sizes: str | Sequence[Any], fixed: str | None) -> mc.Problem:
-    problem = mc.Problem(graph, sizes, vertex_weights=weights)
-    return with_fixings(problem, fixed, problem.k)
-
-
-def with_fixings(problem: mc.Problem, fixed: str | None, sets: int) -> mc.Problem:
-    """Return the problem, with the fixings of the file ``fixed`` if there is one."""
-    if fixed is None:
-        return problem
-    graph = problem.graph
-    fixings = mc.io.read_fixings(fixed, graph, encoding=encoding())
-    for vertex, label in fixings.items():
-        if label >= sets:
-            cause = f"vertex {graph.names[vertex]} is fixed to set {label}, but the sets are 0..{sets - 1}"
-            raise mc.FormatError(cause, display_name(fixed))
-    try:
-        return problem.fix(fixings)
-    except mc.InputError as error:
-        raise mc.FormatError(str(error), display_name(fixed)) from None
-
-
-def checked_partition(problem: mc.Problem, labels: Any, path: str) -> Any:
-    """Return the labels read from ``path``, or say in the user's own ids why they do not suit the problem."""
-    for vertex, label in problem.fixed.items():
-        if labels[vertex] != label:
-            name = problem.graph.names[vertex]
-            cause = f"vertex {name} is fixed to set {label}, but lies in set {labels[vertex]}"
-            raise mc.FormatError(cause, display_name(path))
-    try:
-        return problem.check(labels)
-    except mc.InputError as error:
-        raise mc.FormatError(str(error), display_name(path)) from None
-
-
 def read_parts(path: str, graph: mc.Graph, parts: int | None = None) -> Any:
     """Return a file's labels. If its ``parts`` are numbered from 1, they are renumbered from 0."""
     labels = mc.io.read_partition(path, graph, encoding=encoding())
@@ -138,7 +104,3 @@ def read_parts(path: str, graph: mc.Graph, parts: int | None = None) -> Any:
             f"it has the label {labels.max()}, but the parts are 0..{parts - 1}", display_name(path)
         )
     return labels
-
-
-def read_incumbent(problem: mc.Problem, path: str | None) -> Any:
-    return None if path is None else checked_partition(problem, read_parts(path, problem.graph), path)

@@ -51,8 +51,9 @@ def info(path: str, as_json: bool, reading: dict[str, Any]) -> None:
 
 
 def _span(weights: Any) -> str:
-    return "{} to {}, {} in all".format(
-        *(figure(float(f())) for f in (weights.min, weights.max, weights.sum))
+    return "; ".join(
+        "{} to {}, {} in all".format(*(figure(float(f())) for f in (each.min, each.max, each.sum)))
+        for each in weights.reshape(len(weights), -1).T
     )
 
 
@@ -71,7 +72,9 @@ def _facts(graph: mc.Graph) -> dict[str, Any]:
         "min_weight": float(weights.min()) if graph.edges else None,
         "max_weight": float(weights.max()) if graph.edges else None,
         "total_weight": float(weights.sum()) / 2,
-        "total_vertex_weight": None if graph.vertex_weights is None else float(graph.vertex_weights.sum()),
+        "total_vertex_weight": None
+        if graph.vertex_weights is None
+        else graph.vertex_weights.sum(axis=0).tolist(),
         "min_degree": int(degrees.min()),
         "max_degree": int(degrees.max()),
         "components": int(components),

@@ -116,24 +116,6 @@ certificate_option = grouped(
     metavar="FILE",
     help="Write the answer with a proof of its bound, for 'mcframework verify'.",
 )
-fixed_option = click.option(
-    "--fixed", type=FILE, metavar="FILE", help="Vertices whose set is given: a vertex and its set a line."
-)
-problem_options = together(
-    click.option(
-        "--sizes",
-        required=True,
-        metavar="A,B,...",
-        help="Three or more set sizes; the last set is removed. Each is a count, a percentage, "
-        "a range LEAST..MOST or 'rest'.",
-    ),
-    fixed_option,
-    click.option("--incumbent", type=FILE, metavar="FILE", help="A partition to start from."),
-)
-
-
-def imbalance_option(help_text: str) -> Decorator:
-    return click.option("--imbalance", metavar="PERCENT", help=help_text)
 
 
 def solver_options(time_limit_help: str) -> Decorator:

@@ -6,14 +6,16 @@ import click
 
 import mcframework as mc
 
-from . import _files, _options, _reading, _weights
+from . import _files, _options, _problem, _reading, _weights
 from ._answer import Answer
 from ._terminal import progress_line
 
 
 @click.command(short_help="Find a partition, and a lower bound on the cut.")
 @_options.graph_argument
-@_options.problem_options
+@_problem.sizes_option(required=True)
+@_problem.rules_options
+@_problem.incumbent_options
 @_weights.options()
 @click.option("--cutoff", type=float, metavar="CUT", help="Stop once the lower bound reaches this.")
 @_options.fast_option
@@ -23,9 +25,7 @@ from ._terminal import progress_line
 @_reading.reading_options
 def run(
     path: str,
-    sizes: str,
-    fixed: str | None,
-    incumbent: str | None,
+    posing: dict[str, Any],
     cutoff: float | None,
     weighting: dict[str, Any],
     settings: dict[str, Any],
@@ -43,9 +43,10 @@ def run(
     Example:
       mcframework run mesh.mtx --sizes 49%,49%,rest --output mesh.part
     """
-    _files.check_paths([path, fixed, incumbent, _weights.file_of(weighting)], output=output, plot=plot)
-    problem = _files.pose(*_weights.read_graph(path, reading, weighting), sizes, fixed)
-    start = _files.read_incumbent(problem, incumbent)
+    _problem.by_parts(posing)
+    _files.check_paths(_problem.inputs(path, posing, weighting), output=output, plot=plot)
+    problem = _problem.pose(*_weights.read_graph(path, reading, weighting), posing)
+    problem, start = _problem.started(problem, posing)
     with progress_line(settings.get("time_limit")) as progress:
         result = mc.run(problem, cutoff=cutoff, incumbent=start, progress=progress, **settings)
     Answer(path, problem.graph, result).deliver(

@@ -11,7 +11,7 @@ import mcframework as mc
 
 from ..model.gap import relative_gap
 from ..model.report.text import figure
-from . import _files, _options, _reading, _weights
+from . import _files, _options, _problem, _reading, _weights
 from ._answer import Answer
 from ._dask import executor_at
 from ._terminal import plugins_kept_off_stdout, say
@@ -49,7 +49,10 @@ class SearchLog:
 
 @click.command(short_help="Prove the optimum by branch and bound.")
 @_options.graph_argument
-@_options.problem_options
+@_problem.sizes_option(required=False)
+@_problem.parts_options
+@_problem.rules_options
+@_problem.incumbent_options
 @_weights.options()
 @click.option("--node-limit", type=click.IntRange(min=1), metavar="N", help="Stop after this many nodes.")
 @_options.solver_options("By default there is no limit.")
@@ -65,9 +68,7 @@ class SearchLog:
 @_reading.reading_options
 def solve(
     path: str,
-    sizes: str,
-    fixed: str | None,
-    incumbent: str | None,
+    posing: dict[str, Any],
     node_limit: int | None,
     weighting: dict[str, Any],
     settings: dict[str, Any],
@@ -81,24 +82,27 @@ def solve(
 ) -> None:
     """Search GRAPH by branch and bound until the least cut is proved.
 
-    At a limit or after Ctrl-C, the answer is the best partition so far with a valid bound. The log goes to
-    standard error; * marks a better partition.
+    It takes --sizes as run does, or the options of partition. At a limit or after Ctrl-C, the answer is the
+    best partition so far with a valid bound. The log goes to standard error; * marks a better partition.
 
     \b
     Example:
       mcframework solve small.mtx --sizes 14,14,rest --time-limit 600
     """
+    from ..applications._partition import in_parts
+
+    by_parts = _problem.by_parts(posing, or_sizes=True)
     _files.check_paths(
-        [path, fixed, incumbent, _weights.file_of(weighting)], output=output, plot=plot, checkpoint=checkpoint
+        _problem.inputs(path, posing, weighting), output=output, plot=plot, checkpoint=checkpoint
     )
-    problem = _files.pose(*_weights.read_graph(path, reading, weighting), sizes, fixed)
-    start = _files.read_incumbent(problem, incumbent)
+    problem = _problem.pose(*_weights.read_graph(path, reading, weighting), posing)
+    problem, start = _problem.started(problem, posing)
     log = None if quiet else SearchLog()
     with executor_at(scheduler) as executor, plugins_kept_off_stdout():
         settings |= {"executor": executor, "checkpoint": checkpoint}
         result = mc.solve(problem, incumbent=start, node_limit=node_limit, progress=log, **settings)
     if log is not None:
         log.finish(result)
-    Answer(path, problem.graph, result).deliver(
+    Answer(path, problem.graph, in_parts(result, problem) if by_parts else result).deliver(
         settings.get("plugins"), as_json=as_json, output=output, plot=plot
     )

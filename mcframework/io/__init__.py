@@ -1,11 +1,13 @@
-"""Graph, partition, fixed-vertex and vertex-weight files. ``mcframework.io.reader`` is for new formats."""
+"""Files of graphs, partitions, rules and vertex weights. ``mcframework.io.reader`` is for new formats."""
 
 from typing import Any
 
 from . import _formats
-from ._by_vertex import read_fixings, read_partition, read_vertex_weights
-from ._permutations import read_permutation
 from ._read import read_graph
+from .by_vertex._groups import read_groups, read_pairs
+from .by_vertex._labels import read_fixings, read_partition
+from .by_vertex._permutations import read_permutation
+from .by_vertex._weights import read_vertex_weights
 from .output._atomic import atomic_output, check_writable
 from .output._graphs import write_graph
 from .output._partitions import write_partition, write_permutation
@@ -20,6 +22,8 @@ __all__ = [
     "from_spreadsheet_text",
     "read_fixings",
     "read_graph",
+    "read_groups",
+    "read_pairs",
     "read_partition",
     "read_permutation",
     "read_vertex_weights",

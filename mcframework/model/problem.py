@@ -74,7 +74,7 @@ class Problem:
         apart: Iterable[Iterable[Any]] | None = None,
         costs: Any = None,
     ) -> None:
-        graph, vertex_weights = with_vertex_weights(graph, vertex_weights, several=True)
+        graph, vertex_weights = with_vertex_weights(graph, vertex_weights)
         scales = Scales.of(graph, sizes, vertex_weights, bool(nonempty), bool(connected))
         k, labels, rules = len(scales.sets), np.full(graph.n, -1), dict[str, Any]()
         if fixed is not None:

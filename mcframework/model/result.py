@@ -18,7 +18,8 @@ from .wording import plain_names
 
 SCHEMA = 1
 _NESTED = ("limits", "sizes_by_weight", "limits_by_weight")
-_OPTIONAL = (*_NESTED, "moved", "nodes", "incumbent_cut", "disconnected", "certificate", "check_seconds")
+_OF_INCUMBENT = ("moved", "incumbent_cut", "incumbent_allowed")
+_OPTIONAL = (*_NESTED, *_OF_INCUMBENT, "nodes", "disconnected", "certificate", "check_seconds")
 
 
 class Status(StrEnum):
@@ -154,7 +155,8 @@ class Result:
         status: ``converged`` if the run ended by itself, or else what cut it short.
         history: (seconds, lower, upper) at each improvement.
         nodes: How many nodes ``solve`` bounded.
-        incumbent_cut: In ``partition``, the cut of the caller's own partition.
+        incumbent_cut: In ``partition``, the cut of the caller's own partition. ``incumbent_allowed`` says
+            whether that met the limits and rules.
         disconnected: In ``partition``, how many parts are not connected.
         compile_seconds: The time spent compiling kernels, which ``seconds`` and the time limit leave out.
         repeatable: Whether the same seed and threads give this result again, as they do unless the clock or
@@ -192,6 +194,7 @@ class Result:
     history: tuple[tuple[float, float, float | None], ...] = attrs.field(default=(), repr=False)
     nodes: int | None = None
     incumbent_cut: float | None = attrs.field(default=None, repr=False)
+    incumbent_allowed: bool | None = attrs.field(default=None, repr=False)
     disconnected: int | None = attrs.field(default=None, repr=False)
     compile_seconds: float = attrs.field(default=0.0, repr=False)
     repeatable: bool | None = attrs.field(default=None, repr=False)

@@ -69,6 +69,11 @@ class SeparatorProblem(mc.BaseProblem):
         whole = mc.Problem(
             graph if own else mc.Graph.pattern_of(graph), [(0, None)] * 3, vertex_weights=vertex_weights
         )
+        if len(whole.balances) > 1:
+            raise mc.InputError(
+                f"each vertex has {len(whole.balances)} weights, but a separator is measured by one; "
+                "--vertex-weights-from, or vertex_weights= in read_graph, chooses one by its number from 1"
+            )
         self.graph = mc.Graph.pattern_of(whole.graph)
         self.vertex_weights = whole.vertex_weights
         self.total = whole.sizes_of(np.zeros(self.n, np.int8))[0]

@@ -44,13 +44,43 @@ def test_an_incumbent_is_rated_and_never_lost():
     result = mc.partition(GRID, 2, incumbent=stripes)
     assert (result.incumbent_cut, result.lower, result.upper, result.disconnected) == (90, 10, 10, 0)
     assert mc.partition(GRID, 2, incumbent=stripes, time_limit=0).upper <= 90
-    with pytest.raises(mc.InputError, match=r"size 60, above the limit of 51; it needs an imbalance of 20%"):
-        mc.partition(GRID, 2, incumbent=np.arange(100) >= 60)
 
 
-def test_an_incumbent_must_keep_the_fixings():
-    with pytest.raises(mc.InputError, match="vertex 1 is fixed to set 1"):
-        mc.partition(nx.path_graph(4), 2, fixed={1: 1}, incumbent=[0, 0, 1, 1])
+def test_an_incumbent_is_mended_and_keeps_its_numbers():
+    home = np.array([[2, 0], [3, 1]]).repeat(5, axis=0).repeat(5, axis=1).ravel()
+    misplaced = np.where(np.isin(np.arange(100), (4, 14)), 0, home)
+    result = mc.partition(GRID, 4, incumbent=misplaced, max_moved="10%", time_limit=1)
+    assert (result.moved, result.upper, result.incumbent_allowed) == (2, 20, False)
+    assert (mc.partition(GRID, 4, incumbent=misplaced, time_limit=1).labels == home).all()
+    result = mc.partition(nx.path_graph(4), 2, fixed={1: 1}, incumbent=[0, 0, 1, 1])
+    assert (result.labels.tolist(), result.optimal) == ([1, 1, 0, 0], True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "limits"),
+    [
+        ({"shares": [0.5, 0.3, 0.2]}, [(50, 51), (29, 30), (19, 20)]),
+        ({"shares": "33%,33%,33%", "imbalance": 0}, [(32, 34)] * 3),
+        ({"shares": ["80%", "rest"], "imbalance": "10%", "max_size": 85}, [(78, 85), (15, 22)]),
+        ({"parts": 10, "imbalance": "50%", "min_size": "8%"}, [(8, 15)] * 10),
+        ({"parts": 4, "max_size": "40%"}, [(1, 40)] * 4),
+        ({"max_size": 30}, [(10, 30)] * 4),
+        ({"max_size": 50, "apart": [(0, 1), (1, 2), (0, 2)]}, [(1, 50)] * 3),
+        ({"max_size": 100}, [(100, 100), (0, 0)]),
+    ],
+)
+def test_shares_and_sizes_set_the_limits(arguments, limits):
+    result = mc.partition(GRID, **arguments, fast=True)
+    assert list(result.limits[:-1]) == limits
+    assert all(least <= size <= most for size, (least, most) in zip(result.sizes, result.limits, strict=True))
+
+
+def test_the_fewest_parts_hold_the_weights_and_not_just_their_total():
+    assert mc.partition(nx.path_graph(9), max_size=10, vertex_weights=[6] * 9).sizes == (6,) * 9 + (0,)
+    assert mc.partition_problem(nx.path_graph(6), max_size=0.3, vertex_weights=[0.1] * 6).k == 3
+    assert mc.partition_problem(nx.empty_graph(3), max_size=2, connected=True).k == 4
+    with pytest.raises(mc.InfeasibleError, match="heavier than any set"):
+        mc.partition(nx.path_graph(3), max_size=5, vertex_weights=[1, 1, 9])
 
 
 def test_connected_parts_may_cost_more():

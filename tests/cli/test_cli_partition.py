@@ -37,14 +37,20 @@ def test_an_incumbent_is_shown_beside_our_cut_and_the_bound(cli):
         each in text for each in ("Lower bound 1", "Cut 1", "Your cut 6", "Parts not connected 0 of 2")
     )
     assert "removed" not in text
+    mended = cli("partition bowtie.txt --parts 2 --incumbent mine.part --connected --json")
+    assert "not connected" in mended.stderr and mended.data["disconnected"] == 0
+    Path("mine.part").write_text("1\n1\n1\n1\n1\n0\n0\n")
+    mended = cli("partition bowtie.txt --parts 2 --incumbent mine.part --max-moved 15%")
+    assert "above its limit of 4; it will be mended" in mended.stderr
+    assert "Moved 1 14.3%" in (text := " ".join(mended.stdout.split())) and "breaks a limit" in text
     assert (
-        "not connected"
-        in cli("partition bowtie.txt --parts 2 --incumbent mine.part --connected", status=2).stderr
+        "at least 1 must move"
+        in cli("run bowtie.txt --sizes 3,4,0 --incumbent mine.part --max-moved 0", status=2).stderr
     )
-    Path("mine.part").write_text("0\n0\n0\n0\n0\n1\n1\n")
-    assert "imbalance of 25%" in cli("partition bowtie.txt --parts 2 --incumbent mine.part", status=2).stderr
     assert cli("evaluate bowtie.txt mine.part --parts 2 --json").data["imbalance"] == 0.25
-    cli("evaluate bowtie.txt mine.part --parts 2 --imbalance 3%", status=2)
+    assert (
+        "imbalance of 25%" in cli("evaluate bowtie.txt mine.part --parts 2 --imbalance 3%", status=2).stderr
+    )
 
 
 def test_every_command_uses_the_files_vertex_weights(cli):
@@ -58,9 +64,19 @@ def test_every_command_uses_the_files_vertex_weights(cli):
     assert cli("separator path.graph --max-side 3 --json --plot a.png").data["upper"] == 1
 
 
-def test_one_of_several_weights_must_be_chosen(cli):
-    assert "--vertex-weights-from" in cli("partition twice.graph --parts 2", status=2).stderr
-    assert "--vertex-weights-from" in cli("run twice.graph --sizes ..,..,0 --vertex-weights", status=2).stderr
+def test_every_weight_of_a_file_is_balanced(cli):
+    data = cli("partition twice.graph --parts 2 --imbalance 34%,0 --json -o out.part").data
+    assert data["exists"] is False
+    data = cli("partition twice.graph --parts 2 --imbalance 34%,50% --json -o out.part").data
+    assert (sorted(zip(*data["sizes_by_weight"], strict=True)), data["upper"]) == (
+        [(0, 0), (2, 6), (4, 2)],
+        1,
+    )
+    assert "2 vertex weights count" in cli("solve twice.graph --parts 2 --imbalance 50% -q").stdout
+    assert cli("evaluate twice.graph out.part --parts 2 --json").data["imbalance"] == 0.5
+    assert cli("info twice.graph --json").data["total_vertex_weight"] == [6, 8]
+    assert cli("sweep twice.graph --sizes ..80%,..80%,0 --json -o rows.csv").data["rows"][0]["upper"] == 1
+    assert "--vertex-weights-from" in cli("separator twice.graph", status=2).stderr
     assert cli("partition twice.graph --parts 2 --vertex-weights-from 2 --json").data["sizes"] == [4, 4, 0]
 
 
@@ -99,6 +115,13 @@ def test_a_bad_file_of_weights_names_the_cause(cli, text, cause):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
+        ("--imbalance 3%", "give --parts, --shares or --max-size"),
+        ("--parts 2 --max-moved 5%", "needs --incumbent"),
+        ("--shares 50%,30%", "add up to 100%"),
+        ("--shares 50%,50% --parts 3", "2 shares, but 3 parts"),
+        ("--parts 2 --min-size 5", "least size, 5, is above the most that part 0 may hold, 4"),
+        ("--max-size 1,000", "2 for 1 weight"),
+        ("--max-size 0.5", "a weight or a percentage"),
         ("--parts 8", "more parts than vertices"),
         ("--parts 2 --imbalance 3", "with its sign"),
         ("--parts 2 --imbalance much", "imbalance is a percentage"),
@@ -141,3 +164,29 @@ def test_a_sweep_takes_ranges_and_weights_and_resumes(cli, name):
         != first[0]["fingerprint"]
     )
     cli(f"sweep path.graph --sizes ..3,..3,0 --output {name}", status=2)
+
+
+@pytest.mark.parametrize("command", ["partition --parts 2", "solve -q --parts 2", "run --sizes ..4,..4,0"])
+def test_groups_and_pairs_come_from_files(cli, command):
+    Path("together.txt").write_text("ann fay\n")
+    Path("apart.csv").write_text("source,target\nann,hub\n")
+    rules = "--together together.txt --apart apart.csv"
+    data = cli(f"{command} bowtie.txt {rules} --json -o out.part --certificate proof").data
+    sets = dict(zip(data["names"], data["labels"], strict=True))
+    assert sets["ann"] == sets["fay"] != sets["hub"] and data["optimal"]
+    assert "keeps 1 pair of vertices apart" in " ".join(cli("verify bowtie.txt proof").stdout.split())
+    cli(f"evaluate bowtie.txt out.part --parts 2 {rules}")
+    broken = cli("evaluate bowtie.txt out.part --parts 2 --apart together.txt", status=2)
+    assert "'ann' and 'fay' must lie apart" in broken.stderr
+    clash = cli(f"{command} bowtie.txt --together together.txt --apart together.txt", status=2)
+    assert "'ann' and 'fay' must lie together, and also apart" in clash.stderr
+    assert "would overwrite" in cli(f"{command} bowtie.txt {rules} -o apart.csv", status=2).stderr
+
+
+def test_evaluate_reports_the_volume_and_the_boundaries(cli):
+    Path("star.txt").write_text("1 2\n1 3\n1 4\n4 5\n")
+    Path("star.part").write_text("0\n1\n1\n2\n2\n")
+    data = cli("evaluate star.txt star.part --parts 3 --json").data
+    assert (data["volume"], data["boundaries"], data["neighbours"]) == (5, [1, 2, 1], [[1, 2], [0], [0]])
+    assert cli("evaluate star.txt star.part --sets 3 --json").data["volume"] == 3
+    assert "Communication volume 5" in " ".join(cli("evaluate star.txt star.part --parts 3").stdout.split())

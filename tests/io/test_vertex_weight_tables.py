@@ -38,8 +38,8 @@ def test_the_first_of_two_columns_of_ids_names_the_vertex(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a,10,1\nb,20,2\nc,30,3\n", "expected a vertex and its weight"),
-        ("a,1,200\nb,20\nc,30\n", "expected a vertex and its weight"),
+        ("a,10,1\nb,20,2\nc,30,3\n", "may lie within numbers"),
+        ("a,1,200\nb,20\nc,30\n", "may lie within numbers"),
         ("a,5\na,10\nb,20\nc,30\n", "two weights"),
         ("d,5\na,10\nb,20\nc,30\n", "no vertex 'd'"),
         ("town,weight\na,\nb,\nc,\n", "is missing"),

@@ -43,6 +43,8 @@ def write_graph(graph: Graph, path: Writable, *, format: str | None = None) -> N
         raise InputError(
             "METIS files hold integer weights only, and no edge of weight 0; choose another --format"
         )
+    if name != "metis" and own is not None and own.ndim > 1:
+        raise InputError(f"each vertex has {own.shape[1]} weights, and only the metis format holds several")
     if name in ("edgelist", "csv", "tsv"):
         if own is not None:
             raise InputError(
@@ -54,8 +56,8 @@ def write_graph(graph: Graph, path: Writable, *, format: str | None = None) -> N
 
 
 def _vertex_weights(graph: Graph) -> list[str]:
-    own = [] if graph.vertex_weights is None else graph.vertex_weights.tolist()
-    return [str(int(weight) if weight.is_integer() else weight) for weight in own]
+    own = [] if graph.vertex_weights is None else graph.vertex_weights.reshape(graph.n, -1).tolist()
+    return [" ".join(str(int(weight) if weight.is_integer() else weight) for weight in row) for row in own]
 
 
 def _matrix_market(graph: Graph) -> Iterator[str]:
@@ -76,7 +78,8 @@ def _dimacs(graph: Graph) -> Iterator[str]:
 def _metis(graph: Graph) -> Iterator[str]:
     matrix, loads = graph.adjacency, _vertex_weights(graph)
     code = 10 * bool(loads) + graph.weighted
-    yield f"{graph.n} {graph.edges}{f' {code}' * bool(code)}\n"
+    count = len(loads[0].split()) if loads else 0
+    yield f"{graph.n} {graph.edges}{f' {code}' * bool(code)}{f' {count}' * (count > 1)}\n"
     for vertex, (start, stop) in enumerate(pairwise(matrix.indptr.tolist())):
         words = matrix.indices[start:stop] + 1
         if graph.weighted:

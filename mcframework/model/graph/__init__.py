@@ -30,7 +30,7 @@ class Graph:
         names: What the user calls each vertex. By default its index.
         format: The format of the file that it came from.
         notes: What was merged, dropped or ignored while reading.
-        vertex_weights: The weights that its file or object gave the vertices (read-only), or None.
+        vertex_weights: Those that its file or object gave the vertices, n or n × c (read-only), or None.
         mesh: The mesh that it is the nodal or dual graph of, or None.
     """
 
@@ -204,13 +204,10 @@ class Graph:
         return f"Graph(n={self.n}, edges={self.edges}, weighted={self.weighted})"
 
 
-def with_vertex_weights(
-    source: Any, wanted: Any, *, several: bool = False
-) -> tuple[Graph, np.ndarray | None]:
+def with_vertex_weights(source: Any, wanted: Any) -> tuple[Graph, np.ndarray | None]:
     """Return a graph, and the weights that are given as numbers or by an attribute; by default its own.
 
     False asks for none, and True insists on its own. A graph whose own do not count comes back without them.
-    A row of weights for each vertex is an error, unless the caller takes ``several``.
     """
     graph = Graph.of(source, vertex_weights=wanted if isinstance(wanted, str) else None)
     own, fault = graph.vertex_weights, weighting.why_unusable(graph.notes)
@@ -222,8 +219,6 @@ def with_vertex_weights(
         weights = None if wanted is False else weighting.checked(wanted, graph.names)
     if weights is not None:
         weights.flags.writeable = False
-        if weights.ndim > 1 and not several:
-            raise InputError(weighting.ONLY_ONE.format(weights.shape[1]))
     if fault or (own is not weights and own is not None and not np.array_equal(own, weights)):  # type: ignore[arg-type]
         notes = tuple(note for note in graph.notes if not weighting.is_about_weights(note))
         graph = attrs.evolve(graph, vertex_weights=None, notes=notes)

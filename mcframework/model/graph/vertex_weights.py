@@ -21,10 +21,6 @@ ABSENT = (
     "or from Python give them as vertex_weights="
 )
 
-ONLY_ONE = (
-    "each vertex has {} weights, but only one can count here; --vertex-weights-from, or vertex_weights= in "
-    "read_graph, chooses one by its number from 1"
-)
 MOST_WEIGHTS = 64
 
 _IGNORED = "ignored the vertex weights, "
@@ -48,21 +44,17 @@ def by_name(rows: Sequence[Mapping[Any, Any]], chosen: str | int | None) -> Attr
 def choose(
     attributes: Attributes, chosen: str | int | None, names: Sequence[Hashable], notes: list[str]
 ) -> np.ndarray | None:
-    """Return the weights that are chosen by name or by number from 1, or else the only declared ones.
+    """Return the weights that are chosen by name or by number from 1, or else all declared ones.
 
     Faulty weights are an error only if they were chosen: a graph is of use without them.
     """
     own = [key for key in attributes if _DECLARED.fullmatch(key)]
     if chosen is not None:
         return checked(attributes[_key(attributes, own, str(chosen))], names)
-    if len(own) > 1:
-        notes.append(
-            f"{_IGNORED}of which each vertex has {len(own)}; "
-            "--vertex-weights-from, or vertex_weights= in read_graph, chooses one by its number from 1"
-        )
-    elif own:
+    if own:
         try:
-            return checked(attributes[own[0]], names)
+            columns = [checked(attributes[key], names) for key in own]
+            return columns[0] if len(own) == 1 else checked(np.column_stack(columns), names)
         except InputError as error:
             notes.append(f"{_IGNORED}since {error}")
     return None

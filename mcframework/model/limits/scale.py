@@ -111,11 +111,12 @@ class Scale:
                 else f"the partition has sizes {tuple(loads)}, but the problem asks for {self.sizes}"
             )
         counts = np.bincount(labels, minlength=len(loads))
-        for label, (load, (least, most)) in enumerate(zip(loads, self.limits, strict=True)):
+        for label, (load, (_, most)) in enumerate(zip(loads, self.limits, strict=True)):
             if counts[label] and not most:
                 return f"set {label} must stay empty, but has {counts[label]} vertices"
             if load > self.stretched(most, 1):
                 return f"set {label} {verb} {load}, above its limit of {most}"
+        for label, (load, (least, _)) in enumerate(zip(loads, self.limits, strict=True)):
             if load < self.stretched(least, -1):
                 return f"set {label} {verb} {load}, below its least of {least}"
         if self.nonempty and not counts[:-1].all():

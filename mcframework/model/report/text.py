@@ -72,17 +72,21 @@ def summary_rows(result: Result) -> list[tuple[str, str, str]]:
     rows.append((objective(result), figure(result.upper), upper_origin))
     rows.append(("Relative gap", f"{result.rel_gap:.3g}", verdict))
     if (given := result.incumbent_cut) is not None:
-        rows.append(("Your cut", figure(given), excess(given, result.lower)))
+        remark = "it breaks a limit or a rule" if result.incumbent_allowed is False else excess(given, result)
+        rows.append(("Your cut", figure(given), remark))
+    if result.moved is not None:
+        share = f"{result.moved / (sum(result.sizes) or 1):.1%} of the weight has changed its part"
+        rows.append(("Moved", figure(result.moved), share))
     if result.disconnected is not None:
         rows.append(("Parts not connected", str(result.disconnected), f"of {len(result.sizes) - 1}"))
     return [*rows, *effort]
 
 
-def excess(cut: float, lower: float) -> str:
-    if gap_is_closed(lower, cut):
+def excess(cut: float, result: Result) -> str:
+    if gap_is_closed(lower := result.lower, cut, result.floor):
         return "optimal"
-    if not lower:
-        return ""
+    if lower <= 0:
+        return f"at most {figure(cut - lower)} above the optimum" if lower or result.floor else ""
     percent = 100 * (Fraction(cut) / Fraction(lower) - 1)
     if percent >= 1000:
         return f"at most {math.ceil(percent / 100) + 1:,} times the optimum"

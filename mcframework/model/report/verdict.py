@@ -1,7 +1,5 @@
 """The answer in plain words, and what would narrow an open gap."""
 
-from collections.abc import Collection
-
 from .text import Result, excess, figure, printable
 
 _LARGEST_FOR_SOLVE = 100  # Edges in the cut, or vertices in the graph. With more of both, solve seldom ends.
@@ -19,9 +17,9 @@ def verdict(result: Result) -> list[str]:
     if measure and result.lower:
         attained = f"Its {measure} is {figure(result.attained)}, and {bound}."
         return [f"{found}.", attained, _assurance(result)]
-    if not result.lower:
+    if not (result.lower or result.floor):
         return [f"{found}, which is optimal." if result.optimal else f"{found}. No lower bound was proved."]
-    return [f"{found}, and {bound}. So it is {excess(result.upper, result.lower)}.", _assurance(result)]
+    return [f"{found}, and {bound}. So it is {excess(result.upper, result)}.", _assurance(result)]
 
 
 def _assurance(result: Result, subject: str = "The bound") -> str:
@@ -49,10 +47,10 @@ def overrun(result: Result) -> str:
     return f"The run overran its time limit: the first {result.wording.solution} took {first:.2g} s."
 
 
-def advice(result: Result, *, named: bool, fast: bool = False, features: Collection[str] = ()) -> str:
+def advice(result: Result, *, named: bool, fast: bool = False) -> str:
     """Return what would help on the command line, if the gap is open.
 
-    ``named`` means --plugins, and ``features`` are those of the problem that ``partition`` posed.
+    ``named`` means --plugins.
     """
     if result.optimal or result.exists is False or result.status in ("cutoff", "interrupted"):
         return ""
@@ -68,11 +66,9 @@ def advice(result: Result, *, named: bool, fast: bool = False, features: Collect
         return "More time no longer paid. With a --time-limit the run would go on."
     if named and result.nodes is None:
         return f"{aim}, leave out --plugins: the run then tries every method that suits the graph."
-    can_solve = result.kind == "cut" and result.nodes is None and "connected" not in features
+    can_solve = result.kind == "cut" and result.nodes is None
     if can_solve and min(result.n, result.upper) <= _LARGEST_FOR_SOLVE:
-        ranges = " with a range of sizes for each part" * (result.disconnected is not None)
-        ranges += " and the same vertex weights" * ("vertex_weights" in features)
-        return f"To close the gap, try 'mcframework solve'{ranges}: it searches until the optimum is proved."
+        return "To close the gap, try 'mcframework solve': it searches until the optimum is proved."
     if result.status == "iteration_limit":
         return f"{aim}, raise {limit}."
     if result.status == "time_limit":

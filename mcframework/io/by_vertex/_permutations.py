@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.graph import Graph, for_its_vertices
-from ..model.wording import quoted
-from . import _formats
-from ._by_vertex import JSON_START, cells_of, field_of, finder, json_list, open_beside
-from .tables._table import Table
-from .text._source import Source, whole
-from .text._unpack import Readable
+from ...model.graph import Graph, for_its_vertices
+from ...model.wording import quoted
+from .. import _formats
+from ..tables._table import Table
+from ..text._source import Source, whole
+from ..text._unpack import Readable
+from ._cells import cells_of, finder, open_beside
+from ._labels import JSON_START, field_of, json_list
 
 _POSITION = re.compile(r"position|place|rank")
 
