@@ -4,9 +4,9 @@ A plugin is a module or object with one or more of these functions, each marked 
 and optionally a ``declaration`` (see ``Declaration``). A hook names only the arguments that it wants.
 Plugins keep no state between calls, and may be called from any thread, and from several at once.
 
-Each plugin has a pluggy manager of its own, so that its failure costs no other plugin's answer. ``specname``
-and ``optionalhook`` work as in pluggy. Wrappers are refused, as there is nothing to wrap, and ``tryfirst``
-and ``trylast`` have no effect, as the schedule orders the plugins.
+pluggy calls each plugin on its own, so that its failure costs no other plugin's answer. ``specname`` and
+``optionalhook`` work as in pluggy. Wrappers are refused, as there is nothing to wrap, and ``tryfirst`` and
+``trylast`` have no effect, as the schedule orders the plugins.
 
 The text below speaks of cuts. With costs, and for the other kinds of problem, read that problem's
 ``objective`` for the cut, and for the labels of a partition read what that problem's ``check`` accepts.

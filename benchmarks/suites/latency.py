@@ -1,5 +1,7 @@
 """Fixed costs: whole commands with compiled code cached (median of 5), and bound-only calls at n = 30.
 
+A node is a fixing and a run with a cutoff and a warm start, of a bound that returns at once.
+
 The peer for the commands is starting Python and importing ``scipy.sparse``; for the calls it is one ``eigh``.
 """
 
@@ -9,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
@@ -42,6 +45,27 @@ def rows(settings: Settings) -> Iterator[Row]:
         "× the peer": seconds / peer,
         "MB gained in 10,000 calls": growth,
     }
+
+    rules: Any = {"together": [[1, 2]], "apart": [(3, 4), (5, 6)], "costs": np.arange(90).reshape(30, 3) % 5}
+    for name, root in (
+        ("", problem),
+        (" with rules and costs", mc.Problem(problem.graph, [12, 12, 6], **rules)),
+    ):
+        parent, times = mc.run(root, [_Instant()], rounding=False), []
+        for index in range(3000):
+            times.append(timed(_node, root, {index % 30: index % 3}, parent)[1])
+        seconds = statistics.median(times)
+        yield {"call": f"a node{name}", "milliseconds": 1e3 * seconds, "× the peer": seconds / peer}
+
+
+class _Instant:
+    @mc.hookimpl
+    def lower_bound(self, warm_start: int | None) -> mc.Bound:
+        return mc.Bound(1, mc.Guarantee.RIGOROUS, state=1)
+
+
+def _node(root: mc.Problem, fixing: dict[int, int], parent: mc.Result) -> None:
+    mc.run(root.fix(fixing), [_Instant()], rounding=False, cutoff=1000, warm_start=parent)
 
 
 def _median_seconds(*arguments: str) -> float:

@@ -41,7 +41,7 @@ def partition_problem(
     if parts is None and shares is None and max_size is None:
         raise InputError("give the number of parts, their shares, or the largest size of a part")
     graph, weights = with_vertex_weights(graph, vertex_weights)
-    columns = [] if weights is None else weights.reshape(graph.n, -1).T
+    columns: Any = [] if weights is None else weights.reshape(graph.n, -1).T
     totals = [total_weight(each) for each in columns] or [graph.n]
     shares = None if shares is None else _shares(shares, parts)
     if imbalance is None and (max_size is None or shares is not None):
@@ -90,7 +90,7 @@ def _limits(shares: list[Fraction], total: float, slack: Fraction | None, least:
         if slack is not None and isinstance(total, int):
             top = max(math.floor((1 + slack) * math.ceil(share * total)), 1)
         elif slack is not None:
-            top = float(min((1 + slack) * share, 1) * Fraction(total))
+            top = float(min((1 + slack) * share, Fraction(1)) * Fraction(total))
         top = top if most is None or (slack is not None and top < most) else most
         if least is not None and least > top:
             raise InfeasibleError(
@@ -117,7 +117,7 @@ def _fewest(holds: Callable[[int], bool], totals: list[float], mosts: list[Any],
 def _listed(given: Any) -> list[Any]:
     if isinstance(given, str):
         return given.split(",")
-    return list(given) if isinstance(given, Iterable) and getattr(given, "ndim", 1) else [given]
+    return list(given) if isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0 else [given]
 
 
 def _each(given: Any, totals: list[float], name: str) -> list[Any]:
@@ -153,7 +153,7 @@ def _shares(given: Any, parts: int | None) -> list[Fraction]:
         raise InputError(
             f"the shares are two or more positive parts of the whole, as in 50%,30%,20%, not {given!r}"
         )
-    if abs((whole := sum(shares)) - 1) > _ROUNDED_SHARES:
+    if abs((whole := sum(shares, Fraction())) - 1) > _ROUNDED_SHARES:
         raise InputError(
             f"the shares must add up to 100%, or to 1, but {given!r} adds up to {float(whole):.4g}"
         )

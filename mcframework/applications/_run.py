@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..engine.control import DEFAULT_SECONDS, Control
 from ..engine.insight import bound_if
-from ..engine.record import BARRED
+from ..engine.record import BARRED, Solution
 from ..engine.reductions import Poser, try_named_helpers
 from ..engine.run import Run
 from ..engine.scheduler import Scheduler
@@ -22,6 +22,7 @@ from ..model.kinds import AnyProblem, BaseProblem
 from ..model.problem import Problem
 from ..model.progress import Update
 from ..model.result import Result, Status
+from ..model.vertices import locked
 from ..plugins.options import resolve_options
 from ..plugins.selection import Selection, select
 
@@ -135,18 +136,19 @@ def begin(control: Control, problem: AnyProblem, chosen: Selection, options: Any
         elif helper.name in chosen.named:
             work.record.row(helper.name)
     if incumbent is not None and isinstance(problem, Problem):
-        if problem._unfixed().allows(incumbent):
-            enter_incumbent(work, problem, problem._sets(incumbent))
+        enter_incumbent(work, problem, problem._sets(incumbent), lambda each: problem._unfixed().allows(each))
     elif incumbent is not None:
         work.record.add_solution(problem.check(incumbent))
     return work
 
 
-def enter_incumbent(work: Run, problem: Problem, labels: Any) -> None:
-    """Take a partition of a wider problem as a cutoff and, if this one allows it, as a solution."""
-    if ((problem.fixed_labels < 0) | (problem.fixed_labels == labels)).all() and problem.allows(labels):
-        work.record.add_solution(labels)
-    work.cutoff = closing_value(problem.objective(labels), problem.floor)
+def enter_incumbent(work: Run, problem: Problem, labels: Any, counts: Callable[[Any], bool]) -> None:
+    """Take a partition as a solution and a cutoff, or as a cutoff alone if it only ``counts`` elsewhere."""
+    allowed = ((problem.fixed_labels < 0) | (problem.fixed_labels == labels)).all() and problem.allows(labels)
+    if allowed or counts(labels):
+        value = problem.objective(labels)
+        work.record.adopt(Solution(value, locked(labels), None) if allowed else None)
+        work.cutoff = closing_value(value, problem.floor)
 
 
 def result_of(work: Run, fields: dict[str, Any]) -> Result:

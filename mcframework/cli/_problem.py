@@ -66,14 +66,15 @@ def by_parts(posing: Mapping[str, Any], *, or_sizes: bool = False) -> bool:
 
 
 def pose(graph: mc.Graph, weights: Any, posing: Mapping[str, Any]) -> mc.Problem:
-    rules = {"vertex_weights": weights, "connected": posing.get("connected", False)}
+    rules: dict[str, Any] = {"vertex_weights": weights, "connected": posing.get("connected", False)}
     for name, read in ("together", mc.io.read_groups), ("apart", mc.io.read_pairs):
         if name in posing:
             rules[name] = read(posing[name], graph, encoding=_files.encoding())
     if "sizes" in posing:
         problem = mc.Problem(graph, posing["sizes"], **rules)
     else:
-        problem = mc.partition_problem(graph, **{name: posing.get(name) for name in _OF_PARTS}, **rules)
+        rules |= {name: posing.get(name) for name in _OF_PARTS}
+        problem = mc.partition_problem(graph, **rules)
     return _with_fixings(problem, posing["fixed"], "sizes" in posing) if "fixed" in posing else problem
 
 

@@ -10,13 +10,14 @@ KINDS: dict[str, Any] = {}  # The subclasses of ``BaseProblem`` that this proces
 
 def entry_points(group: str = "") -> list[metadata.EntryPoint]:
     """Return those of the group ``mcframework``, or of one below it such as ``kinds``."""
-    return list(_installed().select(group=f"{PROJECT}.{group}" if group else PROJECT))
+    return list(_installed().get(f"{PROJECT}.{group}" if group else PROJECT, ()))
 
 
 @cache
-def _installed() -> metadata.EntryPoints:
+def _installed() -> dict[str, metadata.EntryPoints]:
     """Each search reads a file of every distribution, so one serves all groups."""
-    return metadata.entry_points()  # type: ignore[return-value]
+    found = metadata.entry_points()
+    return {group: found.select(group=group) for group in found.groups if group.startswith(PROJECT)}
 
 
 def kind_names() -> list[str]:

@@ -4,8 +4,10 @@ import difflib
 import inspect
 import sys
 from collections.abc import Callable, Mapping
-from types import SimpleNamespace
+from functools import cache, partial
+from types import FunctionType, MethodType, SimpleNamespace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import attrs
 import pluggy
@@ -22,6 +24,9 @@ if sys.version_info >= (3, 14):
     import annotationlib
 
     _UNEVALUATED["annotation_format"] = annotationlib.Format.STRING
+
+
+_known: WeakKeyDictionary[Any, dict[Any, tuple[str, ...]]] = WeakKeyDictionary()
 
 
 @attrs.frozen
@@ -98,7 +103,7 @@ def name_of(source: Any) -> str:
     return type(source).__name__
 
 
-def load(name: str, get_source: Callable[[], Any]) -> Plugin:
+def load(name: str, get_source: Callable[[], Any], built_in: bool) -> Plugin:
     """Return the plugin for a module, an object, a class or a single hook function. Never raises."""
     declaration = Declaration()
     try:
@@ -108,9 +113,11 @@ def load(name: str, get_source: Callable[[], Any]) -> Plugin:
         declaration = _declaration_of(source)
         if _marks(source) is not None:
             source = SimpleNamespace(**{source.__name__: source})
-        return Plugin(name, _hooks_of(source), declaration)
+        return Plugin(name, _hooks_of(source), declaration, None, built_in)
     except (Exception, SystemExit) as error:
-        return Plugin(name, {}, Declaration(kinds=declaration.kinds), f"cannot be loaded: {describe(error)}")
+        return Plugin(
+            name, {}, Declaration(kinds=declaration.kinds), f"cannot be loaded: {describe(error)}", built_in
+        )
 
 
 def _declaration_of(source: Any) -> Declaration:
@@ -138,12 +145,9 @@ def _marks(value: Any) -> dict[str, Any] | None:
 
 
 def _hooks_of(source: Any) -> dict[str, Hook]:
-    # A manager of its own, because pluggy's shared call names no plugin and ends at the first exception.
-    manager = pluggy.PluginManager(hookspecs.PROJECT)
-    manager.add_hookspecs(hookspecs)
     hooks = {}
     for attribute in dir(source):
-        if (marks := _marks(getattr(source, attribute, None))) is None:
+        if attribute.startswith("__") or (marks := _marks(getattr(source, attribute, None))) is None:
             continue
         name = marks.get("specname") or attribute
         if name not in _ARGUMENTS:
@@ -152,14 +156,24 @@ def _hooks_of(source: Any) -> dict[str, Hook]:
             raise PluginError(f"{name!r} is not a hook; {suggestion(name, hookspecs.HOOKS)}")
         if name in hooks or marks.get("wrapper") or marks.get("hookwrapper"):
             raise PluginError(f"{name} must be one plain function, not several and not a wrapper")
-        hooks[name] = _register(manager, name, getattr(source, attribute))
+        hooks[name] = _hook(name, getattr(source, attribute))
     if not hooks:
         raise PluginError(f"it has no hook: mark one of {', '.join(_ARGUMENTS)} with @mcframework.hookimpl")
     return {name: hooks[name] for name in hookspecs.HOOKS if name in hooks}
 
 
-def _register(manager: pluggy.PluginManager, name: str, function: Callable[..., Any]) -> Hook:
-    """Register the function so that it gets every argument that it names, with a default or without."""
+def _hook(name: str, function: Callable[..., Any]) -> Hook:
+    """A branch and bound passes the same code at every node, so its signature is read only once."""
+    code = function.__func__ if isinstance(function, MethodType) else function
+    bound = code is not function
+    known = _known.setdefault(code, {}) if isinstance(code, FunctionType) else {}
+    if (name, bound) not in known:
+        known[name, bound] = _wanted(name, function)
+    return Hook(partial(_caller(name, wanted := known[name, bound]), function=function), wanted)
+
+
+def _wanted(name: str, function: Callable[..., Any]) -> tuple[str, ...]:
+    """Return every argument of the hook that the function names, with a default or without."""
     parameters = inspect.signature(function, **_UNEVALUATED).parameters.values()
     named = [each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
     for each in named:
@@ -167,15 +181,22 @@ def _register(manager: pluggy.PluginManager, name: str, function: Callable[..., 
             raise PluginError(
                 f"{name} has no argument {each.name!r}; {suggestion(each.name, _ARGUMENTS[name])}"
             )
-    wanted = tuple(each.name for each in named if each.name in _ARGUMENTS[name])
+    return tuple(each.name for each in named if each.name in _ARGUMENTS[name])
+
+
+@cache
+def _caller(name: str, wanted: tuple[str, ...]) -> Callable[..., Any]:
+    """Return pluggy's call of one ``function``. Its shared call names no plugin, and ends at an exception."""
 
     def adapter(*values: Any) -> Any:
-        return function(**dict(zip(wanted, values, strict=True)))
+        return values[0](**dict(zip(wanted, values[1:], strict=True)))
 
+    manager = pluggy.PluginManager(hookspecs.PROJECT)
+    manager.add_hookspecs(hookspecs)
     manager.register(SimpleNamespace(**{name: hookspecs.hookimpl(adapter)}), name)
     caller = getattr(manager.hook, name)
-    caller.get_hookimpls()[0].argnames = wanted
-    return Hook(caller, wanted)
+    caller.get_hookimpls()[0].argnames = ("function", *wanted)
+    return caller
 
 
 def suggestion(word: str, choices: Any) -> str:

@@ -65,9 +65,7 @@ def installed(name: str) -> Plugin:
     entries = _entry_points()
     if name not in entries:
         raise InputError(f"no plugin named {name!r} is installed; {suggestion(name, entries)}")
-    return attrs.evolve(
-        load(name, entries[name].load), built_in=_distribution(entries[name]) == _OWN_DISTRIBUTION
-    )
+    return load(name, entries[name].load, _distribution(entries[name]) == _OWN_DISTRIBUTION)
 
 
 def as_list(wanted: Any) -> list[Any]:
@@ -106,8 +104,7 @@ def fallback_name(kind: str) -> str | None:
 
 def _from_object(source: Any) -> Plugin:
     module = source.__name__ if isinstance(source, ModuleType) else getattr(source, "__module__", None)
-    built_in = str(module).partition(".")[0] in _own_packages()
-    return attrs.evolve(load(name_of(source), lambda: source), built_in=built_in)
+    return load(name_of(source), lambda: source, str(module).partition(".")[0] in _own_packages())
 
 
 @cache

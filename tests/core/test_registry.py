@@ -119,7 +119,7 @@ def test_hooks_are_called_through_pluggy(monkeypatch):
         return call(self, **arguments)
 
     source = plugin(lower_bound=lambda: 1)
-    caller = registry.resolve([source])[0].hooks["lower_bound"].call
+    caller = registry.resolve([source])[0].hooks["lower_bound"].call.func
     call = type(caller).__call__
     monkeypatch.setattr(type(caller), "__call__", record)
     assert mc.run(PROBLEM, [source], rounding=False).lower == 1

@@ -150,7 +150,8 @@ class Search:
             return None
         sub = self.run.sub(problem, [] if is_leaf else self._plugins(), states=dict(node.states), stamina=1.0)
         if record.best:
-            enter_incumbent(sub, problem, record.labels)  # In a node that holds it, a test of the bounds.
+            # In a node that holds it, it is a test of the bounds.
+            enter_incumbent(sub, problem, record.labels, lambda labels: True)
         sub.cutoff = min(sub.cutoff, self._goal)
         return sub
 

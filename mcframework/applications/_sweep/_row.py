@@ -59,7 +59,7 @@ class Cell:
 
     def answered(self, result: Result) -> SweepResult:
         names = [name for name in attrs.fields_dict(Result) if not name.startswith("_")]
-        fields = {name: getattr(result, name) for name in names} | {"X": None, "bound_if": None}
+        fields = {name: getattr(result, name) for name in names if name not in ("X", "bound_if")}
         fields["bounds"] = [attrs.evolve(row, details={}) for row in result.bounds]
         return SweepResult(**fields, **attrs.asdict(self))
 

@@ -21,7 +21,7 @@ def read_groups(source: Readable, graph: Graph, *, encoding: str | None = None) 
     start, vertices, names = header(rows, SET, find)
     if vertices is None or names is None:
         return [members for members, _ in _lines(file, graph, rows, find)]
-    groups, headings = defaultdict(list), list(map(heading, rows[start - 1].cells))
+    groups, headings = defaultdict[str, list[int]](list), list(map(heading, rows[start - 1].cells))
     columns = [index for index, name in enumerate(headings) if _MEMBER.fullmatch(name)]
     for cells, line in rows[start:]:
         if name := "".join(cells[names : names + 1]):
