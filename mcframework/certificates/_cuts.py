@@ -15,7 +15,7 @@ from ._relaxations import RELAXATIONS
 from ._spectral import spectral
 
 _MOST_NESTING = 16  # Of steps other than branches.
-_COUNT_COSTS = ("routing",)  # The steps whose value includes the costs. The others bound the cut.
+_COUNT_COSTS = ("routing", "search")  # The steps whose value includes the costs. The others bound the cut.
 
 
 def cut_bound(instance: Instance, reader: Reader, nesting: int = 0) -> Value:

@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from ..model.graph import Graph
 from ..model.limits.balance import Balance, Integers
 from ..model.problem import Problem
 from ._balls import Ball, product
@@ -28,6 +29,7 @@ class Instance:
         further: The masses and limits of any weights after the first.
         fits: A further test of a complete labelling, which treats kept sets with equal limits alike.
         consistent: False if the rules and the fixings clash.
+        ties: If the kept sets must be connected, a 1 for each edge of any weight. Otherwise None.
     """
 
     adjacency: sp.csr_array
@@ -38,6 +40,7 @@ class Instance:
     rules: Rules = attrs.Factory(Rules)
     fits: Callable[[Integers], bool] = lambda labels: True
     consistent: bool = True
+    ties: sp.csr_array | None = None
 
     @staticmethod
     def of(problem: Problem) -> "Instance":
@@ -51,6 +54,7 @@ class Instance:
             limits,
             tuple(further),
             fits=lambda each: not scales.fault(each),
+            ties=Graph.pattern_of(problem.graph).adjacency if problem.connected else None,
         )
         domains = None
         if stated.allowed is not None or len(stated.apart):

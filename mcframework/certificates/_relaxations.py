@@ -134,6 +134,7 @@ def _renumber(instance: Instance, record: Record, reader: Reader) -> Instance:
         tuple(further),
         instance.rules.renumbered(order),
         lambda labels: instance.fits(labels[places]),
+        ties=None if instance.ties is None else instance.ties[order][:, order],
     )
 
 

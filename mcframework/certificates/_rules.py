@@ -78,11 +78,16 @@ class Rules:
         """Return at most the sum of the least that each vertex can pay, in these sets if it has no domain."""
         if self.costs is None:
             return 0.0
-        least = np.where(sets if self.domains is None else self.domains, self.costs, np.inf).min(axis=1)
-        terms = np.where(labels < 0, least, self.costs[np.arange(len(labels)), labels]).tolist()
+        terms = self.cheapest(labels, sets).tolist()
         total = math.fsum(terms)
         exact = math.isinf(total) or math.fsum([-total, *terms]) >= 0
         return total if exact else math.nextafter(total, -math.inf)
+
+    def cheapest(self, labels: Integers, sets: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Return each vertex's term of ``floor``."""
+        assert self.costs is not None
+        least = np.where(sets if self.domains is None else self.domains, self.costs, np.inf).min(axis=1)
+        return np.where(labels < 0, least, self.costs[np.arange(len(labels)), labels])
 
     def renumbered(self, order: Integers) -> "Rules":
         """Vertex v is the former ``order[v]``."""

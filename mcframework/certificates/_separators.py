@@ -3,8 +3,12 @@
 A separator is a partition that cuts nothing. So a size s is ruled out by a positive bound for cut problems
 that cover all separators up to s. Without weights it is enough to cover those of exactly s ≤ n − P, since a
 smaller one can take more vertices without emptying a part.
+
+It is also a partition into two sides whose value is its size, if each removed vertex costs its own. So a
+bound for that problem holds as it is.
 """
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,6 +25,15 @@ def separator_bound(problem: Any, reader: Reader) -> Value:
     record = reader.next()
     if record.kind == "fixed":
         return 0
+    if record.kind == "costs":
+        value = cut_bound(Instance.of(problem.two_sided), reader)
+        return (
+            problem.ceiling
+            if value >= problem.ceiling
+            else math.ceil(value)
+            if problem.integer_valued
+            else value
+        )
     cases: Iterable[Instance]
     if record.kind == "removed":
         size = (record.whole if problem.integer_valued else record.number)("size", 0, 2 * problem.ceiling)

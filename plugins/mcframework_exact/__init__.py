@@ -1,11 +1,12 @@
 """``exact``: branch and bound for sparse graphs, in compiled code.
 
 ``_groups`` splits the problem into subproblems with contracted edges, and ``_tree`` branches on their
-vertices. A node is pruned by a minimum cut (``_flow_bound``) or, with three or more kept sets, by a linear
-program (``_many_sets``). Each of these files has its part of the proof.
+vertices. A node is pruned by a minimum cut (``_flow_bound``) or by a linear program (``_many_sets``), after
+``_propagation`` has applied the limits and rules. Each of these files has its part of the proof.
 """
 
 import math
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -16,7 +17,7 @@ import mcframework as mc
 
 from ._settings import DEFAULTS, Settings
 
-__all__ = ["Exact", "Settings", "declaration", "lower_bound"]
+__all__ = ["Branching", "Exact", "Settings", "branching", "declaration", "lower_bound"]
 
 _MOST_SETS = 62  # A vertex's possible sets are the bits of one integer.
 _TINY = 16  # Up to this many free vertices, any graph is searched quickly.
@@ -43,7 +44,10 @@ declaration = mc.Declaration(
     estimate=_estimate,
     instead="flow",
     counts_work=True,
-    features=("ranges", "vertex_weights", "nonempty"),
+    features=(
+        *("ranges", "vertex_weights", "several_weights", "nonempty", "connected"),
+        *("allowed", "together", "apart", "costs", "migration"),
+    ),
     searches=True,
     anytime=True,
     elastic=True,
@@ -73,19 +77,63 @@ class Exact:
         executor: Executor | None,
     ) -> mc.Bound:
         """Prove what the time allows, or without a limit the effort. Report better partitions on the way."""
-        if not problem.room.possible:
-            return mc.Bound(math.inf, mc.Guarantee.RIGOROUS, iterations=0)
-        if np.count_nonzero(problem.balance.most[:-1]) < 2 or not problem.adjacency.nnz:
+        if not all(room.possible for room in problem.rooms):
+            return mc.Bound(math.inf, mc.Guarantee.RIGOROUS, iterations=0, proof=mc.Proof("fixed"))
+        nothing_to_cut = np.count_nonzero(problem.balance.most[:-1]) < 2 or not problem.adjacency.nnz
+        if (
+            nothing_to_cut
+            and problem.costs is None
+            and (incumbent is not None or problem.ceiling == math.inf)
+        ):
             return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0)
         if np.count_nonzero(problem.balance.most) > _MOST_SETS:
             return mc.Bound.skipped(f"it handles at most {_MOST_SETS} sets")
         from ._search import Search
 
         search = Search(problem, progress, rng, threads, executor, lower, cutoff, self.settings)
-        if incumbent is not None:
-            search.offer(incumbent, report=False)
-        search.resume(warm_start)
-        return search.execute(effort)
+        return search.execute(effort, incumbent, warm_start)
 
 
-lower_bound = Exact().lower_bound
+@attrs.frozen
+class Branching:
+    """The same search as a plugin for separators."""
+
+    settings: Settings = DEFAULTS
+    name = "branching"
+    declaration = mc.Declaration(
+        summary="Exact search for two sides, by contraction and flows",
+        kinds="separator",
+        features="vertex_weights",
+        options={"largest_graph": mc.Option(400_000, "The most vertices plus edge ends", minimum=0)},
+        counts_work=True,
+        searches=True,
+        anytime=True,
+        elastic=True,
+    )
+
+    @mc.hookimpl
+    def lower_bound(
+        self,
+        problem: Any,
+        progress: mc.Progress,
+        options: Mapping[str, Any],
+        rng: np.random.Generator,
+        threads: int,
+        incumbent: Any,
+        cutoff: float,
+        warm_start: Any,
+        effort: float,
+        lower: float,
+    ) -> mc.Bound:
+        if problem.n + 2 * problem.graph.edges > (largest := options["largest_graph"]):
+            return mc.Bound.skipped(f"the graph has more than {largest:,} vertices and edge ends")
+        if problem.n < problem.parts:
+            proof = mc.Proof("removed", {"size": min(problem.total, problem.ceiling)}, [mc.Proof("fixed")])
+            return mc.Bound(problem.ceiling, mc.Guarantee.RIGOROUS, proof=proof)
+        from ._separators import SeparatorSearch
+
+        search = SeparatorSearch(problem, progress, rng, threads, None, lower, cutoff, self.settings)
+        return search.execute(effort, incumbent, warm_start)
+
+
+lower_bound, branching = Exact().lower_bound, Branching()

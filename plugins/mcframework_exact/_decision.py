@@ -13,7 +13,7 @@ from mcframework.numerics import run_threads
 
 from ._explorer import Explorer, Subproblem
 from ._groups import breakable, links_of, make_groups
-from ._instance import Instance, Integers
+from ._instance import Instance, Integers, arc_tails
 from ._remote import Remote
 from ._settings import Settings
 
@@ -46,12 +46,14 @@ class Decision:
         target: float,
         incumbent: Integers | None,
         rng: np.random.Generator,
-        going: Callable[[], bool],
+        going: Callable[[float], bool],
         settings: Settings,
     ) -> Self | None:
         instance = Instance.of(problem, target)
         incumbent = None if incumbent is None else incumbent[instance.order]
-        edges = make_groups(instance.graph, instance.threshold(target), incumbent, rng, going, settings)
+        graph, leaders = instance.graph, instance.leaders
+        graph = graph._replace(weights=graph.weights * (leaders[arc_tails(graph)] != leaders[graph.heads]))
+        edges = make_groups(graph, instance.threshold(target), incumbent, rng, going, settings)
         return None if edges is None else cls(instance, target, edges, settings)
 
     @property
@@ -84,8 +86,7 @@ class Decision:
         threshold, graph = self.instance.threshold(self.target), self.instance.graph
         longest = max(self._settings.longest_round, self._settings.round_passes * len(graph.heads))
         steps = int(min(max(self.steps // 4, self._settings.first_round), longest, most))
-        unit = math.ldexp(self.first_target, self.instance.exponent)
-        explorer = partial(Explorer, self.instance, unit, self.store is not None, self._settings)
+        explorer = partial(Explorer, self.instance, self.store is not None, self._settings)
         self._explorers += [explorer() for _ in range(len(self._explorers), threads if self.steps else 1)]
         self._remote, found = remote, []
         self._keep_spares(len(self._explorers) + (remote.vacancies if remote else 0))
@@ -123,7 +124,7 @@ class Decision:
         fields = {
             "sets": instance.sets,
             "exponent": instance.exponent,
-            "cap": int(math.ldexp(2.0 * self.first_target, instance.exponent)),
+            "cap": int(2 * instance.unit),
             "threshold": threshold,
             "links": np.vstack([np.insert(links, 0, group, axis=1) for group, links in enumerate(groups)]),
             "lengths": np.bincount([group for (group, _), _ in records]),

@@ -53,7 +53,7 @@ class Subproblem(NamedTuple):
 
 
 class Explorer:
-    """Works through subproblems. ``unit`` is about the target's scaled weight.
+    """Works through subproblems.
 
     Attributes:
         current: The root of the search under way, if any.
@@ -62,11 +62,9 @@ class Explorer:
         records: For a certificate, the nodes that are done: pairs of a group and place, and a proof.
     """
 
-    def __init__(
-        self, instance: Instance, unit: float, certifying: bool = False, settings: Settings = DEFAULTS
-    ) -> None:
+    def __init__(self, instance: Instance, certifying: bool = False, settings: Settings = DEFAULTS) -> None:
         self._settings = settings
-        self._instance, self._unit, self._certifying = instance, unit, certifying
+        self._instance, self._unit, self._certifying = instance, instance.unit, certifying
         self.records: list[tuple[Any, mc.Proof]] = []
         self._links: Integers | None = None
         self.current: Subproblem | None = None
@@ -138,10 +136,12 @@ class Explorer:
         choices, leaves = tree.choices[: tree.counters[LOGGED]].copy(), tree.counters[LEAVES]
         choices[:, 0] = np.where(choices[:, 0] < 0, -1, self._originals[choices[:, 0]])
         fields: dict[str, Any] = {"choices": choices, "prices": tree.rates[:leaves].copy()}
-        if graph.kept > 2:
+        if not graph.by_flow:
             edges = self._arguments[0]
             fields["messages"] = tree.levels[:leaves, np.lexsort((edges.heads, edges.tails))]
-        tree.rates[0], tree.levels[0] = tree.rates[leaves], tree.levels[leaves]
+            fields["fines"] = tree.fines[:leaves].copy()
+        for rows in (tree.rates, tree.fines, tree.levels):
+            rows[0] = rows[leaves]
         tree.counters[LOGGED] = tree.counters[LEAVES] = 0
         return mc.Proof("nodes", fields)
 
@@ -165,9 +165,14 @@ class Explorer:
         light = np.flatnonzero(degrees < settings.light_degree * len(graph.heads) / len(graph.masses))
         enough = max(settings.decided * len(graph.masses), settings.least_decided)
         decided = np.flatnonzero(path[:, MARK] > enough)
-        if len(decided) and spent[decided[0]] > settings.patience / 2 and graph.kept == 2:
+        if (
+            len(decided)
+            and spent[decided[0]] > settings.patience / 2
+            and graph.by_flow
+            and not graph.connected
+        ):
             self._replace(decided[0], [self._shrunk(decided[0])])
-        elif len(light) and spent[light[0]] >= self._patience and len(graph.most) == 2:
+        elif len(light) and spent[light[0]] >= self._patience and len(graph.most) == graph.kept == 2:
             if parts := self._regrouped(light[0], threshold, spent[light[0]]):
                 self._replace(light[0], parts)
             else:
@@ -195,11 +200,14 @@ class Explorer:
     def _regrouped(self, depth: int, threshold: int, spent: int) -> list[Subproblem]:
         node = self._below(self._tree.path[:depth])
         most = min(self._settings.fewer_groups * node.groups, spent / self._settings.nodes_per_group)
-        masks, end = self._masks(node), self.deadline
-        groups = regroup(self._graph, masks, threshold, most, lambda: time.monotonic() < end, self._settings)
-        self.steps += (_GROUP_STEPS + _GROUP_STEPS_PER_ITEM * len(self._graph.heads)) * max(len(groups), 1)
+        groups = regroup(self._graph, self._masks(node), threshold, most, self._going, self._settings)
+        self.steps += _GROUP_STEPS + _GROUP_STEPS_PER_ITEM * len(self._graph.heads)
         node = node._replace(groups=len(groups), share=node.share / max(len(groups), 1))
         return [node._replace(links=np.vstack((node.links, self._originals[links]))) for links in groups]
+
+    def _going(self, steps: float) -> bool:
+        self.steps += int(steps)
+        return time.monotonic() < self.deadline
 
     def _masks(self, subproblem: Subproblem) -> Integers:
         masks = self._domains.copy()
@@ -218,7 +226,7 @@ class Explorer:
         self._tree = Tree.empty(graph, self._certifying, self._settings.record_bytes)
         self._originals = np.empty(len(graph.masses), np.int64)
         self._originals[self._images] = np.arange(len(self._images))
-        if graph.kept == 2:
+        if graph.by_flow:
             from . import _two_sets as method
         else:
             from . import _many_sets as method  # type: ignore[no-redef]

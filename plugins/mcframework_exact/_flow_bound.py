@@ -11,9 +11,9 @@ excess = inflow − outflow − d,
 
     cut + d(X) = −excess(X) + residual capacity out of X ≥ −excess(sources) − Σ_free max(excess, 0).
 
-The limits bound d(X) from above, which leaves a bound on the cut. A free node on the wrong side adds its
-whole excess or deficit to that bound, so a large one settles its side. All sums are exact, and stay below
-2⁶².
+The charges are made of prices, which the limits bound from above, and of what a vertex costs more than in the
+second set. That leaves a bound on the cut with its costs. A free node on the wrong side adds its whole excess
+or deficit to that bound, so a large one settles its side. All sums are exact, and stay below 2⁶².
 """
 
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ from mcframework.numerics.graph import FlowNetwork
 from ._instance import Floats, Indices, Integers, Minor, arc_tails
 from ._prices import PRICE_LIMIT
 from ._pseudoflow import DEAD, Network
-from ._tree import CHANGES, LEAVES, ROUNDING, STEPS, Tree, dearest_loads, restrict, undecided
+from ._tree import CHANGES, LEAVES, ROUNDING, STEPS, Tree, dearest_loads, first_set, restrict, undecided
 
 FIRST, REMOVED = 1, 4  # Bits of a domain. The second set has 2.
 _UNLIMITED = 2**61
@@ -120,13 +120,19 @@ def set_prices(
         rates[label] = prices[label] * unit / free if abs(prices[label]) <= PRICE_LIMIT + 1 else 0.0
     for label in range(len(graph.most)):
         tree.rates[tree.counters[LEAVES], label] = rates[label]
+    costs = graph.costs
+    bound: Any = -np.int64(dearest_loads(tree.room, free, rates, np.empty(len(graph.most), np.int64)))
+    for vertex in range(len(costs)):
+        bound += costs[vertex, 1 if undecided(domains[vertex]) else first_set(domains[vertex])]
     for vertex in range(len(domains)):
         if not undecided(domains[vertex]):
             continue
         node, charge = vertex, np.int64(rates[0] * masses[vertex])
+        charge += costs[vertex, 0] - costs[vertex, 1] if len(costs) else 0
         if len(inner):
             entry, node, arc = 2 * vertex, 2 * vertex + 1, inner[vertex]
             first = np.int64(rates[2] * masses[vertex])
+            first += costs[vertex, 2] - costs[vertex, 1] if len(costs) else 0
             change, charges[entry], charge = first - charges[entry], first, charge - first
             excess[entry] -= change
             if not (sides[entry] or sides[node]):  # Leave to the exit what the two can settle between them.
@@ -140,7 +146,6 @@ def set_prices(
                 excess[node] += amount
         excess[node] -= charge - charges[node]
         charges[node] = charge
-    bound: Any = -np.int64(dearest_loads(tree.room, free, rates, np.empty(len(graph.most), np.int64)))
     votes = 0
     for node in range(len(sides)):
         bound -= excess[node] * (sides[node] > 0) + max(excess[node], 0) * (sides[node] == 0)

@@ -1,20 +1,23 @@
 """Disjoint groups of edges, so many that every partition below the target leaves one of them intact.
 
 A group is *broken* if one of its edges is cut or has a removed end. If every grouped edge weighs at least w,
-a cut of at most c breaks at most c/w groups. If no vertex lies in more than d groups, and at most s vertices
-can be removed, these break at most d·s more. An intact group can be contracted, which gives vertices of high
-degree and so strong bounds near the root (Delling, Fleischman, Goldberg, Razenshteyn and Werneck, 2015).
+a cut of at most c breaks at most c/w groups. If no vertex lies in more than d groups, and the removed set's
+limit and costs let it hold at most s of those in groups, these break at most d·s more.
+
+An intact group can be contracted, which gives vertices of high degree and so strong bounds near the root
+(Delling, Fleischman, Goldberg, Razenshteyn and Werneck, 2015).
 """
 
 from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from mcframework.numerics.graph import SINK, FlowNetwork, flow_search, maximum_flow
 
 from ._instance import Integers, Minor, arc_tails
-from ._paths import Grower
+from ._paths import Plan, deal_edges
 from ._settings import Settings
 
 
@@ -26,16 +29,28 @@ def breakable(graph: Minor, threshold: int, edges: Integers) -> int:
     ends = np.sort([arc_tails(graph)[arcs], graph.heads[arcs]], axis=0)
     if np.unique(ends[0] * len(graph.masses) + ends[1]).size < len(arcs):
         raise ValueError("an edge lies in two groups")
-    memberships = np.bincount(np.unique(ends * (groups.max() + 1) + groups) // (groups.max() + 1))
-    by_removal = np.sort(memberships)[::-1][: _removable(graph)].sum()
+    count = groups.max() + 1
+    members, memberships = np.unique(np.unique(ends * count + groups) // count, return_counts=True)
+    by_removal = np.sort(memberships)[::-1][: _removable(graph, threshold, members)].sum()
     return threshold // int(graph.weights[arcs].min()) + int(by_removal)
 
 
-def _removable(graph: Minor) -> int:
-    """Return the most vertices that the removed set can hold."""
-    return int(np.searchsorted(np.sort(graph.masses).cumsum(), graph.most[-1], "right")) * (
-        len(graph.most) > graph.kept
-    )
+def _removable(graph: Minor, threshold: int, vertices: Integers) -> int:
+    """Return the most of these vertices that the removed set can hold."""
+    if len(graph.most) == graph.kept:
+        return 0
+    sums = [(graph.masses, graph.most[-1])] + [(graph.costs[:, -1], threshold)] * bool(len(graph.costs))
+    return min(int(np.sort(each[vertices]).cumsum().searchsorted(most, "right")) for each, most in sums)
+
+
+def _heavy_vertices(graph: Minor, threshold: int, settings: Settings) -> NDArray[np.bool_]:
+    """Return all but those that are the easiest to remove."""
+    if len(graph.most) == graph.kept:
+        return np.ones(len(graph.masses), bool)
+    shares = graph.masses / graph.most[-1]
+    if len(graph.costs):
+        shares = np.maximum(shares, graph.costs[:, -1] / (threshold + 1))
+    return shares >= min(np.quantile(shares, settings.light_share, method="lower"), 1)
 
 
 def _light_weight(graph: Minor, settings: Settings) -> int:
@@ -54,7 +69,7 @@ def regroup(
     domains: Integers,
     threshold: int,
     most: float,
-    going: Callable[[], bool],
+    going: Callable[[float], bool],
     settings: Settings,
 ) -> list[Integers]:
     """Return the links of at most that many new groups, or none, for a node with just two sets.
@@ -84,18 +99,18 @@ def make_groups(
     threshold: int,
     incumbent: Integers | None,
     rng: np.random.Generator,
-    going: Callable[[], bool],
+    going: Callable[[float], bool],
     settings: Settings,
 ) -> Integers | None:
     """Return rows of (group, arc); none if groups would be too small to help. None if told to stop."""
-    n, removable, light = len(graph.masses), _removable(graph), _light_weight(graph, settings)
-    usable = graph.weights >= light
-    edges = np.count_nonzero(usable) // 2
-    sharing = max(round(edges / n), 1)
-    count = threshold // light + 1 + sharing * removable
+    n, light = len(graph.masses), _light_weight(graph, settings)
+    heavy = _heavy_vertices(graph, threshold, settings)
+    usable = (graph.weights >= light) & heavy[arc_tails(graph)] & heavy[graph.heads]
+    edges, cut = int(usable.sum()) // 2, threshold // light
+    removable = _removable(graph, threshold, np.flatnonzero(heavy))
+    # Groups that may meet at a vertex are larger, but there must be more of them.
+    sharing = max(round(min(edges / n, 2 * cut / removable)), 1) if removable else cut + 1
+    count, edges = cut + 1 + sharing * removable, min(edges, sharing * n)
     if edges < settings.least_edges[graph.kept > 2] * count or count * n > settings.largest_table:
         return np.empty((0, 2), np.int64)
-    grower = Grower(graph, usable, count, sharing if removable else count, rng)
-    if incumbent is not None:
-        grower.cross(incumbent)
-    return grower.grow(going)
+    return deal_edges(graph, Plan(usable, count, edges / count, sharing), incumbent, rng, going, settings)

@@ -1,6 +1,7 @@
 """The problem in whole numbers, and its minors: what is left when some edges are known not to be cut."""
 
 import math
+from fractions import Fraction
 from typing import NamedTuple, Self
 
 import attrs
@@ -11,6 +12,8 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 import mcframework as mc
 from mcframework.numerics.graph import contract
+
+from ._quotas import Quotas
 
 Integers = NDArray[np.int64]
 Indices = NDArray[np.uint32]  # Unsigned, so that compiled code need not test for negative indices.
@@ -24,7 +27,9 @@ class Minor(NamedTuple):
 
     Attributes:
         kept: The number of kept sets. If there is one more set, that is the removed one.
-        twins: For each set, the mask of itself and the kept sets with the same limits.
+        twins: For each set, the mask of itself and the sets that the problem treats alike.
+        costs: A row for each vertex, with what each set adds to the cut: 0 or more. No rows without costs.
+        by_flow: Whether a flow gives the bound. It needs two kept sets, and has no prices for quotas.
     """
 
     starts: Indices
@@ -35,50 +40,74 @@ class Minor(NamedTuple):
     most: Integers
     twins: Integers
     kept: int
+    costs: Integers
+    quotas: Quotas
+    connected: bool
+    by_flow: bool
 
 
 @attrs.frozen(eq=False)
 class Instance:
-    """Weights are capped above a target, scaled by 2^``exponent`` and rounded down, so that no cut grows.
+    """Weights and costs are capped above a target, scaled by 2^``exponent`` and rounded down.
+
+    So no cut grows. Here a *cut* includes the costs, less the problem's ``floor``.
 
     Attributes:
         order: The problem's index for each of the graph's vertices. Neighbours lie near each other in memory.
         sets: The problem's label for each of the graph's sets.
         domains: For each vertex, the mask of the sets that it may join.
+        leaders: For each vertex, one that stands for all those that must lie together with it.
+        unit: The scaled target.
     """
 
     graph: Minor
     order: Integers
     sets: Integers
     domains: Integers
+    leaders: Integers
     exponent: int
+    unit: float
+    floor: float
     integral: bool
 
     @classmethod
     def of(cls, problem: mc.Problem, target: float, order: Integers | None = None) -> Self:
+        adjacency, balance = (problem.graph if problem.connected else problem).adjacency, problem.balance
         if order is None:
-            order = reverse_cuthill_mckee(problem.adjacency, symmetric_mode=True).astype(np.int64)
-        adjacency, balance, fixed = (
-            problem.adjacency[order][:, order],
-            problem.balance,
-            problem.fixed_labels[order],
-        )
+            order = reverse_cuthill_mckee(adjacency, symmetric_mode=True).astype(np.int64)
+        adjacency = adjacency[order][:, order]
         adjacency.sort_indices()  # A stored decision refers to arcs by their places.
-        sets = np.flatnonzero(balance.most > 0)
-        least, most, is_kept = balance.least[sets], balance.most[sets], sets < problem.k - 1
-        bits = 1 << np.arange(len(sets))
-        kinds = [(problem.limits[label], label == problem.k - 1) for label in sets]  # Rounded ones may merge.
-        twins = np.array([[kind == other for other in kinds] for kind in kinds]) @ bits
+        sets = open_sets(problem)
+        bits, kept = 1 << np.arange(len(sets)), int(np.count_nonzero(sets < problem.k - 1))
         masks = np.zeros(problem.k + 1, np.int64)
         masks[sets], masks[-1] = bits, bits.sum()
+        domains = masks[problem.fixed_labels] if problem.allowed is None else problem.allowed[:, sets] @ bits
 
-        exponent = _TARGET_BITS - math.frexp(target)[1]
-        capped = np.ldexp(np.minimum(adjacency.data, 2.0 * target), exponent)
-        excess = max(math.frexp(capped.sum())[1] - _TOTAL_BITS, 0)
-        weights = np.ldexp(capped, -excess).astype(np.int64)
-        starts, heads = adjacency.indptr.astype(np.uint32), adjacency.indices.astype(np.uint32)
-        graph = Minor(starts, heads, weights, balance.masses[order], least, most, twins, int(is_kept.sum()))
-        return cls(graph, order, sets, masks[fixed], exponent - excess, problem.graph.integral)
+        surcharges = problem.surcharges
+        extra = np.empty((0, len(sets))) if surcharges is None else surcharges[np.ix_(order, sets)]
+        span = float(target - problem.floor)
+        exponent = _TARGET_BITS - math.frexp(span)[1]
+        capped = [np.ldexp(np.minimum(each, 2.0 * span), exponent) for each in (adjacency.data, extra)]
+        excess = max(math.frexp(sum(each.sum() for each in capped))[1] - _TOTAL_BITS, 0)
+        weights, costs = (np.ldexp(each, -excess).astype(np.int64) for each in capped)
+        places = np.argsort(order)
+        leaders = np.arange(problem.n) if problem.groups is None else places[problem.groups[order]]
+        graph = Minor(
+            adjacency.indptr.astype(np.uint32),
+            adjacency.indices.astype(np.uint32),
+            weights,
+            balance.masses[order],
+            balance.least[sets],
+            balance.most[sets],
+            (problem.twins[sets, None] == problem.twins[sets]) @ bits,
+            kept,
+            costs,
+            Quotas.of(problem, sets).merged(places),
+            problem.connected,
+            by_flow=kept == 2 and len(problem.balances) == 1 and problem.max_moved is None,
+        )
+        scale = exponent - excess, math.ldexp(span, exponent - excess)
+        return cls(graph, order, sets, domains[order], leaders, *scale, problem.floor, problem.integer_valued)
 
     def expand(self, labels: NDArray[np.int8]) -> Integers:
         """Return the problem's labels for the graph's."""
@@ -88,15 +117,18 @@ class Instance:
 
     def threshold(self, target: float) -> int:
         """Return a scaled weight that no cut below ``target`` exceeds."""
-        return math.floor(math.ldexp(math.ceil(target) - 1 if self.integral else target, self.exponent))
+        span = Fraction(math.ceil(target) - 1 if self.integral else target) - Fraction(self.floor)
+        return math.floor(span * Fraction(2) ** self.exponent)
 
     def minor(self, links: Integers) -> tuple[Minor, Integers, NDArray[np.int32]]:
-        """Merge the two vertices in each row of ``links``, which are known to share a kept set.
+        """Merge the vertices in each row of ``links``, which share a kept set, and those that lie together.
 
         Return the minor, its domains, and the image of each vertex.
         """
         graph, n = self.graph, len(self.domains)
-        joined = sp.csr_array((np.ones(len(links)), tuple(links.T)), shape=(n, n))
+        led = np.flatnonzero(self.leaders != np.arange(n))
+        pairs = np.append(links[:, 0], led), np.append(links[:, 1], self.leaders[led])
+        joined = sp.csr_array((np.ones(len(pairs[0])), pairs), shape=(n, n))
         count, images = connected_components(joined, directed=False)
         starts, heads, weights, masses = contract(
             (graph.starts.view(np.int32), graph.heads.view(np.int32), graph.weights, graph.masses),
@@ -107,8 +139,15 @@ class Instance:
         domains[images] = self.domains
         ends = links.ravel()
         np.bitwise_and.at(domains, images[ends], self.domains[ends] & ((1 << graph.kept) - 1))
-        starts, heads = starts.view(np.uint32), heads.view(np.uint32)
-        return graph._replace(starts=starts, heads=heads, weights=weights, masses=masses), domains, images
+        costs = np.zeros((min(count, len(graph.costs)), len(graph.most)), np.int64)
+        np.add.at(costs, images[: len(graph.costs)], graph.costs)
+        graph = graph._replace(starts=starts.view(np.uint32), heads=heads.view(np.uint32), weights=weights)
+        return graph._replace(masses=masses, costs=costs, quotas=graph.quotas.merged(images)), domains, images
+
+
+def open_sets(problem: mc.Problem) -> Integers:
+    """Return the sets that may hold anything."""
+    return np.flatnonzero(np.all([balance.most for balance in problem.balances], axis=0))
 
 
 def arc_tails(graph: Minor) -> Integers:

@@ -1,13 +1,14 @@
-"""The search for three or more kept sets, bounded by the dual of the labelling linear program.
+"""The search for any number of kept sets, bounded by the dual of the labelling linear program.
 
 Give an edge uv of weight w a radius t ≤ w/2 and, for each kept set i, a message |yᵢ| ≤ t. Let u pay yᵢ for
 lying in set i, let v pay −yᵢ, and let each pay −t for being removed. Together they pay at most w if the edge
-is cut, and at most 0 if not. Let every undecided vertex also pay its set's price for its mass. The cut is
-then at least the sum of each vertex's least payment, less the most that the limits let the prices come to. A
-set that costs a vertex more than its least adds the difference, which may rule that set out.
+is cut, and at most 0 if not. Let every vertex also pay its cost, each quota's fine for its amount, and if
+it is undecided its set's price for its mass. The cut with its costs is then at least the sum of each vertex's
+least payment, less the most that the limits let the prices and fines come to. A set that costs a vertex more
+than its least adds the difference, which may rule that set out.
 
-Messages and prices come from the primal-dual method of Chambolle and Pock, in single precision. The proof
-rounds them to integers and clips them anew, so it holds whatever they are.
+Messages, prices and fines come from the primal-dual method of Chambolle and Pock, in single precision.
+The proof rounds them to integers and clips them anew, so it holds whatever they are.
 """
 
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from mcframework.numerics import kernel
 
 from ._instance import Indices, Integers, Minor, arc_tails
 from ._prices import PRICE_LIMIT
+from ._propagation import obeys_rules, propagate
 from ._tree import (
     CHANGES,
     DEPTH,
@@ -38,7 +40,6 @@ from ._tree import (
     copy_row,
     dearest_loads,
     may_go_on,
-    propagate,
     restrict,
     saved_rows,
     undecided,
@@ -52,6 +53,7 @@ _HOPE = 0.6  # The bound is expected to go this share of the way to the estimate
 _STRIDE = 0.6  # The shares' step over the vertex's degree. The messages' step is its inverse.
 _PRICE_SHARE = 0.2  # Of what the method's convergence allows for the product of the steps.
 _LEVELS = 127  # A certificate has one byte for each message.
+_LARGEST_FINES = 2.0**56  # For all amounts together, so that no sum can overflow.
 _BARRIER = np.float32(1e6)  # Taken off a share that the domain rules out.
 
 
@@ -71,6 +73,7 @@ class Iterate(NamedTuple):
         shares: The fractional partition, and ``ahead`` its extrapolation.
         messages: The removed set's row holds the edges' radii.
         prices: For the mass of the whole graph.
+        fines: For each quota, for a whole amount in ``unit``s.
         shifts: For each vertex, what the last projection took off its shares.
     """
 
@@ -78,6 +81,7 @@ class Iterate(NamedTuple):
     ahead: Singles
     messages: Singles
     prices: Singles
+    fines: Singles
     shifts: Singles
 
 
@@ -89,16 +93,17 @@ def prepare(graph: Minor, unit: float) -> tuple[Any, ...]:
     edges = Edges(
         tails[once].astype(np.uint32), graph.heads[once], halves, (halves / unit).astype(np.float32)
     )
-    degrees = np.bincount(tails, graph.weights / unit, n)
-    strides = ((1 - _PRICE_SHARE / 2) * _STRIDE / np.maximum(degrees, max(degrees.mean() / 10, 1e-9))).astype(
-        np.float32
+    degrees = np.bincount(tails, graph.weights / unit, n) + (
+        graph.costs.mean() / unit if graph.costs.size else 0
     )
+    degrees = np.maximum(degrees, degrees.mean() / 10 or 1 / n).clip(1e-9)
+    strides = ((1 - _PRICE_SHARE / 2) * _STRIDE / degrees).astype(np.float32)
     # All that a node hands down lies in one row, of which a copy waits for the second child.
-    ends = np.cumsum([k * n, k * n, k * len(halves), k, n])
+    ends = np.cumsum([k * n, k * n, k * len(halves), k, len(graph.quotas.limits), n])
     memory = saved_rows(ends[-1], np.float32)
     memory[0, : ends[1]], memory[0, ends[1] :] = 1 / k, 0
-    shares, ahead, messages, prices, shifts = np.split(memory[0], ends[:-1])
-    iterate = Iterate(shares.reshape(k, n), ahead.reshape(k, n), messages.reshape(k, -1), prices, shifts)
+    shares, ahead, messages, *others = np.split(memory[0], ends[:-1])
+    iterate = Iterate(shares.reshape(k, n), ahead.reshape(k, n), messages.reshape(k, len(halves)), *others)
     return edges, strides, iterate, memory, np.zeros(1, np.int64)
 
 
@@ -128,7 +133,7 @@ def explore(
             if free[0] == 0 and _round(graph, tree, edges, iterate.shares, threshold):
                 return FOUND
         else:
-            estimate = _iterate(graph, tree, edges, strides, iterate) * unit
+            estimate = _iterate(graph, tree, edges, strides, iterate, unit) * unit
             before = counters[CHANGES]
             bound = _prove(graph, tree, edges, iterate, free[0], unit, threshold)
             counters[ROUNDS] += 1
@@ -147,9 +152,11 @@ def explore(
 
 
 @kernel(no_cpython_wrapper=True, fastmath=True)
-def _iterate(graph: Minor, tree: Tree, edges: Edges, strides: Singles, iterate: Iterate) -> float:
+def _iterate(
+    graph: Minor, tree: Tree, edges: Edges, strides: Singles, iterate: Iterate, unit: float
+) -> float:
     """Take some steps, and return an estimate of the linear program's value."""
-    shares, ahead, messages, prices, shifts = iterate
+    shares, ahead, messages, prices, fines, shifts = iterate
     tails, heads, radii, domains = edges.tails, edges.heads, edges.radii, tree.domains
     (k, n), kept, zero, one = shares.shape, graph.kept, np.float32(0), np.float32(1)
     masses, sums, counts = np.empty(n, np.float32), np.empty(n, np.float32), np.empty(n, np.float32)
@@ -161,7 +168,8 @@ def _iterate(graph: Minor, tree: Tree, edges: Edges, strides: Singles, iterate: 
         masses[vertex] = graph.masses[vertex] / total * undecided(domains[vertex])
         norm += strides[vertex] * masses[vertex] ** 2
         for label in range(k):
-            barriers[label, vertex] = zero if domains[vertex] >> label & 1 else _BARRIER
+            own = graph.costs[vertex, label] / unit if len(graph.costs) else 0.0
+            barriers[label, vertex] = strides[vertex] * own if domains[vertex] >> label & 1 else _BARRIER
     rate, estimate = _PRICE_SHARE / max(norm, 1e-30), 0.0
     for _ in range(_STEPS_PER_ROUND):
         for label in range(k):
@@ -172,6 +180,8 @@ def _iterate(graph: Minor, tree: Tree, edges: Edges, strides: Singles, iterate: 
             prices[label] += rate * (load - min(max(load + prices[label] / rate, least), most))
             for vertex in range(n):
                 cost[vertex] = prices[label] * masses[vertex]
+        if len(fines):
+            estimate = _step_fines(graph, tree, strides, iterate, costs)
         if kept < k:
             _step_radii(edges, iterate, pace, costs[kept])
         limits = messages[kept] if kept < k else radii
@@ -209,6 +219,9 @@ def _iterate(graph: Minor, tree: Tree, edges: Edges, strides: Singles, iterate: 
             for vertex in range(n):
                 share = max(costs[label, vertex] - shifts[vertex], zero)
                 ahead[label, vertex], shares[label, vertex] = share + share - shares[label, vertex], share
+    for vertex in range(len(graph.costs)):
+        for label in range(k):
+            estimate += graph.costs[vertex, label] / unit * shares[label, vertex]
     for edge in range(len(tails)):
         tail, head, apart = tails[edge], heads[edge], zero
         for label in range(kept):
@@ -223,6 +236,52 @@ def _iterate(graph: Minor, tree: Tree, edges: Edges, strides: Singles, iterate: 
         estimate += prices[label] * (load - tree.room[MOST if prices[label] > 0 else LEAST, label] / total)
     tree.counters[STEPS] += _STEPS_PER_ROUND * k * (2 * len(tails) + 2 * n + 50)
     return estimate
+
+
+@kernel(no_cpython_wrapper=True, fastmath=True)
+def _step_fines(graph: Minor, tree: Tree, strides: Singles, iterate: Iterate, costs: Singles) -> float:
+    """Move the fines and add them to the costs. Return what they add to the estimate."""
+    owners, vertices, masks, amounts, limits = graph.quotas
+    (k, n), fines, estimate = costs.shape, iterate.fines, 0.0
+    sums, overlap = np.zeros((len(limits), 3)), max(len(owners) / n / k, 1.0)
+    for entry in range(len(owners)):
+        vertex, own, amount = vertices[entry], sums[owners[entry]], np.float64(amounts[entry])
+        for label in range(k):
+            if masks[entry] >> label & 1:
+                own[0] += amount * iterate.ahead[label, vertex]
+                own[1] += amount * iterate.shares[label, vertex]
+        own[2] += strides[vertex] * amount**2 * undecided(tree.domains[vertex])
+    for owner in range(len(limits)):
+        step = _PRICE_SHARE / overlap / sums[owner, 2] if sums[owner, 2] else 0.0
+        fines[owner] = max(fines[owner] + step * (sums[owner, 0] - limits[owner]), 0.0) * (step > 0)
+        estimate += fines[owner] * (sums[owner, 1] - limits[owner])
+    for entry in range(len(owners)):
+        for label in range(k):
+            costs[label, vertices[entry]] += (
+                fines[owners[entry]] * amounts[entry] * (masks[entry] >> label & 1)
+            )
+    tree.counters[STEPS] += len(owners) * (4 * k + 8)
+    return estimate
+
+
+@kernel(no_cpython_wrapper=True)
+def _charge_fines(graph: Minor, tree: Tree, iterate: Iterate, unit: float, costs: Integers) -> int:
+    """Add whole fines to the costs, and return the most that they may come to."""
+    owners, vertices, masks, amounts, limits = graph.quotas
+    fines, size, most = tree.fines[tree.counters[LEAVES]], 0.0, 0
+    for entry in range(len(owners)):
+        size += abs(iterate.fines[owners[entry]]) * unit * amounts[entry]
+    for owner in range(len(limits)):
+        size += abs(iterate.fines[owner]) * unit * (abs(limits[owner]) + 1)
+    for owner in range(len(limits)):
+        fines[owner] = max(np.int64(iterate.fines[owner] * unit), 0) if size <= _LARGEST_FINES else 0
+        most += fines[owner] * limits[owner]
+    for entry in range(len(owners)):
+        for label in range(len(costs)):
+            costs[label, vertices[entry]] += (
+                fines[owners[entry]] * amounts[entry] * (masks[entry] >> label & 1)
+            )
+    return most
 
 
 @kernel(no_cpython_wrapper=True, fastmath=True)
@@ -261,9 +320,9 @@ def _prove(
         rate = iterate.prices[label] * unit / total
         rates[label] = rate if abs(rate) * free <= PRICE_LIMIT * unit else 0.0
         for vertex in range(n):
-            costs[label, vertex] = np.int64(
-                rates[label] * (graph.masses[vertex] * undecided(domains[vertex]))
-            )
+            mass = graph.masses[vertex] * undecided(domains[vertex])
+            costs[label, vertex] = graph.costs[vertex, label] if len(graph.costs) else 0
+            costs[label, vertex] += np.int64(rates[label] * mass)
     for edge in range(len(tails)):
         tail, head = tails[edge], heads[edge]
         radius: Any = 0
@@ -286,6 +345,7 @@ def _prove(
             costs[kept, tail] -= radius
             costs[kept, head] -= radius
     bound = -np.int64(dearest_loads(tree.room, free, rates, np.empty(k, np.int64))) - n - ROUNDING
+    bound -= _charge_fines(graph, tree, iterate, unit, costs)
     least = np.empty(n, np.int64)
     for vertex in range(n):
         least[vertex] = 2**62
@@ -316,7 +376,9 @@ def _round(graph: Minor, tree: Tree, edges: Edges, shares: Singles, threshold: i
         if not graph.least[label] <= loads[label] <= graph.most[label]:
             return False
     cut = 0
+    for vertex in range(len(graph.costs)):
+        cut += graph.costs[vertex, labels[vertex]]
     for edge in range(len(edges.tails)):
         one, other = labels[edges.tails[edge]], labels[edges.heads[edge]]
         cut += 2 * edges.halves[edge] * (one != other and max(one, other) < graph.kept)
-    return cut <= threshold
+    return cut <= threshold and obeys_rules(graph, tree)

@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,6 @@ _STATE_FORMAT = 1
 _DECIMAL_TOLERANCE = 5e-10  # Half of what the core allows between a bound and a cut that it proves.
 _STEPS_PER_SECOND = 1.4e9  # On one thread.
 _STEPS_PER_GROUP_AND_ARC = 1000  # About the least that a decision takes, with the making of its groups.
-_STEPS_PER_PATH, _STEPS_PER_PATH_AND_VERTEX = 2e4, 3  # Of extending a path in a group.
 
 
 class Search:
@@ -39,32 +38,55 @@ class Search:
     ) -> None:
         self._settings = settings
         self._problem, self._progress, self._rng, self._threads = problem, progress, rng, threads
-        self._executor, self._integral, self._lower = executor, problem.graph.integral, lower
-        beyond = min(problem.ceiling, float(problem.adjacency.data.sum()) + 1)
+        self._executor, self._integral, self._lower = executor, problem.integer_valued, lower
+        self._floor, costs = problem.floor, problem.costs
+        costliest = 0.0 if costs is None else float(costs.max(axis=1).clip(0).sum())
+        beyond = min(problem.ceiling, float(problem.adjacency.data.sum()) + 2 * costliest + 1)
         self._target = math.ceil(min(cutoff, beyond)) if self._integral else min(cutoff, beyond)
         self._best: Integers | None = None
         self._decisions: dict[str, Decision] = {}
         self._remotes: dict[Decision, Remote] = {}
-        self._proved, self._rise, self._last_steps, self._climbed = 0.0, math.inf, 0.0, 0.0
+        self._proved: float = self._floor
+        self._rise, self._last_steps, self._climbed = math.inf, 0.0, 0.0
         self._steps = self._nodes = 0
         self._seen = progress.incumbent
         self._stop: mc.Status | None = None
 
-    def offer(self, labels: Integers, *, report: bool) -> None:
-        if self._problem.allows(labels):
-            cut = self._problem.cut(labels)
-            if self._best is None or cut < self._problem.cut(self._best):
-                self._best = labels
-                self._target = min(self._target, cut if self._integral else cut * (1 - _DECIMAL_TOLERANCE))
-                if report:
-                    self._stop = self._progress(labels=labels) or self._stop
+    def adopt(self, labels: Integers) -> None:
+        """Take up a solution of the run's."""
+        self._improves(labels)
 
-    def execute(self, effort: float) -> mc.Bound:
+    def _offer(self, labels: Integers) -> None:
+        if self._improves(labels):
+            self._report_partition(labels)
+
+    def _improves(self, labels: Integers) -> bool:
+        problem = self._problem
+        if not problem.allows(labels):
+            return False
+        value = problem.objective(labels)
+        if better := self._best is None or value < problem.objective(self._best):
+            self._best = labels
+        if value < self._target:
+            exact = self._integral and abs(value) < 2**53
+            self._target = value if exact else value - _DECIMAL_TOLERANCE * max(value, -self._floor)
+        return better
+
+    def _report_partition(self, labels: Integers) -> None:
+        self._stop = self._progress(labels=labels) or self._stop
+
+    def _report_bound(self, value: float, proof: mc.Proof | None) -> None:
+        self._stop = self._progress(value, mc.Guarantee.RIGOROUS, proof=proof) or self._stop
+
+    def execute(self, effort: float, incumbent: Integers | None, state: Any) -> mc.Bound:
         """Work until the gap is closed or out of reach, or ``progress`` says stop.
 
         The effort gives an *allowance* of steps, by which all choices are made, so that they repeat. It also
         ends a quick attempt, and a search without a time limit.
         """
+        if incumbent is not None:
+            self.adopt(incumbent)
+        self._resume(state)
         settings = self._settings
         allowance = max(effort * settings.standard_steps * self._threads, settings.quick_steps)
         status, message = mc.Status.CONVERGED, None
@@ -94,19 +116,19 @@ class Search:
         self._lower = max(self._lower, progress.lower)
         if progress.incumbent is not self._seen and progress.incumbent is not None:
             self._seen = progress.incumbent
-            self.offer(self._seen, report=False)
+            self.adopt(self._seen)
         return self._stop is None
 
     def _choose(self, allowance: float, *, quick: bool) -> str | None:
         """Return the decision to work on. The further off the closing one looks, the more the other gets."""
-        settings = self._settings
+        settings, floor = self._settings, self._floor
         decisions, lower = self._decisions, max(self._lower, self._proved)
         for role, decision in list(decisions.items()):
             decision.lower_target(self._target)
             if decision.settled:
                 return role
             outdated = role == "climbing" and not lower < decision.target < self._target
-            if outdated or decision.target < settings.stale * decision.first_target:
+            if outdated or decision.target - floor < settings.stale * (decision.first_target - floor):
                 self._drop(role)
         closing = self._steps_left("closing", self._target, allowance)
         trial = min(settings.trial * allowance, settings.longest_trial)
@@ -114,7 +136,9 @@ class Search:
         spent = decisions["closing"].steps if "closing" in decisions else 0
         self._progress.forecast = self._seconds("closing", self._target, closing, trial)
         # Cheaper bounds prove more than half of the best cut.
-        climbs = not quick and (self._best is None or self._least_steps(self._target / 2) <= allowance)
+        climbs = not quick and (
+            self._best is None or self._least_steps((floor + self._target) / 2) <= allowance
+        )
         costly = not spent and self._least_steps(self._target) > settings.costly * allowance
         while climbs and (target := self._next_target()) < self._target:
             climbing = self._steps_left("climbing", target, allowance)
@@ -122,7 +146,7 @@ class Search:
                 self._rise = (target - lower) / 2
                 self._drop("climbing")
                 continue
-            premature = costly and target - lower > settings.large_rise * self._target
+            premature = costly and target - lower > settings.large_rise * (self._target - floor)
             share = max(min(closing / allowance, settings.hopeless) ** 2, settings.least_climbing)
             far = closing > min(settings.near * allowance, settings.longest_trial)
             due = far and self._climbed < share * (spent - trial)
@@ -140,9 +164,17 @@ class Search:
         return steps / _STEPS_PER_SECOND
 
     def _least_steps(self, target: float) -> float:
-        adjacency = self._problem.adjacency
-        edges = min(target / (float(adjacency.data.mean()) or math.ulp(0.0)), adjacency.nnz)
-        return _STEPS_PER_GROUP_AND_ARC * adjacency.nnz * edges
+        arcs = self._problem.adjacency.nnz
+        return _STEPS_PER_GROUP_AND_ARC * arcs * min((target - self._floor) / self._group_weight, arcs)
+
+    @cached_property
+    def _group_weight(self) -> float:
+        """About what it takes to break a group."""
+        problem = self._problem
+        weight = float(problem.adjacency.data.mean()) if problem.adjacency.nnz else 1.0
+        if problem.surcharges is not None and problem.balance.most[-1]:
+            weight = min(weight, float(problem.surcharges[:, -1].mean()) or weight)
+        return weight or math.ulp(0.0)
 
     def _steps_left(self, role: str, target: float, allowance: float) -> float:
         """Return a guess, which until the decision has had its trial is within the allowance."""
@@ -153,7 +185,7 @@ class Search:
         return decision.steps_left if tried else min(decision.steps_left, allowance)
 
     def _finest_rise(self) -> float:
-        rise = self._settings.finest_rise * self._target
+        rise = self._settings.finest_rise * (self._target - self._floor)
         return max(math.floor(rise), 1) if self._integral else rise
 
     def _next_target(self) -> float:
@@ -167,10 +199,8 @@ class Search:
         settings = self._settings
         if role not in self._decisions:
             target = self._target if role == "closing" else self._next_target()
-            going = partial(self._going, _STEPS_PER_PATH + _STEPS_PER_PATH_AND_VERTEX * self._problem.n)
-            if not going():
-                return
-            if (made := Decision.of(self._problem, target, self._best, self._rng, going, settings)) is None:
+            made = Decision.of(self._problem, target, self._best, self._rng, self._going, settings)
+            if made is None:
                 return
             self._decisions[role] = made
         decision = self._decisions[role]
@@ -181,7 +211,7 @@ class Search:
         for labels in decision.advance(
             self._threads, self._remotes.get(decision), budget, self._progress.remaining
         ):
-            self.offer(labels, report=True)
+            self._offer(labels)
         decision.lower_target(self._target)  # A partition that it found is no longer in any subproblem.
         self._steps, self._nodes = self._steps + decision.steps - steps, self._nodes + decision.nodes - nodes
         self._progress.work += (decision.steps - steps) / _STEPS_PER_SECOND
@@ -192,8 +222,7 @@ class Search:
             self._rise = rise * math.log(settings.growth) / math.log(max(growth, math.sqrt(settings.growth)))
             self._proved, self._last_steps = max(self._proved, decision.target), decision.steps
             self._drop(role)
-            proof = decision.proof() if decision.store else None
-            self._stop = self._progress(decision.target, mc.Guarantee.RIGOROUS, proof=proof) or self._stop
+            self._report_bound(decision.target, decision.proof() if decision.store else None)
 
     def _drop(self, role: str) -> None:
         if (decision := self._decisions.pop(role, None)) in self._remotes:
@@ -207,13 +236,13 @@ class Search:
             state |= {f"{role} {name}": array for name, array in decision.arrays().items()}
         return state | ({} if self._best is None else {"best": self._best})
 
-    def resume(self, state: Any) -> None:
+    def _resume(self, state: Any) -> None:
         """Go on from a state for this very problem. Other fixings or limits would undo its symmetries."""
         if not isinstance(state, Mapping) or not np.array_equal(state.get("problem", ()), self._digest()):
             return
         self._proved, self._rise, self._last_steps, self._climbed = state["figures"].tolist()
         if "best" in state:
-            self.offer(state["best"], report=True)
+            self._offer(state["best"])
         for role in ("closing", "climbing"):
             arrays = {name.split()[1]: array for name, array in state.items() if name.startswith(role)}
             if arrays and (role == "climbing" or arrays["targets"][1] >= self._target):

@@ -28,7 +28,10 @@ class Settings:
         round_passes: A round may also take this many steps for each arc, so that threads end it together.
         spares: Subproblems to keep waiting for each thread.
         least_edges: In a group, for two kept sets and for more. Smaller groups only multiply the work.
-        light_share: The lightest edges stay out of the groups, as each would count for a whole one.
+        light_share: The lightest edges and vertices stay out of groups, as each would count for a whole one.
+        path_border: A path of a group grows until it has this many neighbours for each group.
+        least_paths: A path has at most a group's edges over this, less ``path_discount``.
+        most_paths: If it can, a path has at least a group's edges over this.
         largest_table: The most distances, of which there is one for each group and vertex.
         patience: Nodes below one, before that counts as stuck.
         light_degree: A vertex below this many times the mean degree is no contracted path.
@@ -64,6 +67,10 @@ class Settings:
     spares: int = 3
     least_edges: tuple[float, float] = (3, 12)
     light_share: float = 0.2
+    path_border: float = 2.5
+    least_paths: float = 4
+    path_discount: int = 3
+    most_paths: float = 30
     largest_table: int = 10**8
     patience: int = 25
     light_degree: float = 2.5

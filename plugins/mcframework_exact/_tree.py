@@ -1,8 +1,8 @@
 """A depth-first search over domains: for each vertex, the mask of the sets that it may still join.
 
 A node has two children: a vertex joins a set, or it joins neither that set nor any that is interchangeable
-with it. Two kept sets are interchangeable if they have the same limits, and every domain holds both or
-neither. Exchanging them then maps each partition that is left out onto one in the first child, cut for cut.
+with it. Two sets are interchangeable if they are twins, and every domain holds both or neither. Exchanging
+them then maps each partition that is left out onto one of equal value in the first child.
 """
 
 from typing import Any, NamedTuple
@@ -29,7 +29,7 @@ ROUNDING = 1024
 _SAVED_BYTES, _SAVED_DEPTHS = 2e8, 64
 _LEAST_DOUBT = 0.02  # A vertex with less than this share outside its likeliest set counts as settled.
 _HEAVY = 2.0  # Times the target: a higher degree is no further reason to branch on a vertex.
-_REMOVABLE = 0.3  # Keeping such a vertex out of a set gains little, as it may then be removed.
+_REMOVABLE = 0.1  # Keeping such a vertex out of a set gains little, and less if it is out of one already.
 _MASS = 4.0  # The gain for a vertex with a whole set's mass.
 
 
@@ -46,8 +46,8 @@ class Tree(NamedTuple):
         room: For each set: the ``LEAST`` and ``MOST`` mass that undecided vertices add to what is ``PLACED``,
             and the mass of those for which it is ``POSSIBLE``.
         choices: For a certificate, and otherwise empty: the nodes ``LOGGED`` since the last record, each a
-            vertex and its children's masks, or -1 for a leaf. ``rates`` and ``levels`` have the prices and
-            messages of the ``LEAVES``, and next those of the node in hand.
+            vertex and its children's masks, or -1 for a leaf. ``rates``, ``fines`` and ``levels`` have the
+            prices, fines and messages of the ``LEAVES``, and next those of the node in hand.
     """
 
     domains: Integers
@@ -59,6 +59,7 @@ class Tree(NamedTuple):
     solution: NDArray[np.int8]
     choices: Integers
     rates: Floats
+    fines: Integers
     levels: NDArray[np.int8]
 
     @staticmethod
@@ -67,10 +68,11 @@ class Tree(NamedTuple):
         n, k = len(graph.masses), len(graph.most)
         trail, path, waiting = (np.empty((n * k + 1, width), np.int64) for width in (2, 4, 4))
         counters, room = np.zeros(9, np.int64), np.empty((4, k), np.int64)
-        edges = len(graph.heads) // 2 * (graph.kept > 2)
-        rows = certifying * max(record_bytes // (edges * graph.kept + 8 * k + 24), 2)
+        edges, quotas = (0, 0) if graph.by_flow else (len(graph.heads) // 2, len(graph.quotas.limits))
+        rows = certifying * max(record_bytes // (edges * graph.kept + 8 * (k + quotas) + 24), 2)
         levels = np.zeros((rows + 1, edges * certifying, graph.kept), np.int8)
-        log = np.empty((rows, 3), np.int64), np.zeros((rows + 1, k)), levels
+        fines = np.zeros((rows + 1, quotas), np.int64)
+        log = np.empty((rows, 3), np.int64), np.zeros((rows + 1, k)), fines, levels
         return Tree(np.empty(n, np.int64), trail, path, waiting, counters, room, np.empty(n, np.int8), *log)
 
 
@@ -139,49 +141,6 @@ def next_node(tree: Tree) -> bool:
 
 
 @kernel(no_cpython_wrapper=True)
-def propagate(graph: Minor, tree: Tree) -> int:
-    """Apply the limits to the domains and fill ``room``. Return the undecided mass, or -1 if nothing fits."""
-    domains, trail, counters, room = tree.domains, tree.trail, tree.counters, tree.room
-    masses, k = graph.masses, len(graph.most)
-    while True:
-        free = heaviest = 0
-        for vertex in range(len(domains)):
-            if domains[vertex] == 0:
-                return -1
-            mass = masses[vertex] * undecided(domains[vertex])
-            free, heaviest = free + mass, max(heaviest, mass)
-        spare, surplus, tight = free, -free, False
-        for label in range(k):
-            placed = possible = 0
-            for vertex in range(len(domains)):
-                placed += masses[vertex] * (domains[vertex] == 1 << label)
-                possible += masses[vertex] * (domains[vertex] >> label & 1)
-            possible -= placed
-            least, most = max(graph.least[label] - placed, 0), min(graph.most[label] - placed, possible)
-            if least > most:
-                return -1
-            room[LEAST, label], room[MOST, label] = least, most
-            room[PLACED, label], room[POSSIBLE, label] = placed, possible
-            spare, surplus = spare - least, surplus + most
-            tight |= possible > 0 and heaviest > min(most, possible - least)
-        counters[STEPS] += len(domains) * (k + 1)
-        if min(spare, surplus) < 0:
-            return -1
-        before = counters[CHANGES]
-        for vertex in range(len(domains) if tight else 0):
-            domain = mask = domains[vertex]
-            for label in range(k if undecided(domain) else 0):
-                if masses[vertex] > room[MOST, label]:
-                    mask &= ~(1 << label)
-                if domain >> label & 1 and room[POSSIBLE, label] - masses[vertex] < room[LEAST, label]:
-                    mask &= 1 << label
-            if mask != domain:
-                restrict(domains, trail, counters, vertex, mask)
-        if counters[CHANGES] == before:
-            return free
-
-
-@kernel(no_cpython_wrapper=True)
 def dearest_loads(room: Integers, free: int, prices: Floats, loads: Integers) -> float:
     """Share out the undecided mass so that it costs most at these prices per unit, and return that cost."""
     for label in range(len(loads)):
@@ -207,12 +166,17 @@ def _choose_vertex(graph: Minor, tree: Tree, shares: NDArray[np.float32], unit: 
     starts, heads, weights, domains = graph.starts, graph.heads, graph.weights, tree.domains
     n, k, order = len(domains), len(graph.most), np.empty(len(domains), np.int32)
     distances, doubts = np.empty(n, np.int32), np.empty(n, np.float32)
-    settled = np.int64(0)
+    settled, kept = np.int64(0), (1 << graph.kept) - 1
+    strengths = np.empty(n, np.int64)  # An edge counts for no more than it takes to remove its other end.
     for vertex in range(n):
         largest: Any = np.float32(0)
         for label in range(k):
             largest = max(largest, shares[label, vertex])
         doubts[vertex], distances[vertex] = max(1 - largest, 1e-6), n
+        strengths[vertex] = 2**60 * undecided(domains[vertex])
+        if domains[vertex] > kept and len(graph.costs):
+            price = np.int64(unit * min(graph.masses[vertex] / graph.most[-1], _HEAVY))
+            strengths[vertex] = min(strengths[vertex], max(graph.costs[vertex, -1], price))
         order[settled] = vertex
         settled += not undecided(domains[vertex]) or doubts[vertex] < _LEAST_DOUBT
     breadth_first_search(starts, heads, order, settled, distances, n, None)
@@ -221,11 +185,11 @@ def _choose_vertex(graph: Minor, tree: Tree, shares: NDArray[np.float32], unit: 
         if undecided(domains[vertex]):
             degree = 1
             for arc in range(starts[vertex], starts[vertex + 1]):
-                degree += weights[arc] * undecided(domains[heads[arc]])
+                degree += min(weights[arc], strengths[heads[arc]])
             score = min(degree, _HEAVY * unit) * (distances[vertex] + 1) * (doubts[vertex] + 0.1)
             score *= 1 + _MASS * graph.masses[vertex] / graph.most[0]
-            if domains[vertex] >> graph.kept:
-                score *= _REMOVABLE
+            if domains[vertex] > kept:
+                score *= _REMOVABLE if domains[vertex] & kept == kept else _REMOVABLE**2
             if score > best:
                 chosen, best = vertex, score
     tree.counters[STEPS] += 20 * n + 4 * len(heads)
@@ -239,6 +203,9 @@ def branch(graph: Minor, tree: Tree, shares: NDArray[np.float32], unit: float) -
     label = first_set(domains[chosen])
     for other in range(graph.kept):
         if domains[chosen] >> other & 1 and shares[other, chosen] > shares[label, chosen]:
+            label = other
+    for other in range(graph.kept):  # The bound knows least about a set that has no vertex yet.
+        if domains[chosen] >> other & 1 and tree.room[PLACED, label] and not tree.room[PLACED, other]:
             label = other
     orbit = graph.twins[label]
     for vertex in range(len(domains)):

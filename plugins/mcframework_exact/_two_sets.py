@@ -10,6 +10,7 @@ from mcframework.numerics import kernel
 from ._flow_bound import Terms, build_network, force_moves, set_prices, set_terminals
 from ._instance import Floats, Integers, Minor
 from ._prices import choose_prices
+from ._propagation import obeys_rules, propagate
 from ._pseudoflow import DEAD, Network, discharge, relabel_all
 from ._tree import (
     DEPTH,
@@ -25,7 +26,6 @@ from ._tree import (
     copy_row,
     first_set,
     may_go_on,
-    propagate,
     saved_rows,
 )
 
@@ -63,6 +63,7 @@ def prepare(graph: Minor, unit: float) -> tuple[Any, ...]:
     flow, labels, totals, prices = np.split(memory[0], ends[:-1])
     labels, totals = labels.view(np.int8).reshape(count, padded), totals.reshape(count, k + 1)
     labels[1::2], totals[::2, 1], totals[1::2, 2] = 1, graph.masses.sum(), graph.masses.sum()
+    totals[::2, 0], totals[1::2, 0] = graph.costs[:, :2].sum(axis=0)
     cuts = Cuts(labels, totals, prices.view(np.float64), np.zeros(count), np.zeros(count, np.int64))
     return network._replace(flow=flow), terms, cuts, memory, np.zeros(5, np.int64)
 
@@ -138,7 +139,7 @@ def _move_all(graph: Minor, labels: NDArray[np.int8], totals: Integers, wanted: 
     for vertex in range(len(wanted)):
         old, new = labels[vertex], wanted[vertex]
         if old != new:
-            change = 0
+            change = graph.costs[vertex, new] - graph.costs[vertex, old] if len(graph.costs) else 0
             for arc in range(np.uint64(starts[vertex]), np.uint64(starts[vertex + 1])):
                 other = labels[heads[arc]]
                 change += weights[arc] * ((other + new == 1) - (other + old == 1))
@@ -187,9 +188,9 @@ def _find_solution(graph: Minor, tree: Tree, cuts: Cuts, threshold: int) -> bool
         fits = cuts.totals[cut, 0] <= threshold
         for label in range(len(graph.most)):
             fits &= graph.least[label] <= cuts.totals[cut, 1 + label] <= graph.most[label]
-        if fits:
-            for vertex in range(len(tree.solution)):
-                tree.solution[vertex] = cuts.labels[cut, vertex]
+        for vertex in range(len(tree.solution) * fits):
+            tree.solution[vertex] = cuts.labels[cut, vertex]
+        if fits and obeys_rules(graph, tree):
             return True
     return False
 

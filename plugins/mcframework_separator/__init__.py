@@ -15,14 +15,12 @@ from ._task import Labels, Task
 
 __all__ = [
     "Annealing",
-    "Branching",
     "Counting",
     "Enumeration",
     "SeparatorProblem",
     "SeparatorResult",
     "Settings",
     "annealing",
-    "branching",
     "counting",
     "cut_bounds",
     "cut_search",
@@ -95,46 +93,6 @@ class Annealing(_Tuned):
         patience = round(self.settings.patience * math.sqrt(effort))  # The work grows as its square.
         search_by_annealing(task, patience)
         return task.bracket.solution
-
-
-class Branching(_Tuned):
-    declaration = _declare(
-        "Exact search for two sides, bounded by maximum flows",
-        options={
-            "largest_graph": mc.Option(
-                400_000, "The most vertices plus edge ends; one node cannot be interrupted", minimum=0
-            )
-        },
-        searches=True,
-        anytime=True,
-        elastic=True,
-    )
-
-    @mc.hookimpl
-    def lower_bound(
-        self,
-        problem: SeparatorProblem,
-        progress: mc.Progress,
-        options: Mapping[str, Any],
-        rng: np.random.Generator,
-        threads: int,
-        incumbent: Any,
-        warm_start: Any,
-        effort: float,
-        lower: float,
-    ) -> mc.Bound:
-        task = Task(problem, mc.Bracket(problem, progress, incumbent, lower), rng, settings=self.settings)
-        if task.size > options["largest_graph"]:
-            return mc.Bound.skipped(
-                f"the graph has more than {options['largest_graph']:,} vertices and edge ends"
-            )
-        from ._branching import ExactSearch
-
-        search = ExactSearch(task, threads, warm_start)
-        search.close_gap(effort * self.settings.standard_seconds * threads or self.settings.quick_seconds)
-        if effort:
-            search.raise_bound()
-        return task.bracket.bound(finished=False, state=search.state())
 
 
 class Enumeration(_Tuned):
@@ -213,4 +171,4 @@ class SearchByCuts:
 
 
 counting, levels, annealing = Counting(), Levels(), Annealing()
-branching, enumeration, cut_bounds, cut_search = Branching(), Enumeration(), BoundsByCuts(), SearchByCuts()
+enumeration, cut_bounds, cut_search = Enumeration(), BoundsByCuts(), SearchByCuts()

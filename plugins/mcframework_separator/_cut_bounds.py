@@ -121,10 +121,11 @@ class CutBounds:
         return mc.Problem(self.problem.graph, sizes, vertex_weights=False)
 
     def _bound(self, cut: mc.Problem) -> mc.Answer:
-        """Without weights, the separator's own exact searches are faster than those for cuts."""
+        """The exact searches for separators cover all but weights in three or more parts."""
         weighted = self.problem.vertex_weights is not None
+        exact = weighted and self.problem.parts > 2
         answer = self.pose(
-            cut, seconds=self.bracket.remaining, work=self.bracket.work_left, cutoff=1, exact=weighted
+            cut, seconds=self.bracket.remaining, work=self.bracket.work_left, cutoff=1, exact=exact
         )
         if answer.solution is not None and not cut.cut(answer.solution) and weighted:
             self.bracket.offer(answer.solution, [answer])

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 import mcframework as mc
 
 _JUST_BELOW = 1 - 5e-10  # Half of what the core allows between a bound and a value that it proves.
+_JUST_ABOVE = 1 + 1e-11  # Covers the tolerance of limits on decimal weights.
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -125,11 +126,32 @@ class SeparatorProblem(mc.BaseProblem):
 
     def with_removed(self, most: float) -> mc.Problem:
         """Return the cut problem whose partitions of cut 0 are the separators that weigh at most ``most``."""
-        weights = np.ones(self.n) if self.vertex_weights is None else self.vertex_weights
-        # A limit of 0 would keep out the vertices that weigh nothing, too.
-        most = most or weights[weights > 0].min(initial=1.0) / 2
-        sizes = [(0, self.max_side)] * self.parts + [(0, most)]
-        return mc.Problem(self.graph, sizes, vertex_weights=weights, nonempty=True)
+        sizes = [(0, self.max_side)] * self.parts + [(0, self._positive(most))]
+        return mc.Problem(self.graph, sizes, vertex_weights=self._weights, nonempty=True)
+
+    @cached_property
+    def two_sided(self) -> mc.Problem:
+        """The cut problem in which each removed vertex costs its size, and an edge more than any separator.
+
+        Dealt as in ``two_way_limit``, every separator is a partition whose value is its size.
+        """
+        side = self.max_side
+        if self.parts > 2:
+            half = (
+                (self.total + side + 1) // 2 if self.integer_valued else (self.total + side) / 2 * _JUST_ABOVE
+            )
+            side = min((self.parts + 1) // 2 * side, half)
+        sizes, costs = [(0, side), (0, side), (0, self._positive(self.total))], np.zeros((self.n, 3))
+        costs[:, 2], graph = self._weights, self.adjacency * float(self.ceiling or 1)
+        return mc.Problem(graph, sizes, vertex_weights=self._weights, nonempty=True, costs=costs)
+
+    @property
+    def _weights(self) -> NDArray[np.float64]:
+        return np.ones(self.n) if self.vertex_weights is None else self.vertex_weights
+
+    def _positive(self, most: float) -> float:
+        """A limit of 0 would keep out the vertices that weigh nothing, too."""
+        return most or self._weights[self._weights > 0].min(initial=1.0) / 2
 
     def two_way_limit(self, size: int) -> int:
         """Return M such that a separator of at most ``size`` implies one of ``size`` with two sides ≤ M.
@@ -216,7 +238,7 @@ class SeparatorProblem(mc.BaseProblem):
         labels = np.indices([parts + 1] * n, dtype=np.min_scalar_type(parts)).reshape(n, -1)
         for u, v in zip(*sp.triu(self.adjacency).nonzero(), strict=True):
             labels = labels[:, (labels[u] == labels[v]) | (np.maximum(labels[u], labels[v]) == parts)]
-        weights = np.ones(n) if self.vertex_weights is None else self.vertex_weights
+        weights = self._weights
         for part in range(parts):
             members = labels == part
             labels = labels[:, members.any(axis=0) & (weights @ members <= self.max_side * (1 + 1e-9))]

@@ -102,7 +102,7 @@ def test_separators_are_certified(plugins, path):
 @pytest.mark.parametrize(
     ("graph", "plugin", "kind"),
     [
-        (GRID(12, 12), "branching", "sides"),
+        (GRID(12, 12), "branching", "costs"),
         (GRID(14, 14), "flow", "parts"),
         (mc.generators.sparse_random(26, 0.3), "dnn", "stairs"),
     ],

@@ -11,7 +11,8 @@ import scipy.sparse as sp
 import mcframework as mc
 from benchmarks.cpsat_peer import cpsat
 from fakes import plugin
-from limits import ALL_FEATURES, assert_sound, planted
+from forging import assert_certified
+from limits import ALL_FEATURES, EVERY_FEATURE, assert_sound, planted
 from mcframework.plugins.registry import installed
 from mcframework.testing import enumerate_optimum, small_problems
 from mcframework_exact import Exact, Settings, _explorer
@@ -28,16 +29,68 @@ def geometric(n, seed):
     return mc.Graph.of(nx.random_geometric_graph(n, math.sqrt(1.9 / n), seed=seed))
 
 
-@pytest.mark.parametrize("features", [(), ALL_FEATURES[:1], ALL_FEATURES[:2], ALL_FEATURES])
+@pytest.mark.parametrize(
+    "features", [(), ALL_FEATURES[:2], ALL_FEATURES, ("ranges", "allowed", "apart", "costs"), EVERY_FEATURE]
+)
 @pytest.mark.parametrize("grouped", [False, True])
-def test_it_equals_enumeration(features, grouped):
-    exact = Exact(Settings(least_edges=(0.5 if grouped else math.inf,) * 2))
-    for problem in small_problems(70, seed=len(features) + 10 * grouped, largest=8, features=features):
-        best = assert_sound(problem, result := alone(problem, exact))
-        if best == math.inf and not problem.connected:
-            assert result.exists is False
-        elif not problem.connected:
-            assert result.lower == pytest.approx(best, rel=1e-9)
+def test_it_equals_enumeration(features, grouped, tmp_path):
+    exact, path = Exact(Settings(least_edges=(0.5 if grouped else math.inf,) * 2)), tmp_path / "proof"
+    for index, problem in enumerate(
+        small_problems(56, seed=len(features) + 10 * grouped, largest=8, features=features)
+    ):
+        certifying = index % 3 == 0
+        best = assert_sound(
+            problem, result := alone(problem, exact, certificate=path if certifying else None)
+        )
+        assert result.exists is False if best == math.inf else result.optimal
+        if certifying:
+            assert_certified(problem.graph, result, path)
+
+
+@pytest.mark.parametrize("rule", ["allowed", "together", "apart", "costs", "weights", "moves", "connected"])
+@pytest.mark.parametrize("sizes", ["48%..52%,48%..52%,..3%", "30%..36%,30%..36%,30%..36%,0"])
+def test_it_proves_no_more_than_a_planted_partition_that_keeps_the_rule(rule, sizes, tmp_path):
+    """The graph is large enough for groups, and the proof is checked."""
+    rng, parts = np.random.default_rng(len(rule)), sizes.count(",")
+    graph, _, labels = planted(12, parts, 1)
+    pairs = rng.integers(graph.n, size=(12, 2))
+    same = labels[pairs[:, 0]] == labels[pairs[:, 1]]
+    rules = {
+        "allowed": {
+            "allowed": (rng.random((graph.n, parts + 1)) < 0.97) | np.eye(parts + 1, dtype=bool)[labels]
+        },
+        "together": {"together": pairs[same]},
+        "apart": {"apart": pairs[~same]},
+        "costs": {"costs": rng.integers(-2, 3, (graph.n, parts + 1)) * (rng.random((graph.n, 1)) < 0.1)},
+        "weights": {
+            "vertex_weights": np.column_stack((np.ones(graph.n), 1 + 9 * (np.arange(graph.n) % 12 < 3)))
+        },
+        "connected": {"connected": True},
+    }
+    problem = mc.Problem(graph, sizes, **rules.get(rule, {}))
+    if rule == "moves":
+        problem = problem.moving_from(np.where(np.arange(graph.n) % 9, labels, 0), 14)
+    value = problem.objective(problem.check(labels))
+    free, checked = (
+        alone(problem, cutoff=value + 2, certificate=path) for path in (None, tmp_path / "proof")
+    )
+    assert free.lower == free.upper == checked.lower <= value
+    assert_certified(graph, checked, tmp_path / "proof")
+
+
+def test_it_proves_that_pairs_leave_no_partition_at_these_sizes():
+    """The only way to colour an even cycle has equal sets."""
+    problem = mc.Problem(mc.generators.grid(10, 10), [51, 49, 0], apart=[*nx.cycle_graph(100).edges])
+    assert alone(problem).exists is False
+
+
+@pytest.mark.parametrize("scale", [10**13, 10**14])
+def test_a_proof_survives_cuts_that_differ_by_less_than_its_rounding(scale, tmp_path):
+    upper = sp.triu(mc.generators.grid(3, 4).adjacency)
+    upper.data = scale + np.random.default_rng(0).integers(0, 3, upper.nnz)
+    problem = mc.Problem(upper + upper.T, ["3..5"] * 3 + [0], vertex_weights=np.arange(12) % 3)
+    result = alone(problem, certificate=tmp_path / "proof")
+    assert assert_certified(problem.graph, result, tmp_path / "proof").optimal
 
 
 @pytest.mark.parametrize("scale", [5e-321, 1e-170, 0.1, 10**9, 10**14, 1e100])
