@@ -15,7 +15,8 @@ from ._relaxations import RELAXATIONS
 from ._spectral import spectral
 
 _MOST_NESTING = 16  # Of steps other than branches.
-_COUNT_COSTS = ("routing", "search")  # The steps whose value includes the costs. The others bound the cut.
+# The steps whose value includes the costs. The others bound the cut.
+_COUNT_COSTS = ("lifted", "routing", "search", "spectral")
 
 
 def cut_bound(instance: Instance, reader: Reader, nesting: int = 0) -> Value:

@@ -104,6 +104,11 @@ class Instance:
         """At most what any labelling pays in costs."""
         return self.rules.floor(self.labels, self.open)
 
+    def domains(self, vertices: Integers, sets: Integers) -> NDArray[np.bool_]:
+        """Return whether each of the vertices may join each of the sets."""
+        domains = self.rules.domains
+        return np.ones((len(vertices), len(sets)), bool) if domains is None else domains[vertices][:, sets]
+
     def allows(self, labels: Integers) -> bool:
         return self.rules.hold(labels) and self.fits(labels)
 

@@ -1,9 +1,10 @@
 """The semidefinite bounds, with or without non-negativity and cutting planes.
 
-Let y list the free vertices' partition matrix set by set, so that cut = constant + yᵀCy. For any symmetric Z,
-that form is yᵀ(Z − P)y + yᵀPy + yᵀ(C − Z)y, and each term has a bound of its own.
+Let y list the free vertices' partition matrix set by set, so that the objective is constant + yᵀCy. For any
+symmetric Z, that form is yᵀ(Z − P)y + yᵀPy + yᵀ(C − Z)y, and each term has a bound of its own.
 
-1. Each row of the partition matrix is a distribution, so yᵀ(Z − P)y is at least a sum of minima.
+1. Each row of the partition matrix is a distribution, so yᵀ(Z − P)y is at least a sum of minima. They leave
+   out the entries that put a vertex in two sets or outside its domain, or a pair in one set.
 2. P sums planes (b·y − t)(b·y − t − 1) ≥ 0, which hold for whole b, t and y.
 3. yᵀ(C − Z)y ≥ corner + shift·‖y‖², if a matrix that equals the difference on the solutions of y's linear
    equations is semidefinite.
@@ -11,6 +12,8 @@ that form is yᵀ(Z − P)y + yᵀPy + yᵀ(C − Z)y, and each term has a bound
 With ranges or weights there are two more rows, the *fillers*, which turn the limits into equations. The first
 is each set's share of all the room that is left, and the second its share of all that is above the least.
 """
+
+import math
 
 import numpy as np
 
@@ -39,13 +42,19 @@ def lifted(instance: Instance, record: Record, reader: Reader) -> float:
 
     planes, constant = _planes(record, reader, n, k, whole)
     entries = (multiplier - planes).low.reshape(k, n, k, n)
-    minima, own = entries.min(axis=0), np.arange(whole)
-    minima[own, :, own] = np.einsum("ivjv->vij", entries)[own].diagonal(axis1=1, axis2=2)
-    bound = Ball(Ball(minima).sum(0).low.min(axis=0)).sum() - constant
+    domains = instance.domains(free, sets)
+    minima = np.where(zeros := _zeros(instance, free, domains, n), np.inf, entries).min(axis=0)
+    if (impossible := zeros.all(axis=0).any(axis=0)).all(axis=0).any():
+        return math.inf
+    sums = Ball(np.where(impossible, 0, minima)).sum(0).low
+    bound = Ball(np.where(impossible, np.inf, sums).min(axis=0)).sum() - constant
 
     adjacency, linear = np.zeros((n, n)), np.zeros((k, n))
     adjacency[:whole, :whole] = instance.adjacency[free][:, free].toarray()
-    linear[:, :whole] = fold(instance.adjacency, instance.labels, free, sets, instance.apart).low.T
+    paid, surcharges = _costs(instance, free, sets, domains)
+    linear[:, :whole] = (
+        fold(instance.adjacency, instance.labels, free, sets, instance.apart) + surcharges
+    ).low.T
     corner, shift = float(record.number("corner")), float(record.number("shift"))
     form = Ball(np.kron(instance.apart(sets[:, None], sets), adjacency)) * 0.5 - multiplier
     form += np.diag((Ball(linear.ravel()) - shift).low)
@@ -56,8 +65,33 @@ def lifted(instance: Instance, record: Record, reader: Reader) -> float:
     require(
         _on_face(bordered, _equations(instance, free, sets, n, first)), "a multiplier is not dual feasible"
     )
-    bound = bound + corner + Ball(shift) * (n if shift < 0 else whole)
+    bound = bound + paid + corner + Ball(shift) * (n if shift < 0 else whole)
     return float((bound + Ball.rounded(float(instance.known_cut()))).low)
+
+
+def _zeros(instance: Instance, free: np.ndarray, domains: np.ndarray, n: int) -> np.ndarray:
+    """Return whether y[i, u]·y[j, v] is 0 for every labelling."""
+    (whole, k), pairs = domains.shape, instance.rules.pairs
+    outside = np.pad(~domains.T, ((0, 0), (0, n - whole)))
+    zeros, own = outside[:, :, None, None] | outside, np.arange(whole)
+    zeros[:, own, :, own] |= ~np.eye(k, dtype=bool)
+    tails, heads = np.searchsorted(free, pairs[(instance.labels[pairs] < 0).all(axis=1)]).T
+    for label in range(k):
+        zeros[label, tails, label, heads] = zeros[label, heads, label, tails] = True
+    return np.asarray(zeros)
+
+
+def _costs(
+    instance: Instance, free: np.ndarray, sets: np.ndarray, domains: np.ndarray
+) -> tuple[Ball, Floats]:
+    """Return the least that the vertices pay, and at most what a free one pays beyond that in its domain."""
+    if (costs := instance.rules.costs) is None:
+        return Ball(0.0), np.zeros(domains.shape)
+    own, fixed = costs[free][:, sets], instance.labels >= 0
+    least = np.where(domains, own, np.inf).min(axis=1)
+    beyond = (Ball(own) - least[:, None]).low.clip(0)
+    paid = Ball(np.append(least, costs[fixed, instance.labels[fixed]])).sum()
+    return paid, np.minimum(beyond, beyond[domains].max(initial=0))
 
 
 def _planes(record: Record, reader: Reader, n: int, k: int, whole: int) -> tuple[Floats, Ball]:

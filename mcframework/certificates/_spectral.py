@@ -1,8 +1,8 @@
 """The eigenvalue bounds, with any diagonal, a tangent plane, and weights changed by triangle inequalities.
 
 Let X be the free vertices' n × k partition matrix, m the sizes, and B the coupling of the sets, whose
-diagonal is 0. With G = C − Diag(d) for the weights C, the cut is at least constant + ⟨linear, X⟩ +
-½ trace(GXBXᵀ). Put X = D + emᵀ/n if ``centred``, and else X = D; only ½ trace(GDBDᵀ) is then not linear in X.
+diagonal is 0. With G = C − Diag(d) for the weights C, the objective is at least constant + ⟨linear, X⟩
++ ½ trace(GXBXᵀ). Put X = D + emᵀ/n if ``centred``, or else X = D; only ½ trace(GDBDᵀ) is not linear in X.
 
 The file's directions T and couplings λ give B ≈ T Diag(λ) Tᵀ. So that trace is Σ λᵢzᵢᵀGzᵢ with zᵢ = Dtᵢ, up
 to the residual's norm times ‖G‖n. The Gram matrix Γ of the zᵢ is the same for every partition. Given
@@ -11,9 +11,10 @@ is semidefinite for the shifts sᵢ below. So it lies above its tangent at any y
 
     Σ λᵢzᵢᵀGzᵢ ≥ Σ (2yᵢᵀQᵢzᵢ − yᵢᵀQᵢyᵢ + sᵢΓᵢᵢ) − ‖Γ‖ Σ wⱼ‖pⱼ‖².
 
-What is left is linear in X, and any prices for the sets bound it.
+What is left is linear in X, and any prices for the sets bound it: each group pays its least in its domain.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,8 @@ def spectral(instance: Instance, record: Record, reader: Reader) -> float:
     among = weights[fixed][:, fixed].tocoo()
     bound += (Ball(among.data) * coupling(labels[fixed][among.row], labels[fixed][among.col])).sum() / 2
     bound -= charges[labels == removed].sum()
+    if (table := instance.rules.costs) is not None:
+        bound += Ball(table[fixed, labels[fixed]]).sum()
 
     inner, diagonal = weights[free][:, free], record.floats("diagonal", (n,))
     sizes, B = room.most[sets].astype(float), coupling(sets[:, None], sets)
@@ -78,14 +81,30 @@ def spectral(instance: Instance, record: Record, reader: Reader) -> float:
         slopes = slopes.centred() if centred else slopes
 
     prices = record.floats("prices", sizes.shape)
-    for block in np.array_split(np.arange(n), 1 + n * len(sets) // _BLOCK_ENTRIES):
+    groups, blocks = instance.rules.groups, 1 + n * len(sets) // _BLOCK_ENTRIES
+    for block in np.array_split(np.arange(n), blocks if groups is None else 1):
         costs = row_sums[block, None] * exposure - charges[free[block], None] * (sets == removed) - prices
         if fixed.any():
             costs += fold(weights, labels, free[block], sets, coupling)
         if slopes is not None:
             costs += slopes[block] @ T.T
-        bound += Ball(costs.low.min(axis=1)).sum()
+        if table is not None:
+            costs += table[free[block]][:, sets]
+        leaders = free[block]
+        if groups is not None:
+            first, costs = _summed(groups[free], costs)
+            leaders = free[first]
+        if not (domains := instance.domains(leaders, sets)).any(axis=1).all():
+            return math.inf
+        bound += Ball(np.where(domains, costs.low, np.inf).min(axis=1)).sum()
     return float((bound + (Ball(prices) * sizes).sum()).low)
+
+
+def _summed(keys: Any, rows: Ball) -> tuple[Any, Ball]:
+    """Return where each distinct key first occurs, and the sum of its rows."""
+    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    members = sp.csr_array((np.ones(len(keys)), (places, np.arange(len(keys)))), (len(first), len(keys)))
+    return first, product(members, rows)
 
 
 def _envelope(
@@ -123,8 +142,6 @@ def _reweighted(instance: Instance, record: Record, farthest: float) -> tuple[sp
     centres, lefts, rights = record.integers("triangles", (None, 3), 0, n - 1).T
     tails, heads = record.integers("pairs", (None, 2), 0, n - 1).T
     amounts, changes = record.floats("amounts", centres.shape, 0), record.floats("adjustments", tails.shape)
-    unknown = np.minimum(labels[tails], labels[heads]) < 0
-    extremes = instance.apart(labels[tails], labels[heads]) | (unknown & (changes > 0))
     alive = np.maximum(labels[edges.row], labels[edges.col]) < instance.removed
     rows = np.concatenate((edges.row[alive], lefts, centres, centres, tails))
     columns = np.concatenate((edges.col[alive], rights, lefts, rights, heads))
@@ -136,4 +153,29 @@ def _reweighted(instance: Instance, record: Record, farthest: float) -> tuple[sp
     error = Ball(np.abs(terms)).sum() * gamma(np.bincount(rows).max(initial=0))
     charges = product(weights.maximum(0), np.ones(n)) * farthest
     charges += Ball.rounded(sums := np.bincount(centres, amounts, n), gamma(len(amounts)) * sums)
-    return weights, charges, -error - (Ball(changes) * extremes).sum()
+    most, refunds = _adjusted(instance, tails, heads, changes)
+    return weights, charges - refunds, -error - most
+
+
+def _adjusted(instance: Instance, tails: Any, heads: Any, changes: Floats) -> tuple[Ball, Ball]:
+    """Return the most that adjustments add to the cut, and by how much less if each vertex is removed.
+
+    All pairs between two groups have the same x. It is 0 within a group. Between groups that lie apart it is
+    1, less 1 for each that is removed.
+    """
+    n, labels, rules, sums = instance.n, instance.labels, instance.rules, Ball(changes)
+    groups = np.arange(n) if rules.groups is None else np.unique(rules.groups, return_inverse=True)[1]
+
+    def keys(one: Any, other: Any) -> Any:
+        return np.minimum(groups[one], groups[other]) * n + np.maximum(groups[one], groups[other])
+
+    if rules.groups is not None:
+        first, sums = _summed(keys(tails, heads), sums)
+        tails, heads = tails[first], heads[first]
+    unknown = (np.minimum(labels[tails], labels[heads]) < 0) & (groups[tails] != groups[heads])
+    separated = unknown & np.isin(keys(tails, heads), keys(*rules.pairs.T))
+    certain = separated | instance.apart(labels[tails], labels[heads])
+    most = sums[certain].sum() + Ball(sums[unknown & ~separated].high.clip(0)).sum()
+    ends, count = np.append(tails[separated], heads[separated]), np.count_nonzero(separated)
+    incidence = sp.csr_array((np.ones(2 * count), (ends, np.tile(np.arange(count), 2))), (n, count))
+    return most, product(incidence, sums[separated])

@@ -39,7 +39,7 @@ declaration = mc.Declaration(
     estimate=estimate,
     instead="qp",
     counts_work=True,
-    features=("ranges", "vertex_weights"),
+    features=("ranges", "vertex_weights", "allowed", "apart", "costs"),
 )
 
 
@@ -55,7 +55,8 @@ def lower_bound(
     """Naming ``incumbent`` makes it wait for a first partition, so that it can add planes from the start."""
     lifting = Lifting(problem)
     if lifting.trivial:
-        return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0)
+        found: dict[str, Any] = {"bound_if": lifting.reduction.trivial_bound_if, "proof": mc.Proof("fixed")}
+        return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0, **found)
     from ._solve import solve
     from ._termination import Termination
 

@@ -8,6 +8,18 @@ from mcframework.numerics.lifting import Inequalities
 
 Array = NDArray[np.floating]
 
+_BARRED = -1e30  # A lift so low keeps an entry at 0, at no cost to the loops.
+
+
+def lift_of(cuts: Inequalities, ruled_out: NDArray[np.bool_] | None, like: Array) -> Array:
+    """Return what ``project_entries`` adds to T: the planes' matrix, and the bar on entries ruled out."""
+    lift = (
+        cuts.matrix(len(like)).astype(like.dtype) if len(cuts.offsets) else np.zeros(like.shape, like.dtype)
+    )
+    if ruled_out is not None:
+        lift[ruled_out] = _BARRED
+    return lift
+
 
 @kernel(fastmath=True)
 def project_nearby(
@@ -61,18 +73,20 @@ def project_entries(point: Array, lift: Array, Y: Array, n: int, fillers: int) -
         for column in range(size):
             Y[row, column] = max(point[row, column] + lift[row, column], zero)
     for vertex in range(n - fillers):
-        missing = 1.0
+        missing, sets = 1.0, 0
         for row in range(vertex, size, n):
-            missing -= point[row, row] + lift[row, row]
+            if lift[row, row] > _BARRED / 2:
+                missing, sets = missing - point[row, row] - lift[row, row], sets + 1
         for row in range(vertex, size, n):
             for column in range(vertex, size, n):
                 Y[row, column] = zero
-            Y[row, row] = point[row, row] + lift[row, row] + missing * n / size
+            if lift[row, row] > _BARRED / 2:
+                Y[row, row] = point[row, row] + lift[row, row] + missing / sets
 
 
 @kernel(fastmath=True, no_cpython_wrapper=True)
 def _project_onto_cuts(Y: Array, lift: Array, cuts: Inequalities) -> None:
-    """One cycle of Dykstra's method, which goes on from the last step's. ``lift`` stays ``cuts.matrix``."""
+    """One cycle of Dykstra's method, which goes on from the last step's. ``lift`` stays ``lift_of``."""
     entries, signs, offsets, multipliers = cuts
     for cut in range(len(offsets)):
         width, offset = entries.shape[1], offsets[cut]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import attrs
+import numpy as np
 
 import mcframework as mc
 from mcframework.numerics.lifting import Lifting, proof_seconds
@@ -16,6 +17,7 @@ from ._state import State, centre, inherit
 from ._termination import Termination
 
 _RIGOROUS = mc.Guarantee.RIGOROUS
+_UNHURRIED = (mc.Status.CONVERGED, mc.Status.ITERATION_LIMIT)  # Only then is a strong ``bound_if`` wanted.
 _SETTLING_STEPS = 8  # The penalty is left alone for this many steps. A warm start is worth as many.
 _PROOFS_PER_EXACT_STEP = 3  # The time of an exact step with its proof, until one has been timed.
 _LARGEST_FOR_CUTS = 600  # The lifted order, whose cube the search for triangles takes.
@@ -30,6 +32,8 @@ def solve(
     reserve = _PROOFS_PER_EXACT_STEP * proof_seconds(lifting.face.order)
     if progress.remaining < reserve:
         return mc.Bound(bounds[-1], _RIGOROUS, mc.Status.TIME_LIMIT, iterations=0)
+    if progress.store:  # The cost, as the multiplier, proves that much.
+        progress(bounds[-1], _RIGOROUS, proof=partial(lifting.proof, lifting.cost))
 
     def cutting() -> bool:
         aimed = termination.cutoff < min(lifting.reduction.problem.ceiling - 1, math.inf)
@@ -61,10 +65,7 @@ def solve(
             None,
         )
         if status:
-            state = State.of(lifting, splitting, step.R)
-            return mc.Bound(
-                bounds[-1], _RIGOROUS, status, message=message, iterations=iterations, state=state
-            )
+            break
         if steps > _SETTLING_STEPS:
             splitting.adapt(step, (bound - lifting.reduction.constant) / lifting.unit)
         if steps >= due and cutting():
@@ -74,6 +75,13 @@ def solve(
                 break
             splitting.cheap_step()
             iterations += 1
+    found: dict[str, Any] = {"state": State.of(lifting, splitting, step.R)}
+    del splitting
+    found["bound_if"] = lifting.reduction.trivial_bound_if
+    if status in _UNHURRIED and not progress.remaining < _RESERVE_FACTOR * reserve:
+        found["bound_if"] = np.maximum(found["bound_if"], lifting.bound_if(step.multiplier, step.cuts))
+    found["details"] = lifting.details(Y=step.R, Z=np.multiply(step.multiplier, lifting.unit, dtype=float))
+    return mc.Bound(bounds[-1], _RIGOROUS, status, message=message, iterations=iterations, **found)
 
 
 def _round_length(steps: int) -> int:

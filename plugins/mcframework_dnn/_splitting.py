@@ -19,7 +19,7 @@ from numpy.typing import DTypeLike
 from mcframework.numerics.lifting import Inequalities, Lifting
 
 from ._cone import Cone
-from ._kernels import Array, advance
+from ._kernels import Array, advance, lift_of
 
 _RELAXATION = 1.7  # γ. The method converges below 2, and over-relaxation speeds it up.
 _SINGLE_PRECISION_RESIDUAL = 1e-5  # About a hundred rounding errors of single precision.
@@ -83,11 +83,7 @@ class Splitting:
         self.point = np.subtract(self.Y, scaled, dtype=precision, order="C")
         self._cost = np.divide(self._lifting.cost, penalty, dtype=precision)
         self._reflection = 2 * self.Y - self.point - self._cost
-        self._lift = (
-            self.cuts.matrix(len(Y)).astype(precision)
-            if len(self.cuts.offsets)
-            else np.zeros(Y.shape, precision)
-        )
+        self._lift = lift_of(self.cuts, self._lifting.ruled_out, self.Y)
 
     def adapt(self, step: Measures, proved: float) -> None:
         """Move the penalty a little towards balance, and keep Y and Z. ``proved`` bounds ⟨C, Y⟩."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mcframework.numerics.lifting import Ancestor, Inequalities, Lifting, vertex_blocks
 
-from ._kernels import Array, project_entries
+from ._kernels import Array, lift_of, project_entries
 from ._separation import WIDTH
 from ._splitting import PENALTY_RANGE, Iterate, Splitting
 
@@ -18,7 +18,7 @@ _LEAST_FIRST_PENALTY = 0.1  # Over that trace too. It serves a cost that is line
 
 @attrs.frozen(eq=False)
 class State:
-    """The last iterate, in 4 (nk)² bytes.
+    """The last iterate, in 4 (nk)² bytes, or 5 with rules.
 
     Attributes:
         point: T = Y − Z / ρ.
@@ -30,12 +30,14 @@ class State:
     point: NDArray[np.float32]
     penalty: float
     cuts: Inequalities
+    ruled_out: NDArray[np.bool_] | None
     approximations: list[NDArray[np.float64]]
 
     @classmethod
     def of(cls, lifting: Lifting, splitting: Splitting, R: Array) -> "State":
         point, penalty = splitting.point.astype(np.float32), splitting.penalty * lifting.unit
-        return cls(Ancestor.of(lifting.reduction), point, penalty, splitting.cuts, lifting.approximations(R))
+        ancestor = Ancestor.of(lifting.reduction)
+        return cls(ancestor, point, penalty, splitting.cuts, lifting.ruled_out, lifting.approximations(R))
 
 
 def centre(lifting: Lifting) -> Iterate:
@@ -56,7 +58,7 @@ def inherit(lifting: Lifting, state: Any) -> Iterate | None:
     # Fixings can remove all the heavy edges. What the parent knew of the rest is then noise.
     if descent is None or not PENALTY_RANGE[0] <= penalty <= PENALTY_RANGE[1]:
         return None
-    Y, lift = np.empty_like(state.point), state.cuts.matrix(len(state.point)).astype(np.float32)
+    Y, lift = np.empty_like(state.point), lift_of(state.cuts, state.ruled_out, state.point)
     project_entries(state.point, lift, Y, len(descent.free), lifting.fillers)
     Z = (Y - state.point) * penalty
     # C − Z keeps its value on the smaller face, so the bound starts at the parent's. The fixed rows of Z

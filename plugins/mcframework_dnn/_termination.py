@@ -43,7 +43,7 @@ class Termination:
         value = constant + unit * (step.objective + 2 * abs(step.correction))
         settled = abs(value - best) <= allowance and step.residual <= _RESIDUAL_FACTOR * self.tolerance
         rise, gap = best - bounds[-3:][0], constant + unit * _rounded_cost(lifting, step) - best
-        closed = gap <= (min(allowance, 0.5) if lifting.reduction.problem.graph.integral else allowance)
+        closed = gap <= (min(allowance, 0.5) if lifting.reduction.problem.integer_valued else allowance)
         if cutting:  # Each round of planes raises the value, so only the bound's own progress tells.
             rise = best - bounds[-_ROUNDS_WITH_CUTS:][0] if steps >= _STEPS_WITH_CUTS else math.inf
             settled, value = True, math.inf

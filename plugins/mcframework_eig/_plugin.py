@@ -96,7 +96,12 @@ def declare(summary: str, gamma: float, estimate: Callable[[mc.Problem], mc.Esti
         "max_iterations": mc.Option(1000, "block products in the search, and in each check", minimum=1),
     }
     return mc.Declaration(
-        summary=summary, options=options, estimate=estimate, instead="flow", counts_work=True
+        summary=summary,
+        options=options,
+        estimate=estimate,
+        instead="flow",
+        counts_work=True,
+        features=["costs"],
     )
 
 
@@ -121,9 +126,9 @@ def _best_of(
             status, iterations = solution.spectrum.status, iterations + max(solution.iterations, 1)
         else:
             break
-    details: dict[str, Any] = {"iterations": iterations or None, "state": best}
-    details["proof"] = partial(spectral_proof, reduction, best) if progress.store else None
-    return mc.Bound(best.value, best.spectrum.guarantee, status, **details)
+    fields: dict[str, Any] = {"iterations": iterations or None, "state": best, "details": best.details()}
+    fields["proof"] = partial(spectral_proof, reduction, best) if progress.store else None
+    return mc.Bound(best.value, best.spectrum.guarantee, status, **fields)
 
 
 def _suffices(spectrum: Spectrum, relaxation: Relaxation, options: Mapping[str, Any]) -> bool:

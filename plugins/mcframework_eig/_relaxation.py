@@ -22,7 +22,7 @@ positive one with the bottom, so it can only fall when safe limits take the plac
 Rounding. The computed eigenvalues of B̃ or B̂ are within ``weight_error`` of the true ones, by the
 worst-case analysis of LAPACK, which costs at most that times Σ|limit|. The constant and every cost is a sum
 of fewer than 2n + k terms (n before fixing). A partition takes one cost per row, and Bm ≤ n, so the terms'
-absolute values add up to less than constant + Σ linear + 2 Σ (degree + |d|), on which the margin is taken.
+absolute values add up to less than |constant| + Σ linear + 2 Σ (degree + |d|), on which the margin is taken.
 A product that underflows errs by up to u times the least normal number instead, so that number is added.
 """
 
@@ -114,7 +114,7 @@ def relax(reduction: Reduction, coupling: Coupling, degrees: Array, diagonal: Ar
     else:
         linear, labels = minimise_rank_one(row_sums, exposure, sizes)
     centre = float(row_sums.sum() * (exposure @ sizes)) / max(2 * reduction.n, 1)
-    magnitude = reduction.constant + anchored
+    magnitude = abs(reduction.constant) + anchored
     if coupling.negative:
         magnitude += 2 * float(degrees.sum() + np.abs(diagonal).sum()) + sys.float_info.min
     margin = rounding_margin(magnitude, 2 * reduction.problem.n + reduction.k)

@@ -1,5 +1,8 @@
 """A relaxation together with its spectrum: the state that rounding and later calls start from."""
 
+import copy
+from typing import Any
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +44,17 @@ class Solution:
         value = relaxation.value(spectrum.limits)
         vertices, sets = reduction.vertices, reduction.sets
         return cls(projected, vertices, sets, relaxation, spectrum, value, pulls, spectrum.iterations)
+
+    def details(self) -> dict[str, Any]:
+        """Return copies, as a later call may rest its proof on the state."""
+        found = {
+            "vertices": self.vertices,
+            "diagonal": self.relaxation.diagonal,
+            "eigenvalues": self.spectrum.values,
+            "eigenvectors": self.spectrum.vectors,
+            "set_eigenvalues": self.relaxation.coupling.weights,
+        }
+        return {name: copy.copy(array) for name, array in found.items()}
 
     def spectrum_for(self, vertices: NDArray[np.int64], relaxation: Relaxation) -> Spectrum | None:
         """Return the part of the spectrum that another relaxation on the same graph needs, if it is here."""

@@ -43,6 +43,7 @@ class InteriorPoint:
             },
             estimate=self._estimate,
             instead=self._relaxation,
+            features=["costs"],
         )
 
     @property
@@ -96,10 +97,11 @@ class InteriorPoint:
                 status = mc.Status.CONVERGED
             if status is None and iteration >= options["max_iterations"]:
                 status = mc.Status.ITERATION_LIMIT
-        state = lifting.approximations(model.lifted()) if iteration else None
-        return mc.Bound(
-            best, mc.Guarantee.RIGOROUS, status, message=message, iterations=iteration, state=state
-        )
+        found: dict[str, Any] = {}
+        if iteration:
+            Y, Z = model.lifted(), model.multiplier() * (lifting.unit / 2)
+            found = {"state": lifting.approximations(Y), "details": lifting.details(Y=Y, Z=Z + Z.T)}
+        return mc.Bound(best, mc.Guarantee.RIGOROUS, status, message=message, iterations=iteration, **found)
 
     @mc.hookimpl
     def approximate_X(self, state: list[NDArray[np.float64]] | None) -> list[NDArray[np.float64]] | None:

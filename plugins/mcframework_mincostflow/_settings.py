@@ -5,7 +5,7 @@ import attrs
 
 @attrs.frozen(kw_only=True)
 class Settings:
-    """Without weights they change the time that it takes, and not how near the partition is.
+    """Without weights, groups or pairs they change the time that it takes, and not how near the partition is.
 
     Attributes:
         few_arcs: OR-Tools solves a network this small at once, so pricing would not pay.
@@ -13,7 +13,7 @@ class Settings:
         arcs_per_misplaced: A misplaced vertex may have to move others in turn.
         arc_growth: Geometric, so that all failed attempts together cost less than the last.
         sweeps: Coordinate ascent can stall, and more arcs then do the rest.
-        packing_steps: With weights. There may be many an X to round, and the run searches further if all
+        packing_steps: With those. There may be many an X to round, and the run searches further if all
             fail.
     """
 

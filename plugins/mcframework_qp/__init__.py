@@ -1,6 +1,8 @@
 """The ``qp`` plugin: the convex quadratic programming bound, by Frank–Wolfe with corrective steps."""
 
+import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import attrs
@@ -14,9 +16,11 @@ from ._estimate import estimate, step_seconds
 from ._frank_wolfe import minimise
 from ._relaxation import Relaxation, set_spectrum
 from ._settings import DEFAULTS, Settings
+from ._tightening import tighten
 
 __all__ = ["QP", "Settings", "approximate_X", "declaration", "lower_bound"]
 
+_RIGOROUS = mc.Guarantee.RIGOROUS
 
 declaration = mc.Declaration(
     summary="convex QP bound, by Frank–Wolfe",
@@ -31,6 +35,7 @@ declaration = mc.Declaration(
     estimate=estimate,
     instead="projeig-A",
     counts_work=True,
+    features=("allowed", "together", "apart", "costs"),
 )
 
 
@@ -62,24 +67,19 @@ class QP:
     ) -> mc.Bound:
         """Return the best bound from the tangent planes at the iterates."""
         reduction = reduce_problem(problem)
-        if reduction.k <= 1:
-            state = _State(reduction.expand(reduction.uniform()))
-            return mc.Bound(reduction.trivial_bound, mc.Guarantee.RIGOROUS, state=state)
+        trivial = partial(mc.Bound, reduction.trivial_bound, _RIGOROUS, bound_if=reduction.trivial_bound_if)
+        if reduction.k <= 1 or reduction.trivial_bound == math.inf:
+            proof = mc.Proof("fixed") if reduction.k <= 1 else mc.Proof("spectral", {"folded": 1})
+            return trivial(state=_State(reduction.expand(reduction.uniform())), proof=proof)
 
         sets = set_spectrum(reduction)
         envelope = None if warm_start is None else warm_start.envelope
-        if envelope is None or not envelope.serves(reduction, sets.negative):
-            try:
+        try:
+            reduction = tighten(reduction, sets, rng, threads, progress, self.settings)
+            if envelope is None or not envelope.serves(reduction, sets.negative):
                 envelope = find_envelope(reduction, sets.negative, rng, threads, progress, self.settings)
-            except Stopped as stop:
-                message = "stopped before the eigenvalues were proved"
-                return mc.Bound(
-                    reduction.trivial_bound,
-                    mc.Guarantee.RIGOROUS,
-                    stop.args[0],
-                    message=message,
-                    iterations=0,
-                )
+        except Stopped as stop:
+            return trivial(stop.args[0], message="stopped before the eigenvalues were proved", iterations=0)
 
         start = None
         if warm_start is not None and warm_start.X.shape == (problem.n, problem.k):
@@ -93,9 +93,15 @@ class QP:
             progress,
             step_seconds(problem),
         )
-        state = _State(reduction.expand(outcome.X), envelope)
+        details = {"vertices": reduction.vertices, "sets": reduction.sets}
         return mc.Bound(
-            outcome.bound, mc.Guarantee.RIGOROUS, outcome.status, iterations=outcome.iterations, state=state
+            outcome.bound,
+            _RIGOROUS,
+            outcome.status,
+            iterations=outcome.iterations,
+            state=_State(reduction.expand(outcome.X), envelope),
+            bound_if=np.maximum(reduction.expand_bounds(outcome.bound_if), trivial().bound_if),
+            details=details | {"gradient": outcome.gradient, "prices": outcome.prices},
         )
 
     @mc.hookimpl

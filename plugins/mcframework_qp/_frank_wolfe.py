@@ -13,10 +13,11 @@ import attrs
 import numpy as np
 
 import mcframework as mc
-from mcframework.numerics import rounding_margin
-from mcframework.numerics.transportation import project_transportation, solve_transportation
+from mcframework.numerics import Reduction, rounding_margin
+from mcframework.numerics.transportation import deterrent_costs, project_transportation, solve_transportation
 
 from ._envelope import Array
+from ._placements import bounds_if
 from ._relaxation import Point, Relaxation
 
 _MOST_CORRECTIONS = 25  # Between two linear subproblems, so that the bound keeps up with the point.
@@ -30,9 +31,12 @@ _LEAST_SQUARED_MOVE = 1e-22  # Per row. A shorter move is rounding error, and sa
 
 @attrs.frozen(eq=False)
 class Outcome:
-    """The best bound, and the last point."""
+    """The best plane's bound, gradient and prices, all planes' best ``bound_if``, and the last point."""
 
     bound: float
+    gradient: Array
+    prices: Array
+    bound_if: Array
     X: Array
     status: mc.Status
     iterations: int
@@ -47,35 +51,60 @@ def minimise(
     step_seconds: float = 0.0,
 ) -> Outcome:
     """Bound the relaxation's minimum, first at the centre and then from ``start``, if there is one."""
-    centre, sizes = relaxation.at(relaxation.centre), relaxation.sizes
-    descent = _Descent(relaxation, centre, centre)
+    reduction, sizes, centre = relaxation.reduction, relaxation.sizes, relaxation.at(relaxation.centre)
+    inside = centre if reduction.allowed is None else relaxation.at(_project(reduction, centre.X)[0])
+    descent, bound_if = _Descent(relaxation, inside, inside), np.full(centre.X.shape, -np.inf)
     best, first_gap, prices, iteration, status = -math.inf, 0.0, None, 0, None
     while True:
-        iteration, point = iteration + 1, descent.point
-        vertex = solve_transportation(point.gradient, sizes, prices)
+        iteration, point = iteration + 1, descent.point if iteration else centre
+        vertex = solve_transportation(costs := _costs(reduction, point), sizes, prices)
         bound, prices = point.intercept + vertex.bound, vertex.prices
-        proof = partial(relaxation.proof, point.X, prices, bound) if bound > best else None
-        best = max(best, bound - rounding_margin(abs(bound), 1))
-        first_gap = first_gap or point.value - best
+        bound, proof = bound - rounding_margin(abs(bound), 1), None
+        if bound > best or iteration == 1:
+            best, plane, proof = (
+                bound,
+                (point.gradient, prices),
+                partial(relaxation.proof, point.X, prices, bound),
+            )
+        np.maximum(bound_if, bounds_if(reduction, bound, costs - prices), out=bound_if)
+        gap = descent.point.value - best
+        first_gap = first_gap or gap
 
         progress.work += 2 * step_seconds
         status = progress(best, mc.Guarantee.RIGOROUS, iteration=iteration, proof=proof) or status
-        allowed_gap = tolerance * max(abs(best), first_gap) + _MARGINS_IN_GAP * point.margin
-        if status is None and point.value - best <= allowed_gap:
+        allowed_gap = (
+            tolerance * max(abs(best - reduction.problem.floor), first_gap) + _MARGINS_IN_GAP * point.margin
+        )
+        if status is None and gap <= allowed_gap:
             status = mc.Status.CONVERGED
         if status is None and iteration >= max_iterations:
             status = mc.Status.ITERATION_LIMIT
         if status is not None:
-            return Outcome(best, point.X, status, iteration)
+            return Outcome(best, *plane, bound_if, descent.point.X, status, iteration)
 
         descent.step_towards(np.eye(len(sizes))[vertex.labels])
         if iteration == 1 and start is not None:
-            descent.step_towards(project_transportation(start, sizes)[0])
+            descent.step_towards(_project(reduction, start)[0])
         for _ in range(min(2 + 2 * iteration, _MOST_CORRECTIONS)):  # Few at first, for an early bound.
             descent.correct()
             progress.work += step_seconds
             if status := progress():
                 break
+
+
+def _costs(reduction: Reduction, point: Point) -> Array:
+    """Return the gradient, with a fine that takes the bound past the ceiling if no partition can avoid it."""
+    if reduction.allowed is None:
+        return point.gradient
+    least = point.intercept + float(point.gradient.min(axis=1).sum())
+    return deterrent_costs(point.gradient, reduction.allowed, 2 * abs(reduction.problem.ceiling - least))
+
+
+def _project(reduction: Reduction, Y: Array, prices: Array | None = None) -> tuple[Array, Array]:
+    """Along a cycle of k moves, the slopes of the squared distance exceed those of −Y by at most k."""
+    return project_transportation(
+        -deterrent_costs(-Y, reduction.allowed, reduction.k), reduction.sizes, prices
+    )
 
 
 @attrs.define
@@ -128,6 +157,6 @@ class _Descent:
     def _projected_step(self, X: Array, gradient: Array) -> Array:
         step = gradient - gradient.mean(axis=0)  # The prices would only undo a shift of a column.
         guess = None if self.prices is None else self.prices / self.curvature
-        X, prices = project_transportation(X - step / self.curvature, self.relaxation.sizes, guess)
+        X, prices = _project(self.relaxation.reduction, X - step / self.curvature, guess)
         self.prices = prices * self.curvature
         return X

@@ -4,7 +4,7 @@ Take the reduced problem, with M = Diag(m), the centre X̂ = e mᵀ/n, and W the
 √m of the projected √M B √M, with eigenvalues λ_i. For a partition X, the columns z_i of Z = (X − X̂) M^(−1/2)
 W are orthonormal and ⟂ e, and
 
-    cut = constant − ½ trace(A X̂ B X̂ᵀ) + ⟨linear + A X̂ B, X⟩ + ½ Σ_i λ_i z_iᵀA z_i.
+    objective = constant − ½ trace(A X̂ B X̂ᵀ) + ⟨linear + A X̂ B, X⟩ + ½ Σ_i λ_i z_iᵀA z_i.
 
 Let S = −P Diag(w) Pᵀ, with the envelope's vectors P and any w ≥ 0. The envelope gives Q_i = λ_i A − S − t_i I
 ⪰ 0 on e's complement for
@@ -24,7 +24,7 @@ Rounding. The proof needs only that the computed costs c are near the exact ones
 factors whose absolute values have norms at most 2 (centring), √k (W), ‖y‖_F and N = max|λ|·‖A‖∞ + Σw·‖P‖² +
 max|t|. How far W is from orthonormal eigenvectors ⟂ √m is measured, not assumed. Both relative errors are
 charged on 16k·N·(√k + ‖y‖_F)², which exceeds every term above, with y as it is before centring. The linear
-part adds non-negative numbers, and is charged on its largest possible value.
+part is charged on the largest possible sum of its terms' absolute values.
 """
 
 import math
@@ -38,7 +38,7 @@ import mcframework as mc
 from mcframework.numerics import Reduction, rounding_margin
 from mcframework.numerics.eigen import proof_slack
 
-from ._envelope import Array, Envelope
+from ._envelope import Array, Envelope, absolute_row_sums
 
 DENSE_SHARE = 0.08  # From this density on, BLAS multiplies faster than the sparse product.
 _SPARSE_FROM = 100  # On fewer vertices, the overhead of a sparse product exceeds its saving.
@@ -99,7 +99,7 @@ class Relaxation:
 
     def __init__(self, reduction: Reduction, sets: SetSpectrum, envelope: Envelope) -> None:
         n, k, sizes = reduction.n, reduction.k, reduction.sizes
-        self._envelope = envelope
+        self.reduction, self._envelope = reduction, envelope
         self.sizes, self.centre = sizes, reduction.uniform()
         adjacency = reduction.adjacency
         dense = adjacency.nnz > DENSE_SHARE * n * n or n < _SPARSE_FROM
@@ -113,7 +113,8 @@ class Relaxation:
         traces = self._shifts.sum() - self._weights @ np.square(self._vectors).sum(axis=0)
         self._constant = reduction.constant + float(traces - np.vdot(centre_gradient, self.centre)) / 2
 
-        largest_linear = reduction.constant + 2 * float(self._linear.max(axis=1).sum())
+        terms = abs(reduction.linear) + np.outer(absolute_row_sums(adjacency), reduction.coupling @ sizes / n)
+        largest_linear = abs(reduction.constant) + 2 * float(terms.max(axis=1).sum())
         self._linear_margin = rounding_margin(largest_linear, 2 * reduction.problem.n + n * k)
         norm = np.abs(sets.values).max() * envelope.norm + self._weights.sum() * squared_norm
         norm += np.abs(self._shifts).max()
@@ -142,7 +143,8 @@ class Relaxation:
 
     def proof(self, X: Array, prices: Array, bound: float) -> mc.Proof:
         """Return the tangent plane at ``X``, with prices for its gradient, as a proof for a certificate."""
-        envelope, n, stake = self._envelope, len(X), 2 * bound / (np.abs(self._values).sum() or 1.0)
+        reduction, envelope, n = self.reduction, self._envelope, len(X)
+        stake = 2 * (bound - reduction.problem.floor) / (np.abs(self._values).sum() or 1.0)
         fields = {
             "folded": 1,
             "centred": 1,
@@ -155,6 +157,11 @@ class Relaxation:
             "tangent": (X - self.centre) @ self._basis,
             "prices": prices,
         }
+        if reduction.groups is not None or len(reduction.apart):
+            vertices, matrix = reduction.vertices, reduction.adjacency
+            changes = sp.triu(matrix - reduction.problem.adjacency[vertices][:, vertices], 1, "coo")
+            fields |= {"pairs": vertices[np.column_stack(changes.coords)], "adjustments": changes.data}
+            fields["diagonal"] = -matrix.diagonal()
         return mc.Proof("spectral", fields)
 
 

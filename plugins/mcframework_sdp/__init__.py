@@ -28,6 +28,7 @@ declaration = mc.Declaration(
     estimate=estimate,
     instead="qp",
     counts_work=True,
+    features=["costs"],
 )
 
 

@@ -76,7 +76,9 @@ def solve(
             lagrangian.penalty = max(lagrangian.penalty / _PENALTY_DECAY, lowest)
             if iterations > _RANK_SETTLED:
                 _increase_rank(lifting, lagrangian, rng)
-    return mc.Bound(best, _RIGOROUS, status, iterations=iterations, state=State.of(lifting, lagrangian))
+    state = State.of(lifting, lagrangian)
+    details = lifting.details(factor=state.U.copy(), multipliers=state.multipliers.copy())
+    return mc.Bound(best, _RIGOROUS, status, iterations=iterations, state=state, details=details)
 
 
 def _round_length(iterations: int, order: int) -> int:

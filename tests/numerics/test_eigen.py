@@ -223,7 +223,7 @@ def test_edgeless_graphs(n, method):
         ({"diagonal": [math.nan] * 144}, "NaN"),
         ({"method": "fast"}, "auto, dense, iterative"),
         ({"adjacency": np.eye(3)}, "CSR"),
-        ({"adjacency": -GRAPHS["torus"].adjacency}, "non-negative"),
+        ({"adjacency": math.nan * GRAPHS["torus"].adjacency}, "NaN"),
         ({"adjacency": sp.eye_array(5, format="csr")}, "empty diagonal"),
     ],
 )

@@ -8,6 +8,7 @@ import pytest
 
 import mcframework as mc
 from mcframework.numerics.lifting import Lifting, _lifting, _sphere
+from mcframework.numerics.lifting._entrywise import Entrywise
 from rational import (
     UNIT_ROUNDOFF,
     exact,
@@ -23,6 +24,10 @@ def lifted_vectors(lifting):
     problem = lifting.reduction.problem
     for labels in partitions(problem):
         yield lifting.reduction.restrict(np.eye(problem.k)[labels]).T.ravel().astype(bool)
+
+
+def entrywise(lifting, Z):
+    return Entrywise(np.where(lifting.gangster(), np.inf, Z), lifting.n)
 
 
 def propose(monkeypatch, shift, backoff):
@@ -88,7 +93,8 @@ def test_the_gilmore_lawler_bound_holds_for_every_partition():
         Z = rng.random((12, 12)) + np.where(np.outer(y, y), -2, 1)
         Z += Z.T
         value = exact(Z[np.ix_(y, y)]).sum()
-        assert value - 1e-9 < lifting._gilmore_lawler_bound(Z) <= value
+        assert value - 1e-9 < entrywise(lifting, Z).bound() <= value
+        assert (entrywise(lifting, Z).bounds_if().T.ravel()[y] <= value).all()
 
 
 def test_the_gilmore_lawler_bound_allows_for_sums_that_round_up():
@@ -97,7 +103,8 @@ def test_the_gilmore_lawler_bound_allows_for_sums_that_round_up():
     block = np.zeros((n, n))
     block[0] = block[:, 0] = upward_terms(n)
     value = 2 * exact(block[0]).sum() - 1
-    assert lifting._gilmore_lawler_bound(np.tile(block, (2, 2))) <= value
+    found = entrywise(lifting, np.tile(block, (2, 2)))
+    assert max(found.bound(), found.bounds_if().max()) <= value
 
 
 def test_an_asymmetric_multiplier_counts_by_its_symmetric_part():
@@ -110,7 +117,7 @@ def test_an_asymmetric_multiplier_counts_by_its_symmetric_part():
 @pytest.mark.parametrize("sizes", [[20, 20, 0], [1] * 24], ids=len)
 def test_the_bound_leaves_room_for_the_worst_change_of_basis(sizes, size, monkeypatch):
     """The analysis allows for reflections of lengths n and k, and for products of length nk."""
-    monkeypatch.setattr(Lifting, "_gilmore_lawler_bound", lambda *arguments: 0.0)
+    monkeypatch.setattr(Entrywise, "bound", lambda *arguments: 0.0)
     monkeypatch.setattr(_lifting, "sphere_bound", lambda *arguments: 0.0)
     lifting = Lifting(mc.Problem(1 - np.eye(sum(sizes)), sizes))
     n, k, Z = lifting.n, lifting.k, np.full(lifting.cost.shape, size)

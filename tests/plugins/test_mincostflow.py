@@ -5,6 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 import mcframework as mc
 import mcframework_mincostflow as plugin
+from limits import partitions
 from mcframework.numerics.transportation import solve_transportation
 from mcframework_mincostflow import _nearest
 
@@ -75,3 +76,29 @@ def test_an_X_that_is_not_finite_is_refused(entry):
 
 def test_conformance():
     assert mc.testing.check_plugin("mincostflow")
+
+
+@pytest.mark.parametrize("features", [("allowed",), ("allowed", "ranges")], ids=len)
+def test_the_partition_is_the_nearest_within_the_allowed_sets(features):
+    rng = np.random.default_rng(0)
+    for problem in mc.testing.small_problems(25, features=features, largest=5):
+        every = np.array(partitions(problem), int).reshape(-1, problem.n)
+        for X in rng.normal(size=(4, problem.n, problem.k)):
+            if len(every):
+                assert score(problem, X) == pytest.approx(X[np.arange(problem.n), every].sum(axis=1).max())
+            else:
+                assert plugin.upper_bound(problem, X) is None
+
+
+def test_groups_and_pairs_cost_little_of_the_distance():
+    rng = np.random.default_rng(0)
+    order, X = rng.permutation(600), rng.random((600, 4))
+    rules = {"together": order[:60].reshape(-1, 3), "apart": order[60:120].reshape(-1, 2)}
+    plain = edgeless([200, 200, 150, 50])
+    assert score(mc.Problem(plain.graph, plain.sizes, **rules), X) > 0.95 * score(plain, X)
+
+
+def test_costs_decide_where_X_does_not():
+    costs = np.random.default_rng(0).integers(-9, 9, (8, 3))
+    problem = mc.Problem(sp.csr_array((8, 8)), [3, 3, 2], costs=costs)
+    assert mc.run(problem, ["mincostflow"]).upper == mc.testing.enumerate_optimum(problem)[0]

@@ -29,7 +29,7 @@ def relaxation_of(problem):
 def clique(sizes, weight):
     """Return a problem on a complete graph, and its exact envelope, which has no margin to hide another's."""
     n = sum(sizes)
-    envelope = _envelope.Envelope(np.arange(n), -weight, -weight, np.zeros((n, 0)), np.zeros(0), n * weight)
+    envelope = _envelope.Envelope(b"", -weight, -weight, np.zeros((n, 0)), np.zeros(0), n * weight)
     return mc.Problem(weight * (1 - np.eye(n)), sizes), envelope
 
 
@@ -123,7 +123,7 @@ def test_a_plane_leaves_room_for_the_worst_sum_over_the_vertices():
     """On a perfect matching ‖A‖ = 1, and for a bisection |λ| = n / 2 and ‖y‖ = distance."""
     n, distance = 20_000, 1e6
     reduction = reduce_problem(mc.Problem(sp.kron(sp.eye_array(n // 2), 1 - np.eye(2)), [n // 2, n // 2, 0]))
-    envelope = _envelope.Envelope(np.arange(n), -1.0, 1.0, np.zeros((n, 0)), np.zeros(0), 1.0)
+    envelope = _envelope.Envelope(b"", -1.0, 1.0, np.zeros((n, 0)), np.zeros(0), 1.0)
     relaxation = Relaxation(reduction, set_spectrum(reduction), envelope)
     point = relaxation.at(relaxation.centre + distance * np.tile(np.eye(2) - 0.5, (n // 2, 1)))
     assert point.margin >= n * UNIT_ROUNDOFF * n / 2 * distance**2

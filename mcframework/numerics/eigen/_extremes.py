@@ -44,7 +44,7 @@ def extreme_eigenpairs(
     repeat or cluster.
 
     Args:
-        adjacency: A, as a ``Problem`` has it: symmetric and non-negative, with an empty diagonal.
+        adjacency: A, which is symmetric with an empty diagonal. Its weights may be negative.
         projected: False asks for the eigenpairs of G itself.
         method: ``auto`` is ``dense`` up to 3,000 rows if the deadline allows. A matrix with too few rows for
             ``iterative`` is always solved densely. The arguments below concern the iterative method alone.
@@ -121,12 +121,12 @@ def _request(
     n = adjacency.shape[0]
     if min(largest, smallest) < 0 or largest + smallest > n - projected:
         raise InputError(f"a matrix of order {n - projected} has no {largest} + {smallest} eigenvalues")
-    if adjacency.dtype != np.float64 or not adjacency.data.min(initial=0) >= 0 or adjacency.diagonal().any():
-        raise InputError("eigenpairs need non-negative weights of type float64, and an empty diagonal")
+    if adjacency.dtype != np.float64 or adjacency.diagonal().any():
+        raise InputError("eigenpairs need weights of type float64, and an empty diagonal")
     shifts = np.zeros(n) if diagonal is None else np.asarray(diagonal, dtype=np.float64)
     if shifts.shape != (n,):
         raise InputError(f"the diagonal needs {n} entries, one per vertex, but has shape {shifts.shape}")
-    row_sums = adjacency @ np.ones(n)
+    row_sums = (abs(adjacency) if adjacency.data.min(initial=0) < 0 else adjacency) @ np.ones(n)
     norm = float((row_sums + np.abs(shifts)).max())
     if not norm < 1e200:
         raise InputError("the weights or the diagonal have entries that are NaN, infinite or too large")

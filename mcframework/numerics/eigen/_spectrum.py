@@ -49,7 +49,7 @@ class Request:
     """The matrix G = A − Diag(d), projected or not, and how many eigenvalues to find at each end.
 
     Attributes:
-        row_sums: Ae.
+        row_sums: |A|e.
         norm: The largest absolute row sum of G, which no eigenvalue exceeds in magnitude.
     """
 

@@ -62,4 +62,4 @@ class Ancestor:
 
 
 def _fillers(reduction: Reduction) -> int:
-    return FILLERS if reduction.problem.features else 0
+    return 0 if reduction.exact_sizes else FILLERS

@@ -1,14 +1,14 @@
 """The lifted problem, and the bound that any multiplier proves.
 
 For a partition X of the reduced problem let y = vec(X) and Y = y yᵀ. As X ∘ X = X, the linear term
-sits on the diagonal of the cost C, and cut = constant + unit·yᵀCy. For any symmetric Z,
+sits on the diagonal of the cost C, and the objective is constant + unit·yᵀCy. For any symmetric Z,
 
     yᵀCy = yᵀZy + yᵀ(C − Z)y,
 
 and each term is bounded on its own.
 
-1. If vertex v lies in set j, each vertex u adds to yᵀZy one entry Z[(u, i), (v, j)], with i = j if
-   u = v. So yᵀZy ≥ Σ_v min_j Σ_u min_i of these entries (after Gilmore and Lawler).
+1. ``Entrywise`` bounds yᵀZy, given the entries of Y that are 0: those that put a vertex in two sets or in a
+   forbidden one, or a pair that lies apart in one.
 2. y = V̂z with z = (height, w) and ‖w‖ = radius (see ``Face``), so the second term is at least the minimum of
    zᵀV̂ᵀ(C − Z)V̂z over that sphere, which ``sphere_bound`` bounds with its own margin.
 
@@ -17,14 +17,14 @@ entry of P is a sum with at most 30 terms for each plane, and y has no entry abo
 
 Rounding. Forming C − Z, applying four reflections of length n or k and taking products of length nk with h
 changes the matrix by less than (16 (n + k) + nk)·4u·(‖C‖ + ‖Z‖) in the Frobenius norm, with u = 2⁻⁵³. The
-form then changes by at most ‖y‖² = n times that. The first term is n sums of n entries. ``constant`` and the
-linear term are sums of non-negative weights, at most twice as many in a chain as the graph has vertices. C
-has an entry near 1, so these margins dwarf any underflow.
+form then changes by at most ‖y‖² = n times that. ``constant`` and the linear term err as sums of
+non-negative weights do, at most twice as many in a chain as the graph has vertices. C has an entry near 1, so
+these margins dwarf any underflow.
 
 With ranges or vertex weights, n includes the two fillers of ``RangeFace``. Their rows of X are non-negative
-and sum to 1, so the first bound holds for them without the case u = v. In the second, ‖w‖ ≤ radius, and a
-ball is a sphere with one more coordinate, which the form ignores. That basis is dense, and errs by less than
-64 n^1.5·u.
+and sum to 1, so the first bound holds for them, with no zeros of their own. In the second, ‖w‖ ≤ radius, and
+a ball is a sphere with one more coordinate, which the form ignores. That basis is dense, and errs by less
+than 64 n^1.5·u.
 """
 
 import math
@@ -38,10 +38,11 @@ from ...model.problem import Problem
 from ...model.proof import Proof
 from .._reduction import reduce_problem
 from .._rounding import rounding_margin
+from ._entrywise import Entrywise
 from ._face import Array, Face
 from ._inequalities import Inequalities
 from ._range_face import FILLERS, RangeFace
-from ._sphere import sphere_bound, sphere_dual
+from ._sphere import sphere_bound, sphere_bounds_if, sphere_dual
 
 _POWER_STEPS = 20  # The eigenvector is only rounded to a partition, so a few digits do.
 _LARGEST_NORM = 1e30  # Leaves room below the overflow of single precision, in which the shift may be sought.
@@ -61,36 +62,35 @@ class Lifting:
     Attributes:
         reduction: The problem without fixed vertices and full sets; ``n`` and ``k`` are its counts.
         fillers: How many of the ``n`` rows, the last ones, are no vertices: 0 at exact, unweighted sizes.
-        unit: A power of two near the largest weight: cut = reduction.constant + unit·⟨cost, Y⟩.
-        trivial: Whether every partition has the same cut, at least ``trivial_bound``. Then there is nothing
-            to solve, and perhaps no face.
+        unit: A power of two near the largest weight or cost: objective = reduction.constant + unit·⟨cost, Y⟩.
+        trivial_bound: The reduction's, or infinity if the limits cannot add up.
+        trivial: Whether every partition has the same value. Then there is nothing to solve, and perhaps no
+            face.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.reduction = reduction = reduce_problem(problem)
-        self.fillers = FILLERS if problem.features else 0
+        self.fillers = 0 if reduction.exact_sizes else FILLERS
         self.n, self.k = reduction.n + self.fillers, reduction.k
-        self._possible = not problem.features or problem.room.possible
+        self.trivial_bound = (
+            reduction.trivial_bound if reduction.exact_sizes or problem.room.possible else math.inf
+        )
         heaviest = reduction.adjacency.data.max(initial=0) if reduction.coupling.any() else 0.0
         largest = max(heaviest, reduction.linear.max(initial=0))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1])
-        self.trivial = bool(self.k < 2 or largest == 0 or not self._possible)
-
-    @property
-    def trivial_bound(self) -> float:
-        """The cut among the fixed vertices plus each free vertex's least cut against them. Rigorous."""
-        return self.reduction.trivial_bound if self._possible else math.inf
+        self.trivial = bool(self.k < 2 or largest == 0 or self.trivial_bound == math.inf)
 
     def scale(self, value: float) -> float:
         """Return the amount to which a relative tolerance on the bound ``value`` refers, even near 0."""
-        return max(abs(value), self._least_scale)
+        return max(abs(value - self.reduction.problem.floor), self._least_scale)
 
     @cached_property
     def _least_scale(self) -> float:
         reduction = self.reduction
         shares = reduction.uniform()[0]
         random_cut = reduction.adjacency.data.sum() * (shares @ reduction.coupling @ shares) / 2
-        typical_edge = min(reduction.problem.adjacency.data.mean(), self.unit)
+        weights = reduction.problem.adjacency.data
+        typical_edge = min(weights.mean(), self.unit) if weights.size else self.unit
         return float(max(_SCALE_IN_EDGES * typical_edge, _SCALE_IN_RANDOM_CUTS * random_cut))
 
     @cached_property
@@ -116,46 +116,93 @@ class Lifting:
         return cost
 
     def gangster(self) -> NDArray[np.bool_]:
-        """Return the symmetric mask of the entries of Y that put one vertex in two sets."""
-        return np.kron(~np.eye(self.k, dtype=bool), np.diag(np.arange(self.n) < self.reduction.n))
+        """Return the symmetric mask of the entries of Y that put one vertex in two sets, or break a rule."""
+        mask = np.zeros(self.cost.shape, bool) if self.ruled_out is None else self.ruled_out.copy()
+        vertex_blocks(mask, self.n)[: self.reduction.n] |= ~np.eye(self.k, dtype=bool)
+        return mask
+
+    @cached_property
+    def ruled_out(self) -> NDArray[np.bool_] | None:
+        """The mask of the entries of Y that a forbidden set or a pair makes 0, or None if there is none."""
+        reduction, n, k = self.reduction, self.n, self.k
+        if reduction.allowed is None and not len(reduction.apart):
+            return None
+        forbidden = np.zeros((k, n), bool)
+        if reduction.allowed is not None:
+            forbidden[:, : reduction.n] = ~reduction.allowed.T
+        mask = forbidden.reshape(-1, 1) | forbidden.ravel()
+        tails, heads = reduction.apart.T[:, :, None] + n * np.arange(k)
+        mask[tails, heads] = mask[heads, tails] = True
+        return mask
+
+    @cached_property
+    def _zeros(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.gangster())
+
+    def details(self, **arrays: Array) -> dict[str, Any]:
+        """Return a solver's arrays for ``Bound.details``, with the vertices and sets that they refer to."""
+        return {"vertices": self.reduction.vertices.copy(), "sets": self.reduction.sets.copy(), **arrays}
 
     def bound(self, multiplier: Array, cuts: Inequalities | None = None) -> float:
-        """Return a rigorous bound on the cut from any nk × nk matrix Z; −inf if Z is not finite.
+        """Return a rigorous bound from any nk × nk matrix Z; −inf if Z is not finite.
 
         At its best, Z is the dual solution: V̂ᵀ(cost − Z)V̂ − t e₀e₀ᵀ ⪰ 0 with Z free on the gangster
         entries, and elsewhere 0 (SDP) or at least 0 (DNN). The multipliers of R₀₀ and of the trace are not
         needed, as the best ones are found here. A single-precision Z makes that search faster; the proof is
         always in double precision. ``cuts`` are those whose ``matrix`` is a part of Z.
         """
-        n, k, face = self.n, self.k, self.face
+        if not (terms := self._terms(multiplier, cuts)):
+            return -math.inf
+        entrywise, slack, loss = terms
+        on_face = sphere_bound(slack, self.face.height, self.face.radius, _precision(multiplier))
+        return float(self._total(entrywise.bound(), on_face, loss))
+
+    def bound_if(self, multiplier: Array, cuts: Inequalities | None = None) -> NDArray[np.float64]:
+        """Return the ``bound_if`` that the same multiplier proves, over all vertices and sets."""
+        if not (terms := self._terms(multiplier, cuts)):
+            return self.reduction.trivial_bound_if
+        (entrywise, slack, loss), face, whole = terms, self.face, self.reduction.n
+        rows = np.pad(face.basis(), ((0, 0), (0, bool(self.fillers)))).reshape(self.k, self.n, -1)[:, :whole]
+        error = rounding_margin(self.n, self._basis_operations)
+        on_face = sphere_bounds_if(slack, face.height, face.radius, _precision(multiplier), rows, error)
+        return self.reduction.expand_bounds(self._total(entrywise.bounds_if()[:whole], on_face, loss))
+
+    def _terms(self, multiplier: Array, cuts: Inequalities | None) -> tuple[Entrywise, Array, float] | None:
+        """Return the two terms, and what the planes and the rounding errors take off their sum."""
+        n, k = self.n, self.k
         with np.errstate(over="ignore", invalid="ignore"):
             symmetric = np.add(multiplier, multiplier.T, dtype=np.float64)
             symmetric /= 2
             norm = float(np.linalg.norm(symmetric) + np.linalg.norm(self.cost))
-        if not norm < _LARGEST_NORM:
-            return -math.inf
-        if cuts is None or not len(cuts.offsets):
-            value = self._gilmore_lawler_bound(symmetric)
-        elif self._admits(cuts):
-            value = self._gilmore_lawler_bound(symmetric - cuts.matrix(n * k)) - cuts.constant
-            value -= rounding_margin(cuts.magnitude + norm * n, cuts.signs.size * (cuts.signs.shape[1] + 1))
-        else:
-            return -math.inf
-        slack = face.compress(np.subtract(self.cost, symmetric, out=symmetric))
-        del symmetric
-        precision = np.float32 if multiplier.dtype == np.float32 else np.float64
-        value += sphere_bound(
-            np.pad(slack, (0, 1)) if self.fillers else slack, face.height, face.radius, precision
-        )
-        vertices, dense_basis = self.reduction.problem.n, 64 * (n**1.5 + k**1.5) if self.fillers else 0
-        value -= rounding_margin(norm * n, 16 * (n + k) + n * k + vertices + dense_basis)
-        constant, value = self.reduction.constant, value * self.unit
-        return constant + value - rounding_margin(constant + abs(value), 2 * vertices) - math.ulp(0.0)
+        cuts = cuts if cuts is not None and len(cuts.offsets) else None
+        if not norm < _LARGEST_NORM or (cuts and not self._admits(cuts)):
+            return None
+        slack = self.face.compress(self.cost - symmetric)
+        loss = rounding_margin(norm * n, self._basis_operations + self.reduction.problem.n)
+        if cuts:
+            symmetric -= cuts.matrix(n * k)
+            loss += cuts.constant
+            loss += rounding_margin(cuts.magnitude + norm * n, cuts.signs.size * (cuts.signs.shape[1] + 1))
+        symmetric.flat[self._zeros] = np.inf
+        return Entrywise(symmetric, n), np.pad(slack, (0, 1)) if self.fillers else slack, loss
+
+    @property
+    def _basis_operations(self) -> float:
+        n, k = self.n, self.k
+        return float(16 * (n + k) + n * k + (64 * (n**1.5 + k**1.5) if self.fillers else 0))
+
+    def _total(self, entrywise: Any, on_face: Any, loss: float) -> Any:
+        """Return bounds on the two terms as one on the objective. The first may be infinite."""
+        possible, constant = entrywise < np.inf, self.reduction.constant
+        entrywise = np.where(possible, entrywise, 0)
+        size = abs(constant) + self.unit * (abs(entrywise) + abs(on_face) + loss)
+        margin = size * rounding_margin(1.0, 2 * self.reduction.problem.n) + 4 * math.ulp(0.0)
+        return np.where(possible, constant + self.unit * (entrywise + on_face - loss) - margin, np.inf)
 
     def proof(self, multiplier: Array, cuts: Inequalities | None = None) -> Proof:
         """Return ``bound`` as a proof for a certificate. It takes as long, so offer it as a ``partial``."""
         face, unit, order = self.face, self.unit, len(multiplier)
-        precision = np.float32 if multiplier.dtype == np.float32 else np.float64
+        precision = _precision(multiplier)
         symmetric: Any = (np.add(multiplier, multiplier.T, dtype=np.float64) / 2).astype(precision)
         difference = self.cost - symmetric
         slack = np.pad(face.compress(difference), (0, bool(self.fillers)))
@@ -184,15 +231,6 @@ class Lifting:
             whole and not fractional.any() and cuts.multipliers.min() >= 0 and cuts.magnitude < _LARGEST_NORM
         )
 
-    def _gilmore_lawler_bound(self, multiplier: NDArray[np.float64]) -> float:
-        """Return a lower bound on yᵀZy."""
-        n, k = self.n, self.k
-        minima = multiplier.reshape(k, n, k, n).min(axis=0)
-        whole = np.arange(self.reduction.n)
-        minima[whole, :, whole] = multiplier.diagonal().reshape(k, n).T[whole]
-        total = float(minima.sum(axis=0).min(axis=0).sum())
-        return total - rounding_margin(float(np.abs(minima).sum()), 2 * n)
-
     def approximations(self, Y: Array, *, factored: bool = False) -> list[NDArray[np.float64]]:
         """Return the paper's two X, over all vertices and sets: Y's first column and leading eigenvector.
 
@@ -217,7 +255,11 @@ class Lifting:
         ]
 
 
-def vertex_blocks(matrix: Array, n: int) -> Array:
+def _precision(multiplier: Array) -> Any:
+    return np.float32 if multiplier.dtype == np.float32 else np.float64
+
+
+def vertex_blocks(matrix: NDArray[Any], n: int) -> NDArray[Any]:
     """Return a writable view of a contiguous lifted matrix in which [v, i, j] is entry [(v, i), (v, j)]."""
     k = len(matrix) // n
     return np.einsum("ivjv->vij", matrix.reshape(k, n, k, n))

@@ -9,9 +9,17 @@ factorisation, in double precision, is the proof. If it runs to completion, the 
 equations up to an error E with |E| ≤ γ |F||F|ᵀ entry by entry, where γ = γ_{order+1} (Higham, Accuracy and
 Stability of Numerical Algorithms, theorems 8.5 and 10.3). So |zᵀEz| ≤ γ ‖F‖²‖z‖² in the Frobenius norm, and
 ‖F‖² is trace(Q − λI) + yᵀy up to a factor 1 + γ. The margin covers that and the rounding of the formula.
+
+Given further equations Aw = d, the last term need not be dropped. With T = L⁻¹Aᵀ and any multipliers μ,
+
+    ‖Fᵀz‖² ≥ 2 (Tμ)ᵀFᵀz − ‖Tμ‖² = 2 μᵀ(d + height·Tᵀy) − ‖Tμ‖².
+
+The computed T has |LT − Aᵀ| ≤ γ |L||T|. So with s = Σ |μⱼ|‖Tⱼ‖ ≥ ‖|T||μ|‖, the right side errs by at most a
+few γ times s·(s + 2‖F‖‖z‖) + 2 |μ|ᵀ|d|.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -26,6 +34,18 @@ _ATTEMPTS = 20
 _BACKOFF_GROWTH = 8
 _LEAST_ERROR = 1e-30  # Moves the shift off the spectrum of a zero matrix.
 _LAPACK_BLOCK = 32  # Columns of workspace, without which the tridiagonalisation is unblocked.
+# A lower λ loses on the whole sphere, and gains more where the equations hold. In mean eigenvalues of Q − λI.
+_RETREATS = (0.01, 0.1)
+_RIDGE = 1e-9  # The equations may be dependent.
+
+
+class _Factors(NamedTuple):
+    """L, y, the bound that they prove, and ‖F‖²."""
+
+    lower: NDArray[np.float64]
+    solution: NDArray[np.float64]
+    value: float
+    size: float
 
 
 def sphere_bound(matrix: NDArray[np.floating], height: float, radius: float, precision: DTypeLike) -> float:
@@ -37,22 +57,59 @@ def sphere_dual(
     matrix: NDArray[np.floating], height: float, radius: float, precision: DTypeLike
 ) -> tuple[float, float, float]:
     """Return the bound, and τ and λ such that zᵀMz ≥ τ + λ‖z‖² whatever the radius, up to rounding."""
-    order = len(matrix)
     shift, backoff = _best_shift(matrix.astype(precision), radius / height)
     for _ in range(_ATTEMPTS):
-        shifted = matrix[1:, 1:].copy()
-        shifted.flat[::order] -= shift
-        trace = float(shifted.trace())
-        factor, failed = lapack.dpotrf(shifted.T, lower=1, overwrite_a=1, clean=0)
-        if not failed:
-            solution = lapack.dtrtrs(factor, matrix[0, 1:], lower=1)[0]
-            corner, square = float(matrix[0, 0]), float(solution @ solution)
-            magnitude = (abs(corner) + square + abs(shift) + trace) * (height**2 + radius**2)
-            value = (corner - square) * height**2 + shift * radius**2
-            value -= rounding_margin(magnitude, 2 * order + 16)
-            return value if math.isfinite(value) else -math.inf, (corner - square - shift) * height**2, shift
+        if factors := _factorise(matrix, shift, height, radius):
+            square = float(factors.solution @ factors.solution)
+            return factors.value, (float(matrix[0, 0]) - square - shift) * height**2, shift
         shift, backoff = shift - backoff, _BACKOFF_GROWTH * backoff
     return -math.inf, math.nan, math.nan
+
+
+def sphere_bounds_if(
+    matrix: NDArray[np.floating],
+    height: float,
+    radius: float,
+    precision: DTypeLike,
+    rows: NDArray[np.float64],
+    error: float,
+) -> NDArray[np.float64]:
+    """Return for each v and i the bound if ``rows[:, v] @ z`` is within ``error`` of the i-th unit vector.
+
+    The rows have at most length 1.
+    """
+    (k, n, order), length = rows.shape, math.hypot(height, radius)
+    bounds, best = np.full((n, k), -np.inf), _best_shift(matrix.astype(precision), radius / height)
+    spread = float(matrix.diagonal()[1:].mean()) - best[0]
+    for retreat in _RETREATS:
+        if not (factors := _factorise(matrix, best[0] - best[1] - retreat * spread, height, radius)):
+            continue
+        T = lapack.dtrtrs(factors.lower, rows.reshape(k * n, order)[:, 1:].T, lower=1)[0]
+        T = T.T.reshape(k, n, order - 1).swapaxes(0, 1)
+        gram, distances = T @ T.swapaxes(1, 2), height * (T @ factors.solution - rows[:, :, 0].T)
+        distances, squares = np.eye(k) + distances[:, :, None], gram.diagonal(axis1=1, axis2=2)
+        ridge = _RIDGE * squares.max(axis=1) + _LEAST_ERROR
+        multipliers = np.linalg.solve(gram + ridge[:, None, None] * np.eye(k), distances)
+        gains = (multipliers * (2 * distances - gram @ multipliers)).sum(axis=1)
+        s, total = (np.sqrt(squares)[:, :, None] * abs(multipliers)).sum(axis=1), abs(multipliers).sum(axis=1)
+        sizes = s * (s + 2 * math.sqrt(factors.size) * length) + 2 * total * (1 + height) + abs(factors.value)
+        margins = sizes * rounding_margin(1.0, 2 * (order + k) + 16) + 2 * total * error
+        bounds = np.fmax(bounds, factors.value + np.fmax(gains - margins, 0))
+    return bounds
+
+
+def _factorise(matrix: NDArray[np.floating], shift: float, height: float, radius: float) -> _Factors | None:
+    order, shifted = len(matrix), matrix[1:, 1:].copy()
+    shifted.flat[::order] -= shift
+    trace = float(shifted.trace())
+    lower, failed = lapack.dpotrf(shifted.T, lower=1, overwrite_a=1, clean=0)
+    if failed:
+        return None
+    solution = lapack.dtrtrs(lower, matrix[0, 1:], lower=1)[0]
+    corner, square = float(matrix[0, 0]), float(solution @ solution)
+    magnitude = (abs(corner) + square + abs(shift) + trace) * (height**2 + radius**2)
+    value = (corner - square) * height**2 + shift * radius**2 - rounding_margin(magnitude, 2 * order + 16)
+    return _Factors(lower, solution, value if math.isfinite(value) else -math.inf, square + trace)
 
 
 def _best_shift(matrix: NDArray[np.floating], ratio: float) -> tuple[float, float]:

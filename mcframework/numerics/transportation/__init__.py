@@ -3,7 +3,13 @@
 Each problem's dual has only k variables, a price per set. Those of one call start the next.
 """
 
-from ._linear import Assignment, solve_transportation, transportation_bound
+from ._linear import Assignment, deterrent_costs, solve_transportation, transportation_bound
 from ._projection import project_transportation
 
-__all__ = ["Assignment", "project_transportation", "solve_transportation", "transportation_bound"]
+__all__ = [
+    "Assignment",
+    "deterrent_costs",
+    "project_transportation",
+    "solve_transportation",
+    "transportation_bound",
+]

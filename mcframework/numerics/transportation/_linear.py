@@ -63,6 +63,18 @@ def transportation_bound(costs: ArrayLike, sizes: ArrayLike, prices: ArrayLike) 
     return _dual_value(*checked(costs, sizes, prices))
 
 
+def deterrent_costs(
+    costs: NDArray[np.float64], allowed: NDArray[np.bool_] | None, fine: float
+) -> NDArray[np.float64]:
+    """Return costs whose forbidden entries are so high that a cheapest partition avoids them if any can.
+
+    A forbidden entry is vacated by a cycle of at most k moves, and that then saves at least ``fine``.
+    """
+    if allowed is None:
+        return costs
+    return np.where(allowed, costs, costs.max() + costs.shape[1] * np.ptp(costs) + fine)
+
+
 def _dual_value(costs: NDArray[np.float64], sizes: NDArray[np.int64], prices: NDArray[np.float64]) -> float:
     terms = np.concatenate(((costs - prices).min(axis=1, initial=np.inf), sizes * prices))
     return float(terms.sum()) - rounding_margin(float(np.abs(terms).sum()), len(terms))
