@@ -1,15 +1,20 @@
 """Our bounds inside SCIP: a textbook model of the problem, and a relaxator that prunes, fixes and rounds."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 import pyscipopt as scip
+from numpy.typing import NDArray
 from pyscipopt.scip import Relax
 
 import mcframework as mc
 
+Variables = NDArray[Any]
+Edges = dict[tuple[int, int], scip.Variable]
 
-def textbook_model(problem):
+
+def textbook_model(problem: mc.Problem) -> tuple[scip.Model, Variables, Edges]:
     """Return a model for exact sizes, with x[v, i] for each placement and y[u, v] for each cut edge."""
     model, edges, sets = scip.Model(), problem.adjacency.tocoo(), range(problem.k)
     model.hideOutput()
@@ -40,11 +45,11 @@ def textbook_model(problem):
 class CutRelaxator(Relax):
     """Bounds each node. SCIP mostly dives, so the last result is the best warm start."""
 
-    def __init__(self, problem, x, y, plugin):
+    def __init__(self, problem: mc.Problem, x: Variables, y: Edges, plugin: str) -> None:
         self.problem, self.x, self.y, self.plugin = problem, x, y, plugin
-        self.last = None
+        self.last: mc.Result | None = None
 
-    def relaxexec(self):
+    def relaxexec(self) -> dict[str, Any]:
         model = self.model
         x = np.array([[model.getTransformedVar(variable) for variable in row] for row in self.x])
         closed = np.array([[variable.getUbLocal() < 0.5 for variable in row] for row in x])
@@ -68,7 +73,7 @@ class CutRelaxator(Relax):
         outcome = scip.SCIP_RESULT.REDUCEDDOM if len(hopeless) else scip.SCIP_RESULT.SUCCESS
         return {"result": outcome, "lowerbound": result.lower}
 
-    def offer(self, labels):
+    def offer(self, labels: NDArray[np.int64]) -> None:
         solution, removed = self.model.createOrigSol(), self.problem.k - 1
         for vertex, label in enumerate(labels):
             solution[self.x[vertex, label]] = 1
@@ -77,12 +82,13 @@ class CutRelaxator(Relax):
         self.model.trySol(solution, printreason=False)
 
 
-def model_with_bounds(problem, plugin="dnn"):
+def model_with_bounds(problem: mc.Problem, plugin: str = "dnn") -> tuple[scip.Model, Variables]:
+    """Return the textbook model with the relaxator. That sees only the bounds on x, so SCIP branches on x."""
     model, x, y = textbook_model(problem)
     model.includeRelax(
         CutRelaxator(problem, x, y, plugin), "mcframework", "bounds on the cut", priority=1, freq=1
     )
     for variable in x.flat:
         model.chgVarBranchPriority(variable, 1)
-    model.setParams({"presolving/donotmultaggr": True})
+    model.setParam("presolving/donotmultaggr", True)  # Such variables would have no bounds to tighten.
     return model, x

@@ -93,7 +93,8 @@ class QP:
             progress,
             step_seconds(problem),
         )
-        details = {"vertices": reduction.vertices, "sets": reduction.sets}
+        details: dict[str, Any] = {"vertices": reduction.vertices, "sets": reduction.sets}
+        details |= {"gradient": outcome.gradient, "prices": outcome.prices}
         return mc.Bound(
             outcome.bound,
             _RIGOROUS,
@@ -101,7 +102,7 @@ class QP:
             iterations=outcome.iterations,
             state=_State(reduction.expand(outcome.X), envelope),
             bound_if=np.maximum(reduction.expand_bounds(outcome.bound_if), trivial().bound_if),
-            details=details | {"gradient": outcome.gradient, "prices": outcome.prices},
+            details=details,
         )
 
     @mc.hookimpl

@@ -208,7 +208,7 @@ class Lifting:
         slack = np.pad(face.compress(difference), (0, bool(self.fillers)))
         _, corner, shift = sphere_dual(slack, face.height, face.radius, precision)
         # The checker's own factorisation needs room for its rounding errors.
-        norm = np.abs(difference).sum(axis=0).max() + abs(shift) + abs(corner) / self.n
+        norm = (np.abs(difference) + self.cost).sum(axis=0).max() + abs(shift) + abs(corner) / self.n
         shift -= rounding_margin(norm, 2 * self.k * (order + 10) ** 2)
         fields: dict[str, Any] = {
             "fillers": int(bool(self.fillers)),

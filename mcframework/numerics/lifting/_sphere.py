@@ -35,7 +35,7 @@ _BACKOFF_GROWTH = 8
 _LEAST_ERROR = 1e-30  # Moves the shift off the spectrum of a zero matrix.
 _LAPACK_BLOCK = 32  # Columns of workspace, without which the tridiagonalisation is unblocked.
 # A lower λ loses on the whole sphere, and gains more where the equations hold. In mean eigenvalues of Q − λI.
-_RETREATS = (0.01, 0.1)
+_RETREATS = (0.003, 0.03)
 _RIDGE = 1e-9  # The equations may be dependent.
 
 
@@ -71,7 +71,7 @@ def sphere_bounds_if(
     height: float,
     radius: float,
     precision: DTypeLike,
-    rows: NDArray[np.float64],
+    rows: NDArray[np.floating],
     error: float,
 ) -> NDArray[np.float64]:
     """Return for each v and i the bound if ``rows[:, v] @ z`` is within ``error`` of the i-th unit vector.
