@@ -62,9 +62,12 @@ def isolated(function: Callable[..., _Value], *arguments: Any) -> tuple[_Value, 
 
 
 def _with_peak(function: Callable[..., _Value], arguments: tuple[Any, ...]) -> tuple[_Value, float]:
-    value = function(*arguments)
-    status = Path("/proc/self/status")  # Unlike getrusage, this does not inherit the parent's peak.
+    return function(*arguments), peak_megabytes()
+
+
+def peak_megabytes(process: int | str = "self") -> float:
+    status = Path(f"/proc/{process}/status")  # Unlike getrusage, this does not inherit the parent's peak.
     if not status.exists():
-        return value, float("nan")
+        return float("nan")
     line = next(line for line in status.read_text().splitlines() if line.startswith("VmHWM"))
-    return value, int(line.split()[1]) * 1024 / 1e6
+    return int(line.split()[1]) * 1024 / 1e6

@@ -78,7 +78,11 @@ class MinimumFill(_Tuned):
         from ._moves import Mover
 
         mover = Mover(problem.piece, rng, self.settings, lambda: progress() is not mc.Status.INTERRUPTED)
-        order = mover.minimum_fill(np.arange(problem.n, dtype=np.int32), self.settings.power)
+        orders = []
+        for power in self.settings.powers:
+            if mover.work < self.settings.idle:
+                orders.append(mover.minimum_fill(np.arange(problem.n, dtype=np.int32), power))
+        order = min((each for each in orders if each is not None), key=problem.objective, default=None)
         progress.work += mover.work
         progress(labels=order)
         return order
@@ -214,12 +218,10 @@ class BoundsByCuts(_Tuned):
     def lower_bound(
         self, problem: OrderingProblem, progress: mc.Progress, incumbent: Any, pose: mc.Pose
     ) -> mc.Bound:
+        """It names ``incumbent`` so as to wait for one."""
         from ._cut_bounds import raise_bound
 
-        order = problem.any_solution() if incumbent is None else incumbent
-        return mc.Bound(
-            None, mc.Guarantee.RIGOROUS, raise_bound(problem, order, progress, pose, self.settings)
-        )
+        return mc.Bound(None, mc.Guarantee.RIGOROUS, raise_bound(problem, progress, pose, self.settings))
 
 
 metis, minimum_fill, subtrees, metis_subtrees = Metis(), MinimumFill(), Subtrees(), MetisSubtrees()

@@ -25,7 +25,6 @@ from ._tree import Tree
 
 _SECONDS_PER_STEP = 3e-8  # For each step of a pass over a region.
 _WORTH_A_PASS = 0.05
-_PREFERENCE = 4  # A region's share of the work in vain grows with this power of its limit.
 
 
 @attrs.define(eq=False, slots=False)
@@ -34,6 +33,7 @@ class _Region:
 
     problem: OrderingProblem
     vertices: Indices
+    pass_seconds: float
     limit: int
     wasted: float = 0.0
 
@@ -50,25 +50,29 @@ class _Region:
         return mc.Graph(self.minor.adjacency.copy())
 
 
-def raise_bound(
-    problem: OrderingProblem,
-    order: NDArray[np.int64],
-    progress: mc.Progress,
-    pose: mc.Pose,
-    settings: Settings,
-) -> mc.Status:
+def raise_bound(problem: OrderingProblem, progress: mc.Progress, pose: mc.Pose, settings: Settings) -> mc.Status:
     """Aim ever higher. A failure shortens the step, and may give another region its turn."""
-    tree = Tree.of(problem.piece, order)
-    regions, lower = list(_regions(problem, tree, progress, settings)), int(progress.lower)
-    step = max(settings.first_target * tree.counts.max() - lower, settings.stride * lower, 1)
-    while not (stop := progress()):
+    regions: dict[bytes, _Region] = {}
+    order = problem.any_solution() if progress.incumbent is None else progress.incumbent
+    seen, lower = None, int(progress.lower)
+    step = max(settings.first_target * problem.measure(order) - lower, settings.stride * lower, 1)
+
+    def rank(region: _Region) -> float:
+        return (region.wasted + settings.probe * region.pass_seconds) / region.limit**settings.preference
+
+    while True:
+        if order is not seen:
+            for found in _regions(problem, seen := order, progress, settings):
+                known = regions.setdefault(found.vertices.tobytes(), found)
+                known.limit = min(known.limit, found.limit)
+        if stop := progress():
+            return stop
         lower = max(lower, int(progress.lower))
-        if not (hopeful := [each for each in regions if each.limit > lower]):
+        if not (hopeful := [each for each in regions.values() if each.limit > lower]):
             return mc.Status.CONVERGED
-        region = min(hopeful, key=lambda each: (each.wasted / each.limit**_PREFERENCE, -each.limit))
-        size, start = min(lower + math.ceil(step), region.limit) - 1, progress.work
-        n, probe = region.graph.n, settings.probe * _SECONDS_PER_STEP * region.graph.adjacency.nnz
-        work = max(probe, settings.attempt * start, settings.least_attempt)
+        region, start = min(hopeful, key=rank), progress.work
+        size, n = min(lower + math.ceil(step), region.limit) - 1, region.graph.n
+        work = max(settings.probe * region.pass_seconds, settings.attempt * start, settings.least_attempt)
         cut = mc.Problem(region.graph, [(0, n // 2)] * 3 + [size]) if size < n > 1 else None
         if cut and (answer := pose(cut, work=work, cutoff=1, exact=False)).lower > 0:
             proof = region.minor.proof(mc.Proof("halves", {"size": size}, [answer.proof]))
@@ -78,13 +82,14 @@ def raise_bound(
             region.wasted, step = region.wasted + progress.work - start, (size + 1 - lower) / 2
             if progress.work - start < work:  # The plugins have given up.
                 region.limit = size
-    return stop
+            order = order if progress.incumbent is None else progress.incumbent
 
 
 def _regions(
-    problem: OrderingProblem, tree: Tree, progress: mc.Progress, settings: Settings
+    problem: OrderingProblem, order: NDArray[np.int64], progress: mc.Progress, settings: Settings
 ) -> Iterator[_Region]:
     """Yield ever smaller subtrees that hold the largest front, each with its halo."""
+    tree = Tree.of(problem.piece, order)
     widest, columns, most = tree.counts.argmax(), np.arange(problem.n), math.inf
     positions = np.argsort(tree.order)
     for root in np.flatnonzero((columns >= widest) & (columns - tree.sizes < widest))[::-1]:
@@ -97,4 +102,4 @@ def _regions(
             piece = problem.piece.part(vertices, halo=False)
             own = Tree.of(piece, np.argsort(positions[vertices]))
             progress.work += _SECONDS_PER_STEP * piece.size
-            yield _Region(problem, vertices, int(own.counts[(own.sizes > piece.n / 2).argmax()]))
+            yield _Region(problem, vertices, _SECONDS_PER_STEP * len(piece.neighbours), int(own.counts[(own.sizes > piece.n / 2).argmax()]))

@@ -35,5 +35,5 @@ def dissect(pose: mc.Pose, mover: Mover, tree: Tree) -> Tree:
             ]
     top, late = np.concatenate([tree.order[:0], *reversed(separators)]), np.zeros(piece.n, bool)
     late[top] = True
-    order = mover.minimum_fill(tree.order, settings.power, late)
+    order = mover.minimum_fill(tree.order, settings.powers[0], late)
     return tree if order is None else mover.anneal(mover.tree(np.append(order[~late[order]], top)))

@@ -41,7 +41,7 @@ class Search:
         self._own = self._mover(self._piece)
         if self._seen is None:
             self._own.going = lambda: True
-            order = self._own.minimum_fill(np.arange(self._piece.n, dtype=np.int32), settings.power)
+            order = self._own.minimum_fill(np.arange(self._piece.n, dtype=np.int32), settings.powers[0])
             assert order is not None
             self.tree = self._own.tree(order)
             self._report()

@@ -8,7 +8,8 @@ class Settings:
     """None bears on a proof.
 
     Attributes:
-        power: Minimum fill divides the fill by this power of the rows that go together.
+        powers: Minimum fill divides the fill by a power of the rows that go together. The later ones are
+            tried while the work is below ``idle``, which nobody waits for.
         heats: The range of the heat at which an annealing starts. It ends at ``cold``.
         steps: Those of one annealing, for each step of a pass over its piece. They grow with the effort.
         fewest_cliques: The first annealing of a tree keeps subtrees of up to its size over this.
@@ -24,10 +25,12 @@ class Settings:
         stride: The most by which a target exceeds the bound after that, as a share of it.
         probe: The work for an attempt at a target, in passes over its region. It is at least the share
             ``attempt`` of the work so far, and ``least_attempt`` seconds.
+        preference: The work that a region may waste grows with this power of the most that it may prove.
         shrinkage: Each region for a routing is smaller than the last by at least this factor.
     """
 
-    power: float = 0.6
+    powers: tuple[float, ...] = (0.6, 0.3, 1.0, 0.0)
+    idle: float = 0.005
     heats: tuple[float, float] = (0.02, 0.15)
     cold: float = 0.002
     steps: float = 60.0
@@ -45,6 +48,7 @@ class Settings:
     probe: float = 200.0
     attempt: float = 0.5
     least_attempt: float = 0.1
+    preference: float = 4.0
     shrinkage: float = 1.7
 
 
