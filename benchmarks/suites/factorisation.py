@@ -26,7 +26,9 @@ def rows(settings: Settings) -> Iterator[Row]:
     for name, order in orders.items():
         yield {"ordering": name, "rows": graph.n} | _factorise(graph, order)
     for n in (120_000, 1_200_000) if settings.full else (2000, 20_000):
-        sp.save_npz(path := settings.output / "orderings.npz", ELEMENTS["linear triangles"](n).adjacency, False)
+        sp.save_npz(
+            path := settings.output / "orderings.npz", ELEMENTS["linear triangles"](n).adjacency, False
+        )
         for fast in True, False:
             row, peak = isolated(_order, path, fast)
             yield row | {"peak MB": peak}

@@ -37,13 +37,19 @@ def amd(graph: mc.Graph) -> np.ndarray:
 def rows(settings: Settings) -> Iterator[Row]:
     mc.order(mc.generators.grid(20, 20))  # Compiles.
     cases: list[tuple[str, Callable[[], mc.Graph], str]] = [
-        (row["path"].name.partition(".")[0], partial(mc.read_graph, row["path"], weights=False), row["prototype"])
+        (
+            row["path"].name.partition(".")[0],
+            partial(mc.read_graph, row["path"], weights=False),
+            row["prototype"],
+        )
         for row in settings.reference("orderings.tsv")
     ]
     cases += [(name, partial(make, _ROWS), "") for name, make in ELEMENTS.items()]
     measured = []
     for name, make, prototype in settings.pick(cases, quick=[11]):
-        measured.append({"matrix": name} | measure(make()) | {"prototype": float(prototype) if prototype else None})
+        measured.append(
+            {"matrix": name} | measure(make()) | {"prototype": float(prototype) if prototype else None}
+        )
         yield measured[-1]
     yield {
         f"{column}, geometric mean": statistics.geometric_mean(row[column] for row in measured)

@@ -149,7 +149,8 @@ class Scheduler:
                 self._resume(method, quantum * seats.count(method))
             self._wait(players)
         for method, work in zip(players, before, strict=True):
-            self._used[method.bounds] += (method.work - work) / self._weights[method.bounds]
+            if not method.plugin.declaration.opens:  # Both sides have waited for those.
+                self._used[method.bounds] += (method.work - work) / self._weights[method.bounds]
         for bound in self.bounds:
             while bound.offers and not bound.turn:
                 X = bound.offers.pop()

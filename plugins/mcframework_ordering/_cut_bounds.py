@@ -50,7 +50,9 @@ class _Region:
         return mc.Graph(self.minor.adjacency.copy())
 
 
-def raise_bound(problem: OrderingProblem, progress: mc.Progress, pose: mc.Pose, settings: Settings) -> mc.Status:
+def raise_bound(
+    problem: OrderingProblem, progress: mc.Progress, pose: mc.Pose, settings: Settings
+) -> mc.Status:
     """Aim ever higher. A failure shortens the step, and may give another region its turn."""
     regions: dict[bytes, _Region] = {}
     order = problem.any_solution() if progress.incumbent is None else progress.incumbent
@@ -102,4 +104,9 @@ def _regions(
             piece = problem.piece.part(vertices, halo=False)
             own = Tree.of(piece, np.argsort(positions[vertices]))
             progress.work += _SECONDS_PER_STEP * piece.size
-            yield _Region(problem, vertices, _SECONDS_PER_STEP * len(piece.neighbours), int(own.counts[(own.sizes > piece.n / 2).argmax()]))
+            yield _Region(
+                problem,
+                vertices,
+                _SECONDS_PER_STEP * len(piece.neighbours),
+                int(own.counts[(own.sizes > piece.n / 2).argmax()]),
+            )

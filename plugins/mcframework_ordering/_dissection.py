@@ -9,12 +9,12 @@ from ._moves import Mover
 from ._pieces import Indices
 from ._tree import Tree
 
-_FEWEST = 5  # Vertices in a piece that is worth a separator.
+_POSE_SECONDS = 0.01  # What posing a problem costs beside the work that its plugins count.
 
 
 def dissect(pose: mc.Pose, mover: Mover, tree: Tree) -> Tree:
     piece, settings = mover.piece, mover.settings
-    largest = max(settings.undissected * tree.sizes.max(), _FEWEST - 1)
+    largest = max(settings.undissected * tree.sizes.max(), settings.smallest)
     roots = np.flatnonzero(tree.sizes > largest)
     waiting, separators = list[Indices](), list[Indices]()
     while len(roots):
@@ -25,7 +25,8 @@ def dissect(pose: mc.Pose, mover: Mover, tree: Tree) -> Tree:
         vertices = waiting.pop()
         starts, neighbours, _ = piece.part(vertices, halo=False)
         graph = mc.Graph(sp.csr_array((np.ones(len(neighbours)), neighbours, starts), (len(vertices),) * 2))
-        labels = pose(mc.SeparatorProblem(graph), effort=settings.separator_effort).solution
+        labels = pose(mc.SeparatorProblem(graph), effort=0.0).solution
+        mover.work += _POSE_SECONDS
         if not mover.going():
             return tree
         if labels is not None:

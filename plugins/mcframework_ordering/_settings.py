@@ -19,7 +19,6 @@ class Settings:
         descent: Each level of subtrees is smaller than the last by this factor.
         imbalances: The range of METIS's ``ufactor``.
         undissected: Our separators leave a piece of at most this share of the vertices to minimum fill.
-        separator_effort: That of the searches for each separator.
         contracted: The share of the vertices that one round of contractions removes.
         first_target: The share of the best front that a routing is first asked to prove.
         stride: The most by which a target exceeds the bound after that, as a share of it.
@@ -39,9 +38,8 @@ class Settings:
     chunk: int = 20_000
     smallest: int = 30
     descent: float = 5.0
-    imbalances: tuple[int, int] = (100, 500)
+    imbalances: tuple[int, int] = (120, 400)
     undissected: float = 1 / 32
-    separator_effort: float = 0.0
     contracted: float = 0.05
     first_target: float = 0.2
     stride: float = 0.25
