@@ -20,7 +20,7 @@ def _assemble(cells: Cells, unknowns: int = 1) -> mc.Graph:
 
 
 def _simplices(count: int, dimensions: int) -> Cells:
-    """Return a mesh of a square or a cube with a round hole, from a jittered lattice of about so many points."""
+    """Return a mesh of a square or a cube with a round hole, on a jittered lattice of so many points."""
     side = round(count ** (1 / dimensions))
     lattice = np.indices([side] * dimensions).reshape(dimensions, -1).T
     points = (lattice + np.random.default_rng(count).uniform(-0.35, 0.35, lattice.shape)) / side

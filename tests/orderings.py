@@ -46,6 +46,12 @@ def random_graph(n, density, seed):
     return mc.Graph.pattern_of(sp.random_array((n, n), density=density, rng=seed))
 
 
+def in_blocks(graph, widths):
+    """Give each vertex so many unknowns."""
+    rows = np.repeat(np.arange(graph.n), widths)
+    return mc.Graph.pattern_of((graph.adjacency + sp.eye_array(graph.n))[rows][:, rows])
+
+
 def k_tree(n, k, seed):
     """Return a random graph without fill, whose least front is k + 1."""
     rng, cliques = np.random.default_rng(seed), [list(range(k))]

@@ -1,7 +1,7 @@
 """``order`` beside METIS's nested dissection (pymetis) and AMD (CVXOPT), both with their default options.
 
-Flops are given over METIS's, and the time of ``fast=True`` over that of METIS's call in this process. Times are
-the least of three. The default run has at most 30 s. ``prototype`` is the reference table's.
+Flops are given over METIS's, and the time of ``fast=True`` over that of METIS's call in this process. Times
+are the least of three. The default run has at most 30 s. ``prototype`` is the reference table's.
 """
 
 import statistics

@@ -21,17 +21,36 @@ from ._instance import Instance
 
 def front_bound(problem: Any, reader: Reader) -> int:
     adjacency, record = problem.adjacency, reader.next()
+    width = 1
     if record.kind == "fixed":
         return 0
+    if record.kind == "blocks":
+        (adjacency, width), record = _blocks(adjacency, record), reader.next()
     if record.kind == "minor":
         adjacency, record = _minor(adjacency, record), reader.next()
     if record.kind == "degree":
-        return int(np.diff(adjacency.indptr).min()) + 1
+        return width * (int(np.diff(adjacency.indptr).min()) + 1)
     require(record.kind == "halves", f"an ordering has no kind of proof called {record.kind!r} here")
     size, n = record.whole("size", 0, adjacency.shape[0] - 1), adjacency.shape[0]
     halves = Instance.unweighted(adjacency, [(0, n // 2)] * 3 + [(size, size)])
     require(cut_bound(halves, reader) > 0, "it does not rule out a cut of 0")
-    return size + 1
+    return width * (size + 1)
+
+
+def _blocks(adjacency: sp.csr_array, record: Record) -> tuple[sp.csr_array, int]:
+    """Return the graph of disjoint cliques of w vertices, joined where all w² edges are there, and w.
+
+    Every clique lies in a bag of a tree decomposition, and the bags that hold it are connected. So the cliques
+    that each bag holds whole make a tree decomposition of that graph, with bags that are w times smaller.
+    """
+    n = adjacency.shape[0]
+    members = record.integers("members", (None, None), 0, n - 1)
+    require(0 < members.size == len(np.unique(members)), "its blocks are empty or overlap")
+    count, width = members.shape
+    tails, heads = (ends // width for ends in adjacency[members.ravel()][:, members.ravel()].nonzero())
+    pairs, edges = np.unique(tails.astype(np.int64) * count + heads, return_counts=True)
+    require((tails == heads).sum() == count * width * (width - 1), "one of its blocks is no clique")
+    return _pattern(*np.divmod(pairs[edges == width**2], count), count), width
 
 
 def _minor(adjacency: sp.csr_array, record: Record) -> sp.csr_array:

@@ -101,7 +101,7 @@ class _Search(_Tuned):
         descend: Callable[["Search"], None],
     ) -> None:
         best = progress.incumbent
-        # Without fill the graph is its own least chordal completion, and then the flops are the fewest.
+        # An ordering without fill is optimal.
         if best is None or (effort and problem.factor(best).nonzeros > problem.n + problem.graph.edges):
             from ._search import Search
 
@@ -195,15 +195,19 @@ class Minors(_Tuned):
     declaration = _declare("Contracts edges until every vertex has many neighbours", 3e-7, 60, anytime=True)
 
     @mc.hookimpl
-    def lower_bound(self, problem: OrderingProblem, progress: mc.Progress) -> mc.Bound:
+    def lower_bound(
+        self, problem: OrderingProblem, progress: mc.Progress, rng: np.random.Generator
+    ) -> mc.Bound:
+        from ._blocks import Blocks
         from ._minors import Minor, ever_denser
 
-        best, whole = 0, Minor(problem.adjacency, np.arange(problem.n, dtype=np.int32))
+        best, blocks = 0, Blocks.of(problem, rng)
+        whole = Minor(blocks.problem.adjacency, np.arange(blocks.problem.n, dtype=np.int32))
         for minor in ever_denser(whole, self.settings.contracted):
             progress.work += minor.work
-            if (front := int(minor.degrees.min()) + 1) > best:
+            if (front := blocks.width * (int(minor.degrees.min()) + 1)) > best:
                 best = front
-                progress(best, mc.Guarantee.RIGOROUS, proof=minor.proof(mc.Proof("degree")))
+                progress(best, mc.Guarantee.RIGOROUS, proof=blocks.proof(minor.proof(mc.Proof("degree"))))
             if stop := progress():
                 return mc.Bound(best, mc.Guarantee.RIGOROUS, stop)
         return mc.Bound(best, mc.Guarantee.RIGOROUS)
@@ -216,12 +220,19 @@ class BoundsByCuts(_Tuned):
 
     @mc.hookimpl
     def lower_bound(
-        self, problem: OrderingProblem, progress: mc.Progress, incumbent: Any, pose: mc.Pose
+        self,
+        problem: OrderingProblem,
+        progress: mc.Progress,
+        rng: np.random.Generator,
+        incumbent: Any,
+        pose: mc.Pose,
     ) -> mc.Bound:
         """It names ``incumbent`` so as to wait for one."""
+        from ._blocks import Blocks
         from ._cut_bounds import raise_bound
 
-        return mc.Bound(None, mc.Guarantee.RIGOROUS, raise_bound(problem, progress, pose, self.settings))
+        status = raise_bound(Blocks.of(problem, rng), progress, pose, self.settings)
+        return mc.Bound(None, mc.Guarantee.RIGOROUS, status)
 
 
 metis, minimum_fill, subtrees, metis_subtrees = Metis(), MinimumFill(), Subtrees(), MetisSubtrees()

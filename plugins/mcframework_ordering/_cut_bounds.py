@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 import mcframework as mc
 
+from ._blocks import Blocks
 from ._minors import Minor
 from ._pieces import Indices
 from ._problem import OrderingProblem
@@ -50,26 +51,28 @@ class _Region:
         return mc.Graph(self.minor.adjacency.copy())
 
 
-def raise_bound(
-    problem: OrderingProblem, progress: mc.Progress, pose: mc.Pose, settings: Settings
-) -> mc.Status:
-    """Aim ever higher. A failure shortens the step, and may give another region its turn."""
+def raise_bound(blocks: Blocks, progress: mc.Progress, pose: mc.Pose, settings: Settings) -> mc.Status:
+    """Aim ever higher. A failure shortens the step, and may give another region its turn.
+
+    All sizes count blocks.
+    """
     regions: dict[bytes, _Region] = {}
-    order = problem.any_solution() if progress.incumbent is None else progress.incumbent
-    seen, lower = None, int(progress.lower)
+    problem, width = blocks.problem, blocks.width
+    order = problem.any_solution() if progress.incumbent is None else blocks.order(progress.incumbent)
+    seen, lower = progress.incumbent, int(progress.lower) // width
     step = max(settings.first_target * problem.measure(order) - lower, settings.stride * lower, 1)
 
     def rank(region: _Region) -> float:
         return (region.wasted + settings.probe * region.pass_seconds) / region.limit**settings.preference
 
-    while True:
-        if order is not seen:
-            for found in _regions(problem, seen := order, progress, settings):
-                known = regions.setdefault(found.vertices.tobytes(), found)
-                known.limit = min(known.limit, found.limit)
-        if stop := progress():
-            return stop
-        lower = max(lower, int(progress.lower))
+    def survey(order: NDArray[np.int64]) -> None:
+        for found in _regions(problem, order, progress, settings):
+            known = regions.setdefault(found.vertices.tobytes(), found)
+            known.limit = min(known.limit, found.limit)
+
+    survey(order)
+    while not (stop := progress()):
+        lower = max(lower, int(progress.lower) // width)
         if not (hopeful := [each for each in regions.values() if each.limit > lower]):
             return mc.Status.CONVERGED
         region, start = min(hopeful, key=rank), progress.work
@@ -78,13 +81,15 @@ def raise_bound(
         cut = mc.Problem(region.graph, [(0, n // 2)] * 3 + [size]) if size < n > 1 else None
         if cut and (answer := pose(cut, work=work, cutoff=1, exact=False)).lower > 0:
             proof = region.minor.proof(mc.Proof("halves", {"size": size}, [answer.proof]))
-            progress(size + 1, mc.Guarantee.RIGOROUS, proof=proof, given=[answer])
+            progress(width * (size + 1), mc.Guarantee.RIGOROUS, proof=blocks.proof(proof), given=[answer])
             lower, step, region.wasted = size + 1, min(2 * step, settings.stride * (size + 1)), 0.0
         else:
             region.wasted, step = region.wasted + progress.work - start, (size + 1 - lower) / 2
             if progress.work - start < work:  # The plugins have given up.
                 region.limit = size
-            order = order if progress.incumbent is None else progress.incumbent
+            if progress.incumbent is not None and progress.incumbent is not seen:
+                survey(blocks.order(seen := progress.incumbent))
+    return stop
 
 
 def _regions(

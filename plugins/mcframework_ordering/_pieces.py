@@ -67,19 +67,24 @@ def _extract(piece: Piece, vertices: Indices, halo: bool) -> tuple[Indices, Indi
     return starts, neighbours[:end], weights[:count]
 
 
+def twin_classes(adjacency: sp.csr_array, rng: np.random.Generator) -> Indices:
+    """Return a number for each row, equal for rows of equal pattern, and for others only by rare chance."""
+    largest = 2**52 // int(1 + np.diff(adjacency.indptr).max())  # The sums are exact.
+    keys = rng.integers(largest, size=adjacency.shape[0]).astype(float)
+    _, firsts, classes = np.unique(adjacency @ keys + keys, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(firsts)).astype(np.int32)[classes]  # In the rows' order, for locality.
+
+
 def merge_twins(adjacency: sp.csr_array, rng: np.random.Generator) -> tuple[Piece, Indices]:
     """Return the graph with one vertex for rows of equal pattern, and the vertex of each row.
 
     Once one such row is eliminated the others cause no fill, so they may as well follow it.
     """
-    whole = Piece.whole(adjacency)
-    # The sums of these keys are exact.
-    keys = rng.integers(2**52 // int(1 + np.diff(whole.starts).max()), size=whole.n).astype(float)
-    _, firsts, images = np.unique(adjacency @ keys + keys, return_index=True, return_inverse=True)
-    if len(firsts) == whole.n:
-        return whole, np.arange(whole.n, dtype=np.int32)
-    merge = sp.csr_array((np.ones(whole.n), (np.arange(whole.n), images)))
+    images, n = twin_classes(adjacency, rng), adjacency.shape[0]
+    if images.max() == n - 1:
+        return Piece.whole(adjacency), images
+    merge = sp.csr_array((np.ones(n), (np.arange(n), images)))
     merged = sp.csr_array(merge.T @ adjacency @ merge)
     merged.setdiag(0)
     merged.eliminate_zeros()
-    return Piece.whole(merged)._replace(weights=np.bincount(images).astype(np.int32)), images.astype(np.int32)
+    return Piece.whole(merged)._replace(weights=np.bincount(images).astype(np.int32)), images

@@ -60,6 +60,11 @@ class OrderingResult(mc.Result):
         """No ordering has a smaller front."""
         return int(self.lower)
 
+    @property
+    def optimal(self) -> bool:
+        """Whether there is no fill. The flops depend only on the factor's edges and triangles."""
+        return self.nonzeros == self.n + self.edges
+
     def to_dict(self) -> dict[str, Any]:
         others = {"given": self.given._asdict(), "incumbent": self.incumbent and self.incumbent._asdict()}
         return super().to_dict() | {"flops": self.flops, "least_front": self.least_front} | others

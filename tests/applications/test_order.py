@@ -89,7 +89,7 @@ def arrow(n):
 def test_matrices_without_fill_get_none(matrix, nonzeros, front):
     result = mc.order(matrix)
     assert (result.nonzeros, result.front, result.least_front) == (nonzeros, front, front)
-    assert sorted(result.permutation) == list(range(matrix.shape[0]))
+    assert result.optimal and sorted(result.permutation) == list(range(matrix.shape[0]))
     assert not [row for row in result.bounds if row.status in ("failed", "refuted")]
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import mcframework as mc
 from forging import assert_certified, kinds, read, statement, step, write
-from orderings import flops, least_front, random_graph
+from orderings import flops, in_blocks, least_front, random_graph
 
 GRID = mc.generators.grid(3, 3)  # Its least front is 4.
 WHEEL = [0, 0, 1, 2, 3, 1, 2, 4, 4]  # Each corner joins a side.
@@ -13,12 +13,13 @@ def verdict(path, proof, graph=GRID, **claim):
     return mc.verify(graph, write(path, statement(mc.OrderingProblem(graph), proof, **claim)))
 
 
+@pytest.mark.parametrize("width", [1, 3])
 @pytest.mark.parametrize(("plugins", "kind"), [(["minors"], "degree"), (["front-bounds", "flow"], "routing")])
-def test_a_run_certifies_its_front(plugins, kind, tmp_path):
-    graph, path = mc.generators.grid(8, 8), tmp_path / "c"
+def test_a_run_certifies_its_front(plugins, kind, width, tmp_path):
+    graph, path = in_blocks(mc.generators.grid(8, 8), width), tmp_path / "c"
     result = mc.order(graph, plugins=plugins, certificate=path, threads=1)
     words = assert_certified(graph, result, path).statement
-    assert result.least_front >= 4 and kind in kinds(path)
+    assert 4 * width <= result.least_front <= 9 * width and kind in kinds(path)
     assert f"front of at least {result.least_front}." in words and words.endswith(f" {result.front}.")
     records = read(path)
     records[0][2]["lower"] += 1
@@ -38,6 +39,8 @@ def test_a_minor_proves_its_least_degree_plus_one(tmp_path):
         (step("minor", step("degree"), images=[0, -1, 0, 1, 1, 1, -1, -1, -1]), "not a connected set"),
         (step("minor", step("degree"), images=[0] * 8 + [2]), "not a connected set"),
         (step("minor", step("degree"), images=[-1] * 9), "no vertex"),
+        (step("blocks", step("degree"), members=[[0, 1], [1, 2]]), "overlap"),
+        (step("blocks", step("degree"), members=[[0, 1], [3, 5]]), "no clique"),
         (step("halves", step("fixed"), size=3), "does not rule out"),
         (step("halves", step("fixed"), size=9), "out of range"),
         (step("degrees"), "no kind of proof"),
@@ -45,6 +48,13 @@ def test_a_minor_proves_its_least_degree_plus_one(tmp_path):
 )
 def test_a_false_step_is_rejected(proof, reason, tmp_path):
     assert reason in verdict(tmp_path / "c", proof, lower=1).reason
+
+
+def test_blocks_are_joined_only_by_all_their_edges(tmp_path):
+    proof = step("blocks", step("degree"), members=[[0, 1], [2, 3]])
+    assert verdict(tmp_path / "c", proof, np.ones((4, 4)), lower=4)
+    lacking = 1 - np.eye(4, k=3) - np.eye(4, k=-3)
+    assert "proves only 2" in verdict(tmp_path / "c", proof, lacking, lower=3).reason
 
 
 def test_the_flops_are_counted_again(tmp_path):

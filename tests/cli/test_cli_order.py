@@ -9,7 +9,7 @@ QUICK = "--plugins minimum-fill,minors,metis"
 
 def test_the_verdict_speaks_of_the_front_and_credits_metis(cli):
     text = cli(f"order bowtie.txt {QUICK} --plot order.svg --certificate order.cert").stdout
-    assert "takes 35 flops.\nIts front is 3, and no ordering has a front below 3." in text
+    assert "takes 35 flops, which is optimal.\nIts front is 3, and no ordering has a front below 3." in text
     assert "METIS's flops" in text and "gap  " not in text
     assert "<svg" in Path("order.svg").read_text()
     assert "front of at least 3" in " ".join(cli("verify bowtie.txt order.cert").stdout.split())

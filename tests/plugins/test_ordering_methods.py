@@ -7,13 +7,13 @@ import pytest
 import scipy.sparse as sp
 
 import mcframework as mc
-from mcframework_ordering import BoundsByCuts, Settings, _metis
+from mcframework_ordering import BoundsByCuts, Settings, _blocks, _metis
 from mcframework_ordering._crossover import best_of
 from mcframework_ordering._greedy import Elimination
 from mcframework_ordering._pieces import Piece, merge_twins
 from mcframework_ordering._rotations import Rotations
 from mcframework_ordering._tree import Tree
-from orderings import column_counts, flops, k_tree, least_front, random_graph
+from orderings import column_counts, flops, in_blocks, k_tree, least_front, random_graph
 
 GRID = mc.generators.shuffle(mc.generators.grid(14, 14))[0]
 
@@ -22,8 +22,7 @@ def some_piece(seed):
     """Return a matrix with twins, a piece of its merged graph, and the rows of an ordering of that piece."""
     rng = np.random.default_rng(seed)
     graph = random_graph(n := int(rng.integers(2, 60)), rng.uniform(0, min(3 / n, 1)), seed)
-    copies = np.repeat(np.arange(n), rng.integers(1, 2 + seed % 3, n))
-    matrix = mc.Graph.pattern_of((graph.adjacency + sp.eye_array(n))[copies][:, copies]).adjacency
+    matrix = in_blocks(graph, rng.integers(1, 2 + seed % 3, n)).adjacency
     whole, images = merge_twins(matrix, rng)
     inner = rng.permutation(whole.n)[: rng.integers(whole.n // 2, whole.n) + 1].astype(np.int32)
 
@@ -106,6 +105,7 @@ def test_the_check_compares_a_bound_with_the_front_and_not_with_the_flops():
 @pytest.mark.parametrize("seed", range(12))
 def test_no_bound_exceeds_the_least_front(seed):
     graph = random_graph(10, 0.2 + seed / 30, seed)
+    graph = graph if seed % 3 else in_blocks(random_graph(5, 0.4, seed), [2, 2, 2, 2, 3])
     least = least_front(graph)
     assert least - 1 <= mc.order(graph, plugins="minors").least_front <= least
     assert least / 2 <= mc.order(graph, plugins=["front-bounds", "exact"]).least_front <= least
@@ -119,6 +119,14 @@ def test_a_routing_proves_much_of_a_known_front_and_no_more(graph, least):
     result = mc.order(graph, plugins=[bounds, "minimum-fill", "flow"], threads=1)
     assert least / 3 <= result.least_front <= least
     assert {row.status for row in result.bounds}.isdisjoint({"failed", "refuted"})
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_wrong_guess_at_twins_gives_no_false_bound(seed, monkeypatch):
+    monkeypatch.setattr(_blocks, "twin_classes", lambda adjacency, rng: np.arange(8) // 2)
+    pairs = sp.kron(sp.eye_array(4), np.ones((2, 2))) * (seed % 2)
+    graph = mc.Graph.pattern_of(sp.csr_array(random_graph(8, 0.3, seed).adjacency.toarray() + pairs))
+    assert 1 < mc.order(graph, plugins="minors").least_front <= least_front(graph)
 
 
 def test_a_crash_of_metis_costs_only_its_answer(capfd):

@@ -16,7 +16,7 @@ def verdict(result: Result) -> list[str]:
     found = found.format(figure(result.upper))
     if measure and result.lower:
         attained = f"Its {measure} is {figure(result.attained)}, and {bound}."
-        return [f"{found}.", attained, _assurance(result)]
+        return [f"{found}{', which is optimal' * result.optimal}.", attained, _assurance(result)]
     if not (result.lower or result.floor):
         return [f"{found}, which is optimal." if result.optimal else f"{found}. No lower bound was proved."]
     return [f"{found}, and {bound}. So it is {excess(result.upper, result)}.", _assurance(result)]
