@@ -56,7 +56,7 @@ def _factorise(graph: mc.Graph, order: np.ndarray) -> Row:
 def _order(path: str, fast: bool) -> Row:
     mc.order(mc.generators.grid(20, 20), fast=True)  # Loads the compiled code.
     result, seconds = timed(mc.order, sp.load_npz(path), fast=fast)
-    unit = next(row.upper for row in result.bounds if row.plugin == "metis")
+    unit = next(row.upper for row in result.bounds if row.plugin == "metis" and row.upper)
     return {
         "rows": result.n,
         "fast": fast,

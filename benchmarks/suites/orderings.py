@@ -45,7 +45,7 @@ def rows(settings: Settings) -> Iterator[Row]:
         for row in settings.reference("orderings.tsv")
     ]
     cases += [(name, partial(make, _ROWS), "") for name, make in ELEMENTS.items()]
-    measured = []
+    measured: list[Row] = []
     for name, make, prototype in settings.pick(cases, quick=[11]):
         measured.append(
             {"matrix": name} | measure(make()) | {"prototype": float(prototype) if prototype else None}

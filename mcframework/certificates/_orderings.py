@@ -40,8 +40,8 @@ def front_bound(problem: Any, reader: Reader) -> int:
 def _blocks(adjacency: sp.csr_array, record: Record) -> tuple[sp.csr_array, int]:
     """Return the graph of disjoint cliques of w vertices, joined where all w² edges are there, and w.
 
-    Every clique lies in a bag of a tree decomposition, and the bags that hold it are connected. So the cliques
-    that each bag holds whole make a tree decomposition of that graph, with bags that are w times smaller.
+    Every clique lies in a bag of a tree decomposition, and the bags that hold it are connected. So the
+    cliques that each bag holds whole make a tree decomposition of that graph, with bags w times smaller.
     """
     n = adjacency.shape[0]
     members = record.integers("members", (None, None), 0, n - 1)
@@ -50,7 +50,8 @@ def _blocks(adjacency: sp.csr_array, record: Record) -> tuple[sp.csr_array, int]
     tails, heads = (ends // width for ends in adjacency[members.ravel()][:, members.ravel()].nonzero())
     pairs, edges = np.unique(tails.astype(np.int64) * count + heads, return_counts=True)
     require((tails == heads).sum() == count * width * (width - 1), "one of its blocks is no clique")
-    return _pattern(*np.divmod(pairs[edges == width**2], count), count), width
+    tails, heads = np.divmod(pairs[edges == width**2], count)
+    return _pattern(tails, heads, count), width
 
 
 def _minor(adjacency: sp.csr_array, record: Record) -> sp.csr_array:

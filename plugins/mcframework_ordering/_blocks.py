@@ -1,8 +1,8 @@
 """A matrix of full w × w blocks, as from a mesh with w unknowns at each node, has w times its blocks' front.
 
-Take a tree decomposition of the matrix's graph, and keep in each bag the blocks that lie there whole. A clique
-lies whole in some bag, and the bags of a block are connected. So that is a tree decomposition of the graph of
-the blocks, whose bags are w times smaller.
+Take a tree decomposition of the matrix's graph, and keep in each bag the blocks that lie there whole. A
+clique lies whole in some bag, and the bags of a block are connected. So that is a tree decomposition of the
+graph of the blocks, whose bags are w times smaller.
 """
 
 import attrs
@@ -15,7 +15,7 @@ import mcframework as mc
 from ._pieces import twin_classes
 from ._problem import OrderingProblem
 
-_LEFT_OUT = 0.05  # So many of the rows may be deleted for having too few twins.
+_LEFT_OUT = 0.05  # So many of the rows may be deleted so that the others fill whole blocks.
 
 
 @attrs.frozen(eq=False)
@@ -30,11 +30,12 @@ class Blocks:
         """The twins are only a guess, so the entries of each block are counted."""
         classes, single = twin_classes(problem.adjacency, rng), Blocks(np.arange(problem.n)[:, None], problem)
         sizes = np.bincount(classes)
-        width = int(np.quantile(sizes[classes], _LEFT_OUT, method="lower"))
+        widths, often = np.unique(sizes, return_counts=True)
+        width = int(widths[widths % widths[:, None] @ often <= _LEFT_OUT * problem.n].max(initial=1))
         if width == 1:
             return single
-        firsts = (np.cumsum(sizes) - sizes)[sizes >= width]
-        members = np.argsort(classes, kind="stable")[firsts[:, None] + np.arange(width)]
+        spare = np.repeat(np.cumsum(sizes) - sizes % width, sizes) <= np.arange(problem.n)
+        members = np.argsort(classes, kind="stable")[~spare].reshape(-1, width)
         entries = np.ones(members.size), members.ravel(), np.arange(0, members.size + 1, width)
         gather = sp.csr_array(entries, shape=(len(members), problem.n))
         counts = gather @ problem.adjacency @ gather.T

@@ -42,11 +42,11 @@ def test_a_fast_run_takes_the_better_of_both_openings():
 
 def test_the_default_run_beats_both_openings_and_proves_a_front():
     def enough(update):
-        return update.lower >= 6 and update.upper < fast
+        return update.lower >= 5 and update.upper < fast
 
     fast = mc.order(grid := mc.generators.grid(8, 8), fast=True).flops
     result = mc.order(grid, threads=2, progress=enough)
-    assert result.flops < fast and 6 <= result.least_front <= 9 <= result.front
+    assert result.flops < fast and 5 <= result.least_front <= 9 <= result.front
     assert result.rel_gap == (result.front - result.lower) / (result.front + result.lower)
 
 

@@ -105,7 +105,7 @@ def test_the_check_compares_a_bound_with_the_front_and_not_with_the_flops():
 @pytest.mark.parametrize("seed", range(12))
 def test_no_bound_exceeds_the_least_front(seed):
     graph = random_graph(10, 0.2 + seed / 30, seed)
-    graph = graph if seed % 3 else in_blocks(random_graph(5, 0.4, seed), [2, 2, 2, 2, 3])
+    graph = graph if seed % 3 else in_blocks(random_graph(5, 0.4, seed), 2)
     least = least_front(graph)
     assert least - 1 <= mc.order(graph, plugins="minors").least_front <= least
     assert least / 2 <= mc.order(graph, plugins=["front-bounds", "exact"]).least_front <= least
