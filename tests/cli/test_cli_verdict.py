@@ -70,7 +70,8 @@ def test_the_answer_fits_a_small_screen(cli, line):
 
 
 def test_a_very_wide_gap_is_a_factor():
-    assert (excess(1050, 100), excess(387_537, 3)) == (
+    first, second = (mc.Result(n=2, edges=1, sizes=(), lower=lower, upper=None) for lower in (100, 3))
+    assert (excess(1050, first), excess(387_537, second)) == (
         "at most 950% above the optimum",
         "at most 129,179 times the optimum",
     )

@@ -36,6 +36,8 @@ def test_groups_are_read_as_people_write_them(graph, text):
         (mc.io.read_groups, IDS, "8 9\n1 2\n", "line 1: the graph has no vertex '8'"),
         (mc.io.read_groups, NAMED, "anne bobb\ncat dan\n", "line 1: the graph has no vertex 'anne'"),
         (mc.io.read_groups, IDS, "county,group\n1,2\n", "headed 'vertex'"),
+        (mc.io.read_groups, IDS, "vertex,group\n1,south\n2,South\n", "line 3: .* may be one or two"),
+        (mc.io.read_groups, IDS, "vertex,group\n1,\n2,\n", "no row has both"),
         (mc.io.read_pairs, IDS, "1 2\n1 2 3\n", "line 2: expected two vertices"),
         (mc.io.read_vertex_weights, IDS, "1,5\n1,5\n2,5\n1,5\n1,5\n", "may lie within numbers"),
         (mc.io.read_vertex_weights, IDS, "0 5\n1 5\n2 5\n3 5\n4 5\n", "no vertex '0'"),
@@ -61,6 +63,10 @@ def test_a_doubtful_file_names_the_cause(reader, graph, text, cause):
 )
 def test_a_table_gives_several_weights(graph, text):
     assert read(mc.io.read_vertex_weights, text, graph).tolist() == WEIGHTS
+
+
+def test_headings_say_which_columns_are_the_pair():
+    assert read(mc.io.read_pairs, "why,source,target\nrivals,1,2\n,3,5\n", IDS) == [[0, 1], [2, 4]]
 
 
 def test_only_metis_files_hold_several_weights(tmp_path):

@@ -130,17 +130,17 @@ def finder(graph: Graph) -> Finder:
     exact = {str(name): index for index, name in enumerate(names)}
     loose: dict[str, int | None] = {}
     for name, index in exact.items():
-        key = _loosely(name)
+        key = loosely(name)
         loose[key] = None if key in loose else index
 
     def find(cell: str) -> int | None:
         name = from_spreadsheet_text(cell)
-        return exact[name] if name in exact else exact.get(cell, loose.get(_loosely(name)))
+        return exact[name] if name in exact else exact.get(cell, loose.get(loosely(name)))
 
     return find
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     """Return a name without what saving and retyping change: spacing, composed accents, 7 as 007 or 7.0."""
     value = whole(name)
     return " ".join(unicodedata.normalize("NFC", name).split()) if value is None else str(value)

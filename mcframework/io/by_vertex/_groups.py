@@ -1,15 +1,18 @@
 """Groups of vertices that lie together, and pairs that lie apart."""
 
 import re
+import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 
 from ...model.graph import Graph, for_its_vertices
 from ...model.graph.columns import heading, paired_headings
 from ...model.vertices import Position
+from ...model.wording import quoted
 from ..tables._table import MOST_TITLE_ROWS, Row, Table
 from ..text._source import Source
 from ..text._unpack import Readable
-from ._cells import SET, VERTEX, Finder, finder, header, open_beside, rows_of, unknown_vertex
+from ._cells import SET, VERTEX, Finder, finder, header, loosely, open_beside, rows_of, unknown_vertex
 
 _MEMBER = re.compile(rf"({VERTEX.pattern}|vertices|nodes|members?)[\dab]*")
 
@@ -21,19 +24,31 @@ def read_groups(source: Readable, graph: Graph, *, encoding: str | None = None) 
     start, vertices, names = header(rows, SET, find)
     if vertices is None or names is None:
         return [members for members, _ in _lines(file, graph, rows, find)]
-    groups, headings = defaultdict[str, list[int]](list), list(map(heading, rows[start - 1].cells))
-    columns = [index for index, name in enumerate(headings) if _MEMBER.fullmatch(name)]
-    for cells, line in rows[start:]:
-        if name := "".join(cells[names : names + 1]):
-            members = [cells[index] for index in columns if index < len(cells)]
-            groups[name] += _vertices(file, Row(members, line), find)
+    groups, spellings = defaultdict[str, list[int]](list), dict[str, str]()
+    columns = [index for index, name in enumerate(rows[start - 1].cells) if _MEMBER.fullmatch(heading(name))]
+    for row in rows[start:]:
+        if name := loosely("".join(row.cells[names : names + 1])):
+            like = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+            if (other := spellings.setdefault(like, name)) != name:
+                raise file.error(
+                    f"the groups {quoted(other)} and {quoted(name)} may be one or two; rename one", row.line
+                )
+            groups[name] += _vertices(file, _only(row, columns), find)
+    if rows[start:] and not any(groups.values()):
+        raise file.error("no row has both a vertex and its group")
     return list(groups.values())
 
 
 def read_pairs(source: Readable, graph: Graph, *, encoding: str | None = None) -> list[list[int]]:
     """Return vertex indices, from two vertices a line."""
     file, graph = open_beside(source, encoding), for_its_vertices(graph)
-    found = _lines(file, graph, rows_of(Table.of(file), find := finder(graph)), find)
+    rows = rows_of(Table.of(file), find := finder(graph))
+    for index, (cells, _) in enumerate(rows[:MOST_TITLE_ROWS], 1):
+        if len(headed := paired_headings(cells)) == 1 and all(find(cell) is None for cell in cells):
+            if max(len(row.cells) for row in rows) == len(cells):
+                rows = [_only(row, headed[0]) for row in rows[index:]]
+            break
+    found = _lines(file, graph, rows, find)
     for members, row in found:
         if len(members) != 2:
             raise file.error(f"expected two vertices, but found {row}", row.line)
@@ -53,6 +68,10 @@ def _lines(source: Source, graph: Graph, rows: list[Row], find: Finder) -> list[
         if is_title or paired_headings(cells) or all(map(_MEMBER.fullmatch, names)):
             start = index
     return [(_vertices(source, row, find), row) for row in rows[start:]]
+
+
+def _only(row: Row, columns: Iterable[int]) -> Row:
+    return Row([row.cells[index] for index in columns if index < len(row.cells)], row.line)
 
 
 def _vertices(source: Source, row: Row, find: Finder) -> list[int]:
