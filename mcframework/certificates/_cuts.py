@@ -33,16 +33,21 @@ def cut_bound(instance: Instance, reader: Reader, nesting: int = 0) -> Value:
         elif record.kind == "branch":
             vertex, sets = _branch(node, record)
             waiting += [partial(node.fix, vertex, label) for label in reversed(sets)]
-        elif record.kind in RELAXATIONS:
-            relaxed = RELAXATIONS[record.kind](node, record, reader)
-            value = cut_bound(relaxed, reader, nesting + 1)
-            least = min(least, _with_floor(node, value) if relaxed.rules.costs is None else value)
-        elif record.kind in _COUNT_COSTS and node.rules.costs is not None:
-            value = _step(record.kind)(node, record, reader)
-            least = min(least, value if value > node.floor else node.floor)
         else:
-            least = min(least, _with_floor(node, _step(record.kind)(node, record, reader)))
+            with reader.proofs(record.parts):
+                least = min(least, _value(node, record, reader, nesting))
     return least
+
+
+def _value(instance: Instance, record: Record, reader: Reader, nesting: int) -> Value:
+    if record.kind in RELAXATIONS:
+        relaxed = RELAXATIONS[record.kind](instance, record, reader)
+        value = cut_bound(relaxed, reader, nesting + 1)
+        return _with_floor(instance, value) if relaxed.rules.costs is None else value
+    value = _step(record.kind)(instance, record, reader)
+    if record.kind in _COUNT_COSTS and instance.rules.costs is not None:
+        return value if value > instance.floor else instance.floor
+    return _with_floor(instance, value)
 
 
 def _with_floor(instance: Instance, cut: Value) -> Value:

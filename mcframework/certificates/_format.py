@@ -8,7 +8,8 @@ import json
 import math
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
@@ -26,6 +27,17 @@ _QUICK = zstandard.ZstdCompressionParameters.from_level(1, min_match=7, hash_log
 _ENDING_BYTES = len("end \n") + 64
 _LONGEST_LINE = 2**22
 _LARGEST = sys.float_info.max
+
+_READING: dict[str, Any] = dict.fromkeys(
+    ("format", "directions", "variable", "decimal", "encoding", "mesh"), str
+)
+_READING |= {
+    "weights": bool | str,
+    "header": bool,
+    "columns": list,
+    "ncommon": int,
+    "vertex_weights": int | str,
+}
 
 Shape = tuple[int | None, ...]
 
@@ -104,10 +116,11 @@ class Reader:
 
     Attributes:
         probabilistic: Some step has been checked with random vectors.
+        owed: How many more proofs the records so far have promised.
     """
 
     def __init__(self, file: IO[bytes], graph: Graph) -> None:
-        self._file, self.graph, self.probabilistic = file, graph, False
+        self._file, self.graph, self.probabilistic, self.owed = file, graph, False, 1
         self.most_bytes = 2**26 + 2048 * (graph.n + graph.edges) + min(1024 * graph.n**2, 2**30)
 
     def next(self) -> Record:
@@ -118,6 +131,7 @@ class Reader:
         require(all(len(shape) <= 3 for *_, shape in layout), "an array has more than three dimensions")
         counts = [head["parts"], head["bytes"], *(length for *_, shape in layout for length in shape)]
         self.afford(*counts)
+        self.owed += head["parts"] - 1
         sizes = [dtype.itemsize * math.prod(shape) for _, dtype, shape in layout]
         self.afford(sum(sizes))
         data = zstandard.ZstdDecompressor().stream_reader(self._file.read(head["bytes"])).read(sum(sizes) + 1)
@@ -128,6 +142,13 @@ class Reader:
             start += size
         return Record(str(head["kind"])[:40], head["parts"], dict(head["values"]), arrays)
 
+    @contextmanager
+    def proofs(self, count: int) -> Iterator[None]:
+        """Make sure that the body reads so many whole proofs, by their records' own counts of parts."""
+        owed = self.owed
+        yield
+        require(self.owed == owed - count, "a step has more or fewer parts than it declares")
+
     def skip(self, count: int) -> None:
         """Pass over that many proofs."""
         while count:
@@ -136,6 +157,15 @@ class Reader:
     def afford(self, *sizes: int) -> None:
         absurd = not all(type(size) is int and 0 <= size <= self.most_bytes for size in sizes)
         require(not absurd, "it declares a size that is absurd for this graph")
+
+
+def recorded_reading(file: IO[bytes]) -> dict[str, Any]:
+    """Return the arguments of ``read_graph`` that a certificate says its graph was read with, unchecked."""
+    try:
+        reading = dict(json.loads([file.readline(_LONGEST_LINE) for _ in range(2)][1])["values"]["reading"])
+    except (LookupError, TypeError, ValueError, RecursionError):
+        return {}
+    return {name: value for name, value in reading.items() if isinstance(value, _READING.get(name, ()))}
 
 
 def check_envelope(file: IO[bytes], name: str) -> Any:

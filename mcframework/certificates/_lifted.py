@@ -30,6 +30,7 @@ _BYTES_PER_ENTRY = 130
 def lifted(instance: Instance, record: Record, reader: Reader) -> float:
     free, sets = np.flatnonzero(instance.labels < 0), np.flatnonzero(instance.room.most > 0)
     whole, k = len(free), len(sets)
+    require(k > 0, "a semidefinite bound has no set with room")
     n = whole + 2 * record.whole("fillers", 0, 1)
     reader.afford(4 * (n * k) ** 2)
     require("multiplier" in record.arrays, "a semidefinite bound has no multiplier")

@@ -15,9 +15,9 @@ from ..model.entry_points import kind_named
 from ..model.errors import FormatError, InputError
 from ..model.gap import gap_is_closed
 from ..model.graph import Graph
-from ..model.kinds import AnyProblem
+from ..model.kinds import AnyProblem, BaseProblem
 from ..model.problem import Problem
-from ..model.report.statement import statement_of
+from ..model.report.statement import statement_of, terms_of, tolerances_of
 from ..model.result import Guarantee
 from ..model.vertices import Position
 from ._cuts import cut_bound
@@ -69,11 +69,23 @@ class Verification:
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
         fields = {field.name: getattr(self, field.name) for field in attrs.fields(Verification) if field.repr}
-        return {"schema": 1} | fields | {"guarantee": self.guarantee and self.guarantee.value}
+        fields |= {"guarantee": self.guarantee and self.guarantee.value, "problem": None}
+        if self.problem is not None:
+            graph = self.problem.graph
+            about = {
+                "n": graph.n,
+                "edges": graph.edges,
+                "edge_weights": graph.weighted,
+                "reading": graph.reading,
+            }
+            fields["problem"] = about | terms_of(self.problem) | {"tolerances": tolerances_of(self.problem)}
+        return {"schema": 1} | fields
 
 
 def verify(graph: Any, path: str | os.PathLike[str]) -> Verification:
     """Check a certificate against a graph, which may be anything that ``Problem`` takes.
+
+    Given a problem in place of its graph, it also checks that the certificate is for that very problem.
 
     A certificate that does not hold, or is truncated, altered or for another graph, gives a false value
     with the ``reason``.
@@ -84,11 +96,13 @@ def verify(graph: Any, path: str | os.PathLike[str]) -> Verification:
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a certificate is given by its path, not as a {type(path).__name__}")
+    expected = graph if isinstance(graph, Problem | BaseProblem) else None
+    graph = graph if expected is None else expected.graph
     try:
         with open(path, "rb") as file:
             kind = guarded(check_envelope, file, os.fspath(path))
             graph = Graph.of(graph) if kind == "cut" else Graph.pattern_of(graph)
-            verification = guarded(_check, graph, Reader(file, graph))
+            verification = guarded(_check, graph, Reader(file, graph), expected)
             require(file.read(4) == b"end ", "there are records after the end of its proof")
             return verification
     except OSError as error:
@@ -125,9 +139,15 @@ def graph_digest(graph: Graph) -> str:
     return digest.hexdigest()
 
 
-def _check(graph: Graph, reader: Reader) -> Verification:
+def _check(graph: Graph, reader: Reader, expected: AnyProblem | None) -> Verification:
     problem = _problem(graph, claim := reader.next())
+    require(claim.parts == 1, "its statement must have one proof")
+    if expected is not None:
+        own, other = terms_of(expected), terms_of(problem)
+        differing = [name.replace("_", " ") for name in own if own[name] != other.get(name)]
+        require(not differing, f"it is for another problem, which differs in: {', '.join(differing)}")
     labels = upper = attained = None
+    lower = claim.number("lower")
     if claim.values.get("upper") is not None:
         try:
             labels = problem.check(claim.integers("labels", (graph.n,), 0, 2**31))
@@ -141,7 +161,11 @@ def _check(graph: Graph, reader: Reader) -> Verification:
             else abs(stated - upper) <= 1e-12 * max(upper, -problem.floor)
         )
         require(same, f"its partition has the value {upper}, not {stated}")
-    lower, proved = claim.number("lower"), proved_bound(problem, reader)
+        require(
+            lower <= (attained if problem.integer_valued else stated), "its bound is above its own solution"
+        )
+    with reader.proofs(1):
+        proved = proved_bound(problem, reader)
     require(lower <= proved, f"it claims a bound of {lower}, but proves only {float(proved):.15g}")
     exists = True if labels is not None else False if lower >= problem.ceiling else None
     optimal = upper is not None and gap_is_closed(lower, upper, problem.floor)
@@ -178,6 +202,7 @@ def _problem(graph: Graph, claim: Record) -> Any:
     rows = claim.integers("fixed", (None, 2), 0, 2**31)
     require(max(len(rows), len(values["limits"]) - _SPARE_SETS) <= n, "it has too many sets or fixings")
     fixed: Any = {Position(vertex): label for vertex, label in rows.tolist()}
+    require(len(fixed) == len(rows), "it fixes a vertex twice")
     conditions: Any = {name: bool(claim.whole(name, 0, 1)) for name in ("nonempty", "connected")}
     limits = [[(least, most) for least, most in each] for each in (values["limits"], *further)]
     rules = _rules(claim, n, k := len(limits[0]))

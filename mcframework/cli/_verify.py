@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import textwrap
 from typing import Any
 
@@ -11,7 +12,7 @@ import click
 import mcframework as mc
 
 from ..model.report.text import printable
-from . import _files, _options, _reading
+from . import _files, _options, _problem, _reading, _weights
 from ._terminal import json_text, say, show, status_line
 
 _REJECTED = 1
@@ -26,8 +27,13 @@ _CHANCE = (
 
 
 def _check(path: str, certificate: str, reading: dict[str, Any]) -> mc.Verification:
-    """A certificate names its graph, so it can settle what a file leaves open about its weights."""
+    """Read the graph as the certificate records. One without a record can still settle which weights count."""
+    from ..certificates._format import recorded_reading
     from ..io.assembly._listing import VALUES_COUNT
+
+    if os.path.isfile(certificate):
+        with contextlib.suppress(OSError), open(certificate, "rb") as file:
+            reading = recorded_reading(file) | reading
 
     def attempt(**answer: Any) -> tuple[mc.Graph, mc.Verification]:
         graph = _files.read_graph(path, answer | reading, notes=False)
@@ -55,21 +61,41 @@ def _check(path: str, certificate: str, reading: dict[str, Any]) -> mc.Verificat
 @click.command(short_help="Check a certificate, without any solver.")
 @_options.graph_argument
 @click.argument("certificate", metavar="FILE", type=click.Path(readable=False))
+@_problem.sizes_option(required=False)
+@_problem.parts_options
+@_problem.rules_options
+@_problem.incumbent_options
+@_weights.options()
 @_options.json_option
 @_reading.threads_option
 @_reading.reading_options
-def verify(path: str, certificate: str, as_json: bool, reading: dict[str, Any]) -> None:
+def verify(
+    path: str,
+    certificate: str,
+    posing: dict[str, Any],
+    weighting: dict[str, Any],
+    as_json: bool,
+    reading: dict[str, Any],
+) -> None:
     """Check the certificate FILE against GRAPH, and print the statement that it proves.
 
-    Read GRAPH with the same options as when FILE was written. The exit status is 0 if the proof holds, 1 if
-    not, and 2 for input that cannot be read.
+    Given the options of run or partition that pose a problem, it also checks that the proof is for that one.
+    Otherwise GRAPH is read as FILE records. The exit status is 0 if the proof holds, 1 if not, and 2 for
+    input that cannot be read.
 
     \b
     Example:
       mcframework partition mesh.graph --parts 16 --certificate mesh.cert
-      mcframework verify mesh.graph mesh.cert
+      mcframework verify mesh.graph mesh.cert --parts 16
     """
-    found = _check(path, certificate, reading)
+    if posing or weighting:
+        _problem.by_parts(posing, or_sizes=True)
+        problem = _problem.pose(*_weights.read_graph(path, reading, weighting), posing)
+        problem = _problem.started(problem, posing)[0] if "max_moved" in posing else problem
+        with status_line(f"checking {certificate}"):
+            found = mc.verify(problem, certificate)
+    else:
+        found = _check(path, certificate, reading)
     if as_json:
         show(json_text(found.to_dict()))
     elif found.verified:

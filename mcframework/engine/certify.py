@@ -3,6 +3,7 @@
 import hashlib
 import io
 import itertools
+import json
 import logging
 import math
 import os
@@ -117,6 +118,7 @@ class Certifier:
 def _statement(record: Record, proof: Any) -> Proof:
     problem: Any = record.problem
     fields = {"vertices": problem.n, "edges": problem.graph.edges, "digest": graph_digest(problem.graph)}
+    fields["reading"] = json.loads(json.dumps(problem.graph.reading, default=lambda number: number.item()))
     fields |= {"lower": record.lower, "upper": record.best and record.best.value}
     if record.best:
         fields["labels"] = record.best.labels.astype(np.uint32)

@@ -1,5 +1,6 @@
 """Proofs as bytes, and a file that holds them until the certificate is written."""
 
+import contextlib
 import io
 import tempfile
 import threading
@@ -18,7 +19,7 @@ class Spool:
     """An unnamed file in ``folder``, which goes when the last proof in it does."""
 
     def __init__(self, folder: str | None) -> None:
-        self._file, self._lock = tempfile.TemporaryFile(dir=folder), threading.Lock()  # noqa: SIM115
+        self._file, self._lock = tempfile.TemporaryFile(buffering=0, dir=folder), threading.Lock()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
     def store(self, proof: Any) -> "Stored":
@@ -32,11 +33,14 @@ class Spool:
             self._file.seek(start)
             return self._file.read(length)
 
-    def _write(self, data: bytes) -> tuple["Spool", int, int]:
-        with self._lock:
+    def _write(self, data: bytes) -> tuple["Spool", int, int] | bytes:
+        """What the disk has no room for stays in memory, so that the bound still counts."""
+        with self._lock, contextlib.suppress(OSError):
             start = self._file.seek(0, io.SEEK_END)
-            self._file.write(data)
-        return self, start, len(data)
+            if self._file.write(data) == len(data):
+                return self, start, len(data)
+            self._file.truncate(start)
+        return data
 
 
 @attrs.frozen(eq=False)

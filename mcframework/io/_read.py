@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Integral
+from typing import Any
 
 from ..machine.resources import usable_cores
 from ..model.errors import FormatError, InputError, LimitError
@@ -62,7 +63,15 @@ def read_graph(
         file.format, reader = chosen or _formats.choose(file)
         content = reader.read(file)
         _check(file, content, reader)
-        format = file.format
+        given: dict[str, Any] = {
+            "format": format,
+            "weights": weights,
+            "directions": directions,
+            "variable": variable,
+        }
+        given |= {"header": header, "columns": file.columns and list(file.columns), "decimal": decimal}
+        given |= {"encoding": encoding, "mesh": mesh, "ncommon": ncommon, "vertex_weights": vertex_weights}
+        format, reading = file.format, {option: value for option, value in given.items() if value is not None}
         del file  # The text is as large as the matrix that comes next.
         if isinstance(content, Listing):
             content.undirected = False if weights is False else content.undirected
@@ -71,7 +80,7 @@ def read_graph(
             notes.append("--weights has no effect: the file holds none")
         if rounding.may_be_rounded(content.matrix):
             notes.append(rounding.ROUNDED)
-        return finished(content, notes, vertex_weights, format)
+        return finished(content, notes, vertex_weights, format=format, reading=reading)
     except MemoryError as error:
         raise LimitError("there is not enough memory to read it", name or str(source)) from error
     except FormatError as error:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-_RELATIVE_TOLERANCE = 1e-9
+RELATIVE_TOLERANCE = 1e-9
 _INTEGER_SLACK = 1e-4  # A solver's 1e-5 must not become 1 where the optimum is 0.
 
 
@@ -58,7 +58,7 @@ def closing_value(upper: float, floor: float = 0) -> float:
     """Return the least ``lower`` that proves the cut ``upper`` optimal. Integer cuts are of type int."""
     if isinstance(upper, int) or upper == math.inf:
         return upper
-    return upper - _RELATIVE_TOLERANCE * max(upper, -floor)
+    return upper - RELATIVE_TOLERANCE * max(upper, -floor)
 
 
 def gap_is_closed(lower: float, upper: float, floor: float = 0) -> bool:
@@ -67,7 +67,7 @@ def gap_is_closed(lower: float, upper: float, floor: float = 0) -> bool:
 
 def refutes(cut: float, value: float, integral: bool, floor: float = 0) -> bool:
     """Whether a counted cut shows the bound ``value`` to be false, beyond the noise in counting it."""
-    noise = 0 if integral else _RELATIVE_TOLERANCE * max(cut, -floor)
+    noise = 0 if integral else RELATIVE_TOLERANCE * max(cut, -floor)
     return round_lower(value, integral, floor) > cut + noise
 
 

@@ -177,6 +177,21 @@ def test_a_file_that_cannot_be_written(path, monkeypatch, caplog):
     assert "No space left" in caplog.text
 
 
+def test_a_full_disk_costs_neither_the_bound_nor_the_old_certificate(path):
+    code = """if True:
+        import resource, signal, sys, mcframework as mc
+        problem = mc.Problem(mc.generators.dense_random(12), (5, 5, 2))
+        before = mc.run(problem, ["sdp"], certificate=sys.argv[1])
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500))
+        result = mc.run(problem, ["sdp"], certificate=sys.argv[1])
+        assert (result.lower, result.certificate) == (before.lower, None)
+        assert mc.verify(problem, sys.argv[1]).lower == before.lower > 0
+    """
+    done = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True)
+    assert (done.returncode, "too large" in done.stderr) == (0, True), done.stderr
+
+
 def test_a_file_that_cannot_be_read(path):
     for text, cause in (
         (None, "cannot be read"),

@@ -93,6 +93,10 @@ PROOFS = [
     ("a branch leaves out", PATH.moving_from([1, 1, 0, 0], 2), step("branch", FIXED, vertex=0, sets=[0])),
     ("a branch leaves out", COSTLY, step("branch", FIXED, vertex=0, sets=[0])),
     ("a branch leaves out", RANGES.forbid({3: 1}), step("branch", FIXED, FIXED, vertex=0, sets=[0, 2])),
+    ("more or fewer parts", PATH, step("fixed", FIXED)),
+    ("more or fewer parts", PATH, step("renumber", order=[0, 1, 2, 3]) + FIXED),
+    ("more or fewer parts", CYCLE, step("degrees", FIXED)),
+    ("no set with room", PATH.fix({0: 0, 1: 0, 2: 1, 3: 1}), lifted(0)),
     ("narrows", RANGES, step("widen", FIXED, least=[2, 1, 0], most=[3, 3, 1])),
     ("narrows", RANGES, step("widen", FIXED, least=[1, 1, 0], most=[3, 3, 0])),
     ("pads a graph with vertex weights", WEIGHTED, step("pad", FIXED, sizes=[3, 3, 0])),
@@ -184,6 +188,8 @@ STATEMENTS = [
     ("not allowed", {"upper": 1, "labels": [0, 0, 0, 1]}),
     ("has the value 3, not 1", {"upper": 1, "labels": [0, 1, 0, 1]}),
     ("claims a bound of 1, but proves only 0", {"lower": 1}),
+    ("above its own solution", {"lower": 2, "upper": 1, "labels": [0, 0, 1, 1]}),
+    ("fixes a vertex twice", {"fixed": [[0, 0], [0, 1]]}),
     ("field lower", {"lower": float("nan")}),
     ("too many sets", {"limits": ((2, 2), (2, 2), *[(0, 0)] * 2000)}),
     ("too many sets or fixings", {"fixed": [[0, 0]] * 5}),
@@ -200,6 +206,7 @@ FILES = [
     ("absurd", sealed(CLAIM + encode("fixed", 0, {}, arrays=[["order", "i8", [10**6, 10**6]]]))),
     ("three dimensions", sealed(CLAIM + encode("fixed", 0, {"order": np.zeros((1, 1, 1, 1))}))),
     ("size that it declares", sealed(CLAIM + encode("fixed", 0, {"order": np.zeros(9)}, arrays=[]))),
+    ("must have one proof", sealed(WHOLE.replace(b'"parts": 1', b'"parts": 0'))),
     ("unknown kind of problem", sealed(WHOLE.replace(b'"cut"', b'"cat"'))),
 ]
 
@@ -273,6 +280,7 @@ def test_every_condition_has_a_forgery(path, monkeypatch):
             )
     for case in PROOFS + STATEMENTS + FILES:
         reasons.add(mc.verify(forge(case, path), path).reason)
+    reasons.add(mc.verify(RANGES, write(path, statement(PATH, FIXED))).reason)
     assert len(conditions) > 40
     assert conditions == failed
     assert reasons >= {*_paths.FAULTS[1:], *_search._FAULTS[1:]}

@@ -62,7 +62,13 @@ def _several(table: Table, graph: Graph) -> list[Cells]:
     if vertices is None:
         naming = (index for index in range(width) if index not in (numeric if index else headed))
         vertices = next((index for index in naming if _may_name(columns[index], find)), None)
-        if vertices == 0 and 0 in numeric and len(body) == graph.n and not headed and numeric == [*range(width)]:
+        if (
+            vertices == 0
+            and 0 in numeric
+            and len(body) == graph.n
+            and not headed
+            and numeric == [*range(width)]
+        ):
             for row in (row for row in body if find(row.cells[0]) is None):
                 advice = "if this column holds weights too, head the columns 'weight 1' and 'weight 2'"
                 raise source.error(f"the graph has no vertex {quoted(row.cells[0])}; {advice}", row.line)

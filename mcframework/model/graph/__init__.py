@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -29,6 +29,7 @@ class Graph:
     Attributes:
         names: What the user calls each vertex. By default its index.
         format: The format of the file that it came from.
+        reading: The arguments of ``read_graph`` that chose it from that file.
         notes: What was merged, dropped or ignored while reading.
         vertex_weights: Those that its file or object gave the vertices, n or n × c (read-only), or None.
         mesh: The mesh that it is the nodal or dual graph of, or None.
@@ -39,6 +40,7 @@ class Graph:
         default=attrs.Factory(lambda self: range(self._adjacency.shape[0]), takes_self=True), kw_only=True
     )
     format: str | None = attrs.field(default=None, kw_only=True)
+    reading: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     vertex_weights: np.ndarray | None = attrs.field(default=None, kw_only=True)
     mesh: Any = attrs.field(default=None, kw_only=True)
@@ -196,7 +198,8 @@ class Graph:
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = {
-            name: getattr(self, name) for name in ("names", "format", "notes", "vertex_weights", "mesh")
+            name: getattr(self, name)
+            for name in ("names", "format", "reading", "notes", "vertex_weights", "mesh")
         }
         return partial(Graph, **fields), (self._adjacency,)
 
@@ -225,12 +228,10 @@ def with_vertex_weights(source: Any, wanted: Any) -> tuple[Graph, np.ndarray | N
     return graph, weights
 
 
-def finished(
-    found: Adjacency, notes: list[str], chosen: str | int | None, format: str | None = None
-) -> Graph:
+def finished(found: Adjacency, notes: list[str], chosen: str | int | None, **origin: Any) -> Graph:
     """Return the graph, with the vertex weights that are ``chosen`` or else declared."""
     weights = weighting.choose(found.attributes, chosen, found.names, notes)
-    fields: dict[str, Any] = {"names": found.names, "format": format, "mesh": found.mesh}
+    fields: dict[str, Any] = {"names": found.names, "mesh": found.mesh, **origin}
     return Graph(found.matrix, notes=tuple(notes), vertex_weights=weights, **fields)
 
 
