@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from mcframework_separator import SeparatorProblem, SeparatorResult
 
     from . import generators, io, numerics, testing
+    from .applications._compare import Comparison, compare, paper_instances
     from .applications._partition import partition
     from .applications._parts import partition_problem
     from .applications._patterns import bandwidth, order, separator
@@ -44,6 +45,7 @@ __all__ = [
     "BaseProblem",
     "Bound",
     "Bracket",
+    "Comparison",
     "Declaration",
     "Error",
     "Estimate",
@@ -72,12 +74,14 @@ __all__ = [
     "Verification",
     "Wording",
     "bandwidth",
+    "compare",
     "generators",
     "hookimpl",
     "io",
     "list_plugins",
     "numerics",
     "order",
+    "paper_instances",
     "partition",
     "partition_problem",
     "read_graph",
@@ -100,6 +104,7 @@ _NAMES_BY_MODULE = {
     ".model.progress": ("Answer", "Pose", "Progress", "Update"),
     ".model.proof": ("Proof",),
     ".certificates._verify": ("Verification", "verify"),
+    ".applications._compare": ("Comparison", "compare", "paper_instances"),
     ".applications._partition": ("partition",),
     ".applications._parts": ("partition_problem",),
     ".applications._patterns": ("bandwidth", "order", "separator"),

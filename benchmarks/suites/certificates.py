@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import mcframework as mc
+from mcframework.applications._compare._paper import paper_rows
 
 from ..families import equal_parts, proof_graph
 from ..harness import Row, Settings, isolated, timed
-from ..paper import paper_rows
 from ..warm import warm_up
 from .sparse_search import bisection
 

@@ -15,9 +15,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import mcframework as mc
+from mcframework.applications._compare._paper import PaperRow, paper_rows
 
 from ..harness import Row, Settings, isolated, timed
-from ..paper import PaperRow, paper_rows
 
 _ACCURACY = 1e-3
 _TOLERANCES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6)

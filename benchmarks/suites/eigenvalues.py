@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 import mcframework as mc
+from mcframework.applications._compare._paper import PaperRow, paper_rows
 
 from ..harness import Row, Settings, isolated, timed
-from ..paper import PaperRow, paper_rows
 
 Vector = NDArray[np.float64]
 Projection = Callable[[sp.csr_array], LinearOperator]

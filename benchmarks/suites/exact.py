@@ -6,10 +6,10 @@ CP-SAT has the textbook model, every core, and as long as ``solve`` took, but at
 from collections.abc import Iterator
 
 import mcframework as mc
+from mcframework.applications._compare._paper import paper_rows
 
 from ..cpsat_peer import beside_cpsat
 from ..harness import Row, Settings
-from ..paper import paper_rows
 from ..warm import warm_up
 
 

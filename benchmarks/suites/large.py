@@ -6,9 +6,9 @@ Table 5's graphs are structured, with shuffled vertices; the others are random.
 from collections.abc import Iterator
 
 import mcframework as mc
+from mcframework.applications._compare._paper import paper_rows
 
 from ..harness import Row, Settings
-from ..paper import paper_rows
 from ..warm import warm_up
 
 

@@ -11,9 +11,9 @@ from functools import partial
 from typing import Any
 
 import mcframework as mc
+from mcframework.applications._compare._paper import paper_rows
 
 from ..harness import Row, Settings
-from ..paper import paper_rows
 from ..warm import warm_up
 
 _MOMENTS = (1, 2, 5, 10, 20)

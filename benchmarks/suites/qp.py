@@ -8,9 +8,9 @@ first came within 1e-4, relative, of the converged value; "to beat" is when it f
 from collections.abc import Iterator
 
 import mcframework as mc
+from mcframework.applications._compare._paper import PaperRow, paper_rows
 
 from ..harness import Row, Settings, timed
-from ..paper import PaperRow, paper_rows
 
 
 def rows(settings: Settings) -> Iterator[Row]:

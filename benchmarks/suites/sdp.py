@@ -7,9 +7,9 @@ bound first came within 1e-3, relative, of where a run at a tolerance of 2e-5 en
 from collections.abc import Iterator
 
 import mcframework as mc
+from mcframework.applications._compare._paper import PaperRow, paper_rows
 
 from ..harness import Row, Settings, isolated
-from ..paper import PaperRow, paper_rows
 
 
 def rows(settings: Settings) -> Iterator[Row]:

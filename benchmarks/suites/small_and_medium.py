@@ -7,9 +7,9 @@ Each run has 300 s, and is stopped once its gap is at most 0.01 (Tables 3 and 4)
 from collections.abc import Iterator
 
 import mcframework as mc
+from mcframework.applications._compare._paper import paper_rows
 
 from ..harness import Row, Settings
-from ..paper import paper_rows
 from ..warm import warm_up
 
 

@@ -7,6 +7,7 @@ import click
 
 from .. import __version__
 from ._bandwidth import bandwidth
+from ._compare import compare
 from ._compile import compile_command
 from ._evaluate import evaluate
 from ._exit import MainGroup
@@ -35,6 +36,7 @@ __all__ = ["main"]
         bandwidth,
         order,
         sweep,
+        compare,
         verify,
         evaluate,
         info,

@@ -78,7 +78,7 @@ def sweep(
             executor=executor,
             reading=reading,
             vertex_weights=Path(file) if file else weighting.get("source", weighting.get("wanted")),
-            progress=_counter(total, change),
+            progress=counter(total, change),
             **settings,
         )
     named = settings.get("plugins")
@@ -94,7 +94,7 @@ def sweep(
     raise click.exceptions.Exit(BAD_INPUT if has_errors and status != INTERRUPTED else status)
 
 
-def _counter(total: int, change: Callable[[str], None]) -> Callable[[SweepResult], None]:
+def counter(total: int, change: Callable[[str], None]) -> Callable[[SweepResult], None]:
     finished = 0
 
     def count(row: SweepResult) -> None:

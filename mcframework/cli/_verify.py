@@ -27,7 +27,7 @@ _CHANCE = (
 
 
 def _check(path: str, certificate: str, reading: dict[str, Any]) -> mc.Verification:
-    """Read the graph as the certificate records. One without a record can still settle which weights count."""
+    """Read the graph as the certificate records. One without a record still settles which weights count."""
     from ..certificates._format import recorded_reading
     from ..io.assembly._listing import VALUES_COUNT
 

@@ -26,7 +26,7 @@ def resolve_options(
         }
         for plugin in plugins
     }
-    for owner, name, value in _flatten({} if given is None else given):
+    for owner, name, value in flattened({} if given is None else given):
         if owner not in by_name:
             raise InputError(
                 f"option {owner}.{name} is for a plugin that is not in this run; {suggestion(owner, by_name)}"
@@ -42,7 +42,8 @@ def resolve_options(
     return settings
 
 
-def _flatten(given: Mapping[str, Any]) -> list[tuple[str, str, Any]]:
+def flattened(given: Mapping[str, Any]) -> list[tuple[str, str, Any]]:
+    """Return each option's plugin, name and value."""
     if not isinstance(given, Mapping):
         raise InputError(f"options are a mapping such as {{'dnn.tolerance': 1e-3}}, not {given!r}")
     triples = []

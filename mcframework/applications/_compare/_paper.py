@@ -4,12 +4,21 @@ The paper's own graphs were not published. Ours share each row's family, n and k
 10), so gaps are comparable but cuts are not.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-import mcframework as mc
-from mcframework import generators
+from ... import generators
+from ...model.errors import InputError
+from ...model.graph import Graph
+from ...model.problem import Problem
+
+_BOUNDS = ("projeig-L", "projeig-A", "qp", "sdp", "dnn")
+METHODS = {table: _BOUNDS[:count] for table, count in enumerate((5, 5, 4, 4, 2, 2, 4), 1)}
+METHODS |= dict.fromkeys((8, 9, 10), ("projeig-A",))
+_SWEPT = 7  # The table with nine size vectors on one graph.
 
 
 class PaperRow(NamedTuple):
@@ -19,18 +28,36 @@ class PaperRow(NamedTuple):
     edges: int
     rel_gap: float
 
-    def instance(self) -> tuple[mc.Problem, float | None]:
-        """Return the row's problem and, for a structured graph (vertices shuffled), its planted cut."""
+    def sizes(self) -> tuple[tuple[int, ...], np.random.Generator]:
+        """Return the row's sizes, and the generator from which its graph is drawn next."""
         rng = np.random.default_rng([self.table, self.n, self.k, self.edges])
-        sizes = generators.random_sizes(self.k, _IMAX[self.table] + 1, n=self.n, seed=rng)
+        return generators.random_sizes(self.k, _IMAX[self.table] + 1, n=self.n, seed=rng), rng
+
+    def instance(self) -> tuple[Problem, float | None]:
+        """Return the row's problem and, for a structured graph (vertices shuffled), its planted cut."""
+        sizes, rng = self.sizes()
         if self.table in (1, 3, 5):
             graph, order = generators.shuffle(generators.structured(sizes, 0.2, seed=rng), seed=rng)
-            problem = mc.Problem(graph, sizes)
+            problem = Problem(graph, sizes)
             return problem, problem.cut(np.repeat(np.arange(self.k), sizes)[order])
         if self.table in (2, 4, 6):
-            return mc.Problem(generators.dense_random(self.n, seed=rng), sizes), None
+            return Problem(generators.dense_random(self.n, seed=rng), sizes), None
         density = 2 * self.edges / (self.n * (self.n - 1))
-        return mc.Problem(generators.sparse_random(self.n, density, seed=rng), sizes), None
+        return Problem(generators.sparse_random(self.n, density, seed=rng), sizes), None
+
+    def graph(self) -> Graph:
+        return self.instance()[0].graph
+
+
+def paper_instances(table: int) -> dict[str, tuple[Callable[[], Graph], object]]:
+    """Return instances like those of the paper's Table 1 to 10, for ``compare``. Graphs come on demand."""
+    if table == _SWEPT:
+        return {
+            "three cliques": (partial(generators.structured, (200,) * 3, 0), "180:220:20,180:220:20,rest")
+        }
+    if table not in _TABLES:
+        raise InputError(f"the paper has the tables 1 to 10, not {table!r}")
+    return {f"{table}.{place}": (row.graph, row.sizes()[0]) for place, row in enumerate(paper_rows(table), 1)}
 
 
 def paper_rows(*tables: int) -> list[PaperRow]:

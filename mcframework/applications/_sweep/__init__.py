@@ -5,17 +5,20 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 from ...model.errors import InputError
+from ...model.result import Result
 from ...plugins.registry import as_list
+from .._run import run
 from ._requests import expand_sizes, name_graphs
 from ._row import SweepResult
 from ._schedule import Schedule
 from ._settings import DEFAULTS, Settings
 from ._store import Store
 
-__all__ = ["SweepResult", "expand_sizes", "sweep"]
+__all__ = ["SweepResult", "complete", "expand_sizes", "sweep"]
 
 
 def sweep(
@@ -58,21 +61,57 @@ def sweep(
     """
     weighted = vertex_weights is not None and vertex_weights is not False
     sources, requests = name_graphs(graphs), expand_sizes(sizes, weighted=weighted)
-    plugins, exclude = (None if each is None else as_list(each) for each in (plugins, exclude))
+    return complete(
+        sources,
+        dict.fromkeys(sources, requests),
+        run,
+        plugins,
+        output,
+        executor,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        options=options,
+        reading=reading,
+        progress=progress,
+        exclude=exclude,
+        vertex_weights=vertex_weights,
+        settings=_settings,
+    )
+
+
+def complete(
+    sources: Mapping[str, Any],
+    requests: Mapping[str, list[str]],
+    solver: Callable[..., Result],
+    plugins: Any,
+    output: str | os.PathLike[str] | None,
+    executor: Executor | None,
+    *,
+    threads: int | None,
+    reading: Mapping[str, Any] | None,
+    progress: Callable[[SweepResult], bool | None] | None,
+    exclude: Any = None,
+    vertex_weights: Any = None,
+    settings: Settings = DEFAULTS,
+    **arguments: Any,
+) -> list[SweepResult]:
+    """Return a row for each graph and each of its requests, from a ``solver`` that is called like ``run``."""
+    arguments["plugins"], exclude = (None if each is None else as_list(each) for each in (plugins, exclude))
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"expected a concurrent.futures executor, not this {type(executor).__name__}")
     reading = {"threads": threads, **(reading or {})}
     if executor is not None and threads is None:
         threads = 1
-    arguments = {"plugins": plugins, "time_limit": time_limit, "seed": seed, "options": options}
-    excluded = {"exclude": sorted(set(map(_plugin_name, exclude)))} if exclude else {}
-    store = Store(
-        output, _stored_settings(**arguments) | excluded | ({"vertex_weights": True} if weighted else {})
+    stored = _stored_settings(**arguments)
+    if exclude:
+        stored["exclude"] = sorted(set(map(_plugin_name, exclude)))
+    if vertex_weights is not None and vertex_weights is not False:
+        stored["vertex_weights"] = True
+    store, call = Store(output, stored), partial(solver, **arguments, threads=threads, exclude=exclude)
+    rows = Schedule(requests, call, store, executor, progress, settings).complete(
+        sources, reading, vertex_weights
     )
-    schedule = Schedule(
-        requests, arguments | {"threads": threads, "exclude": exclude}, store, executor, progress, _settings
-    )
-    rows = schedule.complete(sources, reading, vertex_weights)
     store.tidy()
     return rows
 

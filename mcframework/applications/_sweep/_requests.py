@@ -38,12 +38,12 @@ def name_graphs(graphs: Any) -> dict[str, Any]:
 
 
 def load_graph(source: Any, reading: Mapping[str, Any], wanted: Any) -> tuple[Graph, Any]:
-    """Return the graph of a file or an object, and the vertex weights that are wanted."""
+    """Return the graph of a file, an object or a function, and the vertex weights that are wanted."""
     chosen = wanted if isinstance(wanted, str | int) and not isinstance(wanted, bool) else None
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         graph = read_graph(source, **{"vertex_weights": chosen, **reading})
     else:
-        graph = Graph.of(source, vertex_weights=chosen)
+        graph = Graph.of(source() if callable(source) else source, vertex_weights=chosen)
     if isinstance(wanted, os.PathLike):
         wanted = read_vertex_weights(wanted, graph, encoding=reading.get("encoding"))
     return with_vertex_weights(graph, wanted if chosen is None else True)

@@ -21,7 +21,6 @@ from ...model.graph import Graph
 from ...model.graph.vertex_weights import is_about_weights
 from ...model.problem import Problem
 from ...model.result import Result, Status
-from .._run import run
 from ._requests import load_graph
 from ._row import Cell, SweepResult
 from ._settings import Settings
@@ -56,9 +55,9 @@ class _Task:
         return [_Task(cell, self.graph, result) for cell in self.followers]
 
 
-def _compute(task: _Task, arguments: Mapping[str, Any]) -> Result:
+def _compute(task: _Task, solver: Callable[..., Result]) -> Result:
     problem = Problem(task.graph, task.cell.request, vertex_weights=task.graph.vertex_weights)
-    result = run(problem, warm_start=task.warm_start, **arguments)
+    result = solver(problem, warm_start=task.warm_start)
     return result if task.followers else task.cell.answered(result)
 
 
@@ -76,10 +75,10 @@ class _Stop(Exception):
 
 @attrs.define
 class Schedule:
-    """One sweep under way. ``arguments`` are the keyword arguments of each ``run``."""
+    """One sweep under way. ``requests`` are by graph, and ``solver`` takes a problem and a warm start."""
 
-    _requests: list[str]
-    _arguments: Mapping[str, Any]
+    _requests: Mapping[str, list[str]]
+    _solver: Callable[..., Result]
     _store: Store
     _executor: Executor | None
     _progress: Callable[[SweepResult], bool | None] | None
@@ -96,7 +95,7 @@ class Schedule:
         self, sources: Mapping[str, Any], reading: Mapping[str, Any], weights: Any
     ) -> list[SweepResult]:
         """Return a row for every graph and request. A graph is read only once there is room for its tasks."""
-        self._store.will_retry(sources, set(self._requests))
+        self._store.will_retry({name: set(own) for name, own in self._requests.items()})
         unread = deque(sources)
         try:
             while unread or self._ready or self._second_tries or self._running:
@@ -122,7 +121,7 @@ class Schedule:
             self._rows.get((name, request))
             or Cell(name, request).unanswered(Status.INTERRUPTED, "the sweep stopped before this row")
             for name in sources
-            for request in self._requests
+            for request in self._requests[name]
         ]
 
     def _has_room(self) -> bool:
@@ -140,7 +139,7 @@ class Schedule:
                     _log.warning("Dask has no workers after %d rows; waiting for one", len(self._rows))
 
     def _plan(self, name: str, source: Any, reading: Mapping[str, Any], wanted: Any) -> None:
-        requests = dict.fromkeys(self._requests)
+        requests = dict.fromkeys(self._requests[name])
         try:
             graph, weights = load_graph(source, reading, wanted)
         except (InputError, OSError, MemoryError) as error:
@@ -174,10 +173,10 @@ class Schedule:
 
     def _start(self, task: _Task) -> None:
         if self._executor is None:
-            self._collect(task, lambda: _compute(task, self._arguments))
+            self._collect(task, lambda: _compute(task, self._solver))
             return
         try:
-            future = self._executor.submit(_compute, task, self._arguments)
+            future = self._executor.submit(_compute, task, self._solver)
         except Exception as error:  # The pool is broken, or the cluster is gone.
             future = Future()
             future.set_exception(error)

@@ -46,11 +46,11 @@ class Store:
                 "fingerprint %s", graph, self._path, fingerprint,
             )  # fmt: skip
 
-    def will_retry(self, graphs: Collection[str], requests: Collection[str]) -> None:
+    def will_retry(self, requests: Mapping[str, Collection[str]]) -> None:
         self._lines = [
             (line, row)
             for line, row in self._lines
-            if self._is_done(row) or row.graph not in graphs or row.request not in requests
+            if self._is_done(row) or row.request not in requests.get(row.graph, ())
         ]
 
     def append(self, row: SweepResult) -> None:
