@@ -12,9 +12,10 @@ import numpy as np
 from ..model.errors import InfeasibleError, InputError
 from ..model.graph import with_vertex_weights
 from ..model.graph.vertex_weights import total_weight
-from ..model.limits.sizes import share_of
+from ..model.limits.sizes import TOLERANCE, share_of
 from ..model.packing import pack
 from ..model.problem import Problem
+from ..model.rules import written
 from ..model.wording import counted
 
 _DEFAULT_IMBALANCE = Fraction(3, 100)
@@ -51,7 +52,14 @@ def partition_problem(
         [_size(value, total, name) for value, total in zip(_each(given, totals, name), totals, strict=True)]
         for given, name in ((min_size, "least size"), (max_size, "largest size"))
     )
-    together, apart = (list(each) if hasattr(each, "__next__") else each for each in (together, apart))
+    groups = None if together is None else written.groups_of(graph, together)
+    leaders = np.arange(graph.n) if groups is None else groups
+    together = (
+        None
+        if groups is None
+        else np.column_stack((groups, np.arange(graph.n)))[groups != np.arange(graph.n)]
+    )
+    apart = written.pairs_of(graph, () if apart is None else apart)
 
     def pose(shares: list[Fraction], leasts: list[Any], **rules: Any) -> Problem:
         if len(shares) > graph.n:
@@ -77,7 +85,9 @@ def partition_problem(
             return False
 
     if shares is None:
-        count = int(parts or _fewest(holds, totals, mosts, graph.n))
+        count = int(parts or _needed(totals, mosts, graph.n))
+        if not parts and _can_hold(leaders, apart, [*columns] or [None], mosts):
+            count = _fewest(holds, count, len(np.unique(leaders)))
         shares = [Fraction(1, count)] * count
     return pose(shares, leasts, connected=connected, **rules)
 
@@ -85,6 +95,8 @@ def partition_problem(
 def _limits(shares: list[Fraction], total: float, slack: Fraction | None, least: Any, most: Any) -> list[Any]:
     """Return the sizes in one weight. A single part gets an empty one beside it, as a problem needs two."""
     limits = {}
+    if isinstance(total, int):
+        least, most = least and math.ceil(least), most and math.floor(most)
     for share in set(shares):
         top: Any = total
         if slack is not None and isinstance(total, int):
@@ -101,17 +113,29 @@ def _limits(shares: list[Fraction], total: float, slack: Fraction | None, least:
     return [*map(limits.__getitem__, shares), *[(0, 0)] * (1 + (len(shares) == 1))]
 
 
-def _fewest(holds: Callable[[int], bool], totals: list[float], mosts: list[Any], n: int) -> int:
-    """Return the fewest parts in which a packing is found, or else n. With weights, that is bin packing."""
-    capacities = (
+def _needed(totals: list[float], mosts: list[Any], n: int) -> int:
+    """Return the fewest parts that could hold the totals, or else n."""
+    capacities = [
         math.floor(most) if isinstance(total, int) else most
         for total, most in zip(totals, mosts, strict=True)
-    )
-    needed = (Fraction(total) / (most or 1) for total, most in zip(totals, capacities, strict=True))
-    low, step = min(max(1, *(math.ceil(each * (1 - Fraction(1, 10**12))) for each in needed)), n), 1
-    while low + step - 1 < n and not holds(low + step - 1):
+    ]
+    needed = max(Fraction(total) / (most or 1) for total, most in zip(totals, capacities, strict=True))
+    return min(max(math.ceil(needed * (1 - Fraction(TOLERANCE))), 1), n)
+
+
+def _can_hold(leaders: Any, apart: Any, columns: list[Any], mosts: list[Any]) -> bool:
+    """Whether enough parts would do: no group is too heavy, and none has a pair that lies apart."""
+    heaviest = (np.bincount(leaders, weights).max() for weights in columns)
+    light = all(weight <= most * (1 + TOLERANCE) for weight, most in zip(heaviest, mosts, strict=True))
+    return light and bool((leaders[apart[:, 0]] != leaders[apart[:, 1]]).all())
+
+
+def _fewest(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """Return the fewest parts in which a packing is found, or else ``high``. That is bin packing."""
+    step = 1
+    while low + step - 1 < high and not holds(low + step - 1):
         low, step = low + step, 2 * step
-    return low + bisect.bisect_left(range(low, min(low + step - 1, n)), True, key=holds)
+    return low + bisect.bisect_left(range(low, min(low + step - 1, high)), True, key=holds)
 
 
 def _listed(given: Any) -> list[Any]:

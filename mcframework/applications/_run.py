@@ -139,6 +139,8 @@ def begin(control: Control, problem: AnyProblem, chosen: Selection, options: Any
         enter_incumbent(work, problem, problem._sets(incumbent), lambda each: problem._unfixed().allows(each))
     elif incumbent is not None:
         work.record.add_solution(problem.check(incumbent))
+    elif isinstance(problem, Problem) and problem.home is not None and problem.allows(problem.home):
+        work.record.add_solution(problem.home)
     return work
 
 
@@ -172,6 +174,8 @@ def result_of(work: Run, fields: dict[str, Any]) -> Result:
     if "several_weights" in problem.features:
         fields["limits_by_weight"] = problem.limits_by_weight
         fields["sizes_by_weight"] = None if labels is None else problem.sizes_by_weight(labels)
+    if problem._costs and labels is not None:
+        fields["paid"] = fields["upper"] - problem.cut(labels)
     if problem._migration and labels is not None:
         fields["moved"] = problem._migration.moved(labels)
     fields |= {

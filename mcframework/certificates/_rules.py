@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..model.limits.balance import Integers
@@ -46,17 +47,21 @@ class Rules:
         domains = self.domains & (
             (labels < 0)[:, None] | (labels[:, None] == np.arange(self.domains.shape[1]))
         )
-        while True:
-            if groups is not None:
-                common = np.ones_like(domains)
-                np.logical_and.at(common, groups, domains)
-                domains = common[groups]
-            counts = domains.sum(axis=1)
-            labels = np.where(counts == 1, domains.argmax(axis=1), -1)
-            taken = heads[labels[tails] >= 0], labels[tails][labels[tails] >= 0]
-            if not (counts.all() and domains[taken].any()):
-                return attrs.evolve(self, domains=domains), labels, bool(counts.all())
-            domains[taken] = False
+        leaders, common = np.arange(len(labels)) if groups is None else groups, np.ones_like(domains)
+        np.logical_and.at(common, leaders, domains)
+        partners = sp.csr_array((np.ones(len(tails)), (leaders[tails], leaders[heads])), (len(labels),) * 2)
+        waiting = np.flatnonzero((common.sum(axis=1) == 1) & (np.diff(partners.indptr) > 0)).tolist()
+        for leader in waiting:
+            others, label = (
+                partners.indices[slice(*partners.indptr[leader : leader + 2])],
+                common[leader].argmax(),
+            )
+            others = others[common[others, label]]
+            common[others, label] = False
+            waiting += others[common[others].sum(axis=1) == 1].tolist()
+        counts = (domains := common[leaders]).sum(axis=1)
+        labels = np.where(counts == 1, domains.argmax(axis=1), -1)
+        return attrs.evolve(self, domains=domains), labels, bool(counts.all())
 
     def hold(self, labels: Integers) -> bool:
         """Whether a complete labelling meets them."""

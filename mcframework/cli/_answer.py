@@ -61,9 +61,9 @@ def sets_table(
     """
     sizes = list(zip(*by_weight, strict=True))
     if brief or len(sizes) > SETS_SHOWN + 1:
-        span = " and ".join(span(each[:-1]) for each in by_weight)
+        spans = " and ".join(span(each[:-1]) for each in by_weight)
         rest = f"; {last}: {', '.join(map(figure, sizes[-1]))}" if last else ""
-        return f"{len(sizes) - 1:,} {'sets' if last == 'removed' else 'parts'} of size {span}{rest}"
+        return f"{len(sizes) - 1:,} {'sets' if last == 'removed' else 'parts'} of size {spans}{rest}"
     rows = []
     for label, size in enumerate(sizes if last else sizes[:-1]):
         name = f"{label} ({last})" if label == len(sizes) - 1 else label

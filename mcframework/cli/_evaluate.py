@@ -30,7 +30,7 @@ from ._terminal import json_text, say, show, table
 @click.option(
     "--parts", type=click.IntRange(min=2), metavar="K", help="It has K parts, and nothing is removed."
 )
-@click.option("--imbalance", metavar="PERCENT", help="With --parts, the imbalance that it must keep within.")
+@_problem.limits_options
 @_problem.rules_options
 @_weights.options()
 @_options.json_option
@@ -42,7 +42,6 @@ def evaluate(
     sizes: str | None,
     sets: int | None,
     parts: int | None,
-    imbalance: str | None,
     posing: dict[str, Any],
     weighting: dict[str, Any],
     as_json: bool,
@@ -51,7 +50,8 @@ def evaluate(
     """Count the sizes, cut, communication volume and boundaries of PARTITION, whichever program wrote it.
 
     Say with --parts that no set is removed, or with --sizes or --sets that the last one is. Otherwise both
-    readings are shown, unless there are only two sets: those are a bisection.
+    readings are shown, unless there are only two sets: those are a bisection. Limits and rules are
+    checked only if they are given.
 
     \b
     Example:
@@ -66,8 +66,9 @@ def evaluate(
             if parts is None
             else "--parts takes the place of --sizes and --sets"
         )
-    if imbalance is not None and parts is None:
-        raise click.UsageError("--imbalance needs --parts")
+    limits = [name for name in ("imbalance", "shares", "min_size", "max_size") if name in posing]
+    if limits and parts is None:
+        raise click.UsageError(f"--{limits[0].replace('_', '-')} needs --parts")
     _files.check_paths([partition, *_problem.inputs(path, posing, weighting)])
     graph, weights = _weights.read_graph(path, reading, weighting)
     labels = _files.read_parts(partition, graph, parts)
@@ -77,8 +78,8 @@ def evaluate(
         labels = labels - 1
     if not counted and used <= 2:
         sets = max(int(labels.max()) + 2, 3)
-    if parts and imbalance is not None:
-        problem = _problem.pose(graph, weights, posing | {"parts": parts, "imbalance": imbalance})
+    if limits:
+        problem = _problem.pose(graph, weights, posing | {"parts": parts})
     else:
         counts: Any = (
             _count_sizes(labels, parts + 1 if parts else sets, partition) if sizes is None else sizes
@@ -87,7 +88,7 @@ def evaluate(
             counts = [".." if count else 0 for count in counts]
         problem = _problem.pose(graph, weights, posing | {"sizes": counts})
     if fault := _problem.fault_of(problem, labels):
-        if imbalance is not None and "above its limit" in fault:
+        if limits == ["imbalance"] and "above its limit" in fault:
             fault += (
                 f"; it needs an imbalance of {_percent_above(_imbalance(problem.sizes_by_weight(labels)))}"
             )

@@ -30,12 +30,14 @@ def sizes_option(*, required: bool) -> Decorator:
     )
 
 
-parts_options = together(
-    _option("--parts", "K", "How many parts; nothing is removed.", type=click.IntRange(min=2)),
+limits_options = together(
     _option("--imbalance", "PERCENT", "How much a part may weigh above its share (default 3%)."),
     _option("--shares", "A%,B%,...", "Each part's share of the whole, if they are not even."),
     _option("--min-size", "SIZE", "The least weight of any part, or a percentage."),
     _option("--max-size", "SIZE", "The most weight of any part. Without --parts, use the fewest parts."),
+)
+parts_options = together(
+    _option("--parts", "K", "How many parts; nothing is removed.", type=click.IntRange(min=2)), limits_options
 )
 rules_options = together(
     grouped("posing", "--connected", is_flag=True, default=None, help="Make each part connected."),
@@ -84,10 +86,7 @@ def started(problem: mc.Problem, posing: Mapping[str, Any]) -> tuple[mc.Problem,
 
     if (path := posing.get("incumbent")) is None:
         return problem, None
-    labels = _files.read_parts(path, problem.graph, None if "sizes" in posing else problem.k - 1)
-    if labels.max() >= problem.k:
-        cause = f"it has the label {labels.max()}, but the sets are 0..{problem.k - 1}"
-        raise mc.FormatError(cause, _files.display_name(path))
+    labels = _files.read_parts(path, problem.graph, problem.k - (not problem.limits[-1][1]))
     problem, start = started_from(problem, labels, posing.get("max_moved"))
     if start is None:
         say(f"Note: {_files.display_name(path)}: {fault_of(problem, labels)}; it will be mended")

@@ -15,10 +15,13 @@ _STEPS_PER_CHECK = 150  # A complete partition is checked by the problem, which 
 class Assignment:
     """Places the free groups one by one, depth first. Its first descent is a greedy packing.
 
-    A vertex in no group is a group of its own. Those with pairs go first, and then the heaviest.
+    A vertex in no group is a group of its own. Those with pairs go first, and then the heaviest. With
+    ``only`` some vertices to place, the others keep the label -1, and only limits on weight count for them.
     """
 
-    def __init__(self, problem: Problem, near: NDArray[np.integer] | None) -> None:
+    def __init__(
+        self, problem: Problem, near: NDArray[np.integer] | None, only: NDArray[np.bool_] | None = None
+    ) -> None:
         n, k, rooms, fixed = problem.n, problem.k, problem.rooms, problem.fixed_labels
         self._problem, self._labels = problem, fixed.tolist()
         self._groups = np.arange(n) if problem.groups is None else problem.groups
@@ -27,10 +30,15 @@ class Assignment:
             self._partners.setdefault(u, []).append(v)
         masses = np.column_stack([np.bincount(self._groups, room.masses, n) for room in rooms])
         self._units = [1 / max(room.total, 1) for room in rooms]
-        free = np.flatnonzero((fixed < 0) & (self._groups == np.arange(n)))
+        leading, self._partial = (fixed < 0) & (self._groups == np.arange(n)), only is not None
+        free = np.flatnonzero(leading if only is None else leading & only)
+        rest = masses[leading].sum(axis=0) - masses[free].sum(axis=0)
         self._order = self._ordered(free[np.argsort(-masses[free] @ self._units, kind="stable")])
         masses = masses[self._order].astype(np.int64)
-        self._masses, self._left = masses.tolist(), masses[::-1].cumsum(axis=0)[::-1].tolist()
+        self._masses, self._left = (
+            masses.tolist(),
+            (masses[::-1].cumsum(axis=0)[::-1] + rest.astype(np.int64)).tolist(),
+        )
         self._spaces = np.column_stack([room.most for room in rooms]).tolist()
         self._needs = np.column_stack([room.least for room in rooms]).tolist()
         self._counts = np.bincount(fixed + 1, minlength=k + 1)[1:].tolist()
@@ -54,6 +62,8 @@ class Assignment:
             self._place(depth, label, 1)
             if depth + 1 < len(order):
                 stack.append(self._choices(depth + 1))
+            elif self._partial:
+                return np.array(self._labels)[self._groups], False
             elif max(map(max, self._needs)) <= 0:
                 if problem.allows(labels := np.array(self._labels)[self._groups]):
                     return labels, False

@@ -1,7 +1,7 @@
 """How a plugin's raw bound becomes ``lower``, and when it meets a cut.
 
-A ``floor`` is a value that no solution is below. It is 0 unless there are costs. Where it is negative, a
-value may be a small difference of large terms, so tolerances are shares of the floor too.
+A ``floor`` is a value that no solution is below. It is 0 unless there are costs. Tolerances are shares of
+what lies above it, plus the noise of adding that to the floor, so that one huge cost hides no whole edge.
 """
 
 import math
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 RELATIVE_TOLERANCE = 1e-9
+_NOISE = 1e-13
 _INTEGER_SLACK = 1e-4  # A solver's 1e-5 must not become 1 where the optimum is 0.
 
 
@@ -58,7 +59,11 @@ def closing_value(upper: float, floor: float = 0) -> float:
     """Return the least ``lower`` that proves the cut ``upper`` optimal. Integer cuts are of type int."""
     if isinstance(upper, int) or upper == math.inf:
         return upper
-    return upper - RELATIVE_TOLERANCE * max(upper, -floor)
+    return upper - _tolerance(upper, floor)
+
+
+def _tolerance(value: float, floor: float) -> float:
+    return RELATIVE_TOLERANCE * (value - floor) + _NOISE * abs(floor)
 
 
 def gap_is_closed(lower: float, upper: float, floor: float = 0) -> bool:
@@ -67,7 +72,7 @@ def gap_is_closed(lower: float, upper: float, floor: float = 0) -> bool:
 
 def refutes(cut: float, value: float, integral: bool, floor: float = 0) -> bool:
     """Whether a counted cut shows the bound ``value`` to be false, beyond the noise in counting it."""
-    noise = 0 if integral else RELATIVE_TOLERANCE * max(cut, -floor)
+    noise = 0 if integral else _tolerance(cut, floor)
     return round_lower(value, integral, floor) > cut + noise
 
 

@@ -13,6 +13,7 @@ from .problem import Problem
 
 _SEARCH_STEPS = 300_000  # Sets tried, over all vertices: some tenths of a second.
 _MOST_EXCHANGES = 200
+_GOLDEN = 0.6180339887498949  # Its multiples modulo 1 spread most evenly.
 
 
 class Packing(NamedTuple):
@@ -27,22 +28,43 @@ def pack(problem: Problem, near: NDArray[np.integer] | None = None, steps: int =
 
     Args:
         near: Labels to keep as far as the limits allow. By default the problem's ``home``.
-        steps: For the exhaustive search, which follows if a greedy packing with exchanges fails. Where
-            that knows nothing of some rule, the search may take one descent more.
+        steps: For the exhaustive search, which follows if a greedy packing with exchanges fails.
     """
-    room, labels = problem.room, problem.fixed_labels.copy()
-    free = np.flatnonzero(labels < 0)
     if not all(each.possible for each in problem.rooms):
         return Packing(None, True)
-    masses, near = room.masses[free], problem.home if near is None else near
-    for start in ([] if near is None else [near[free].astype(np.int64)]) + [None]:
+    near, placed = problem.home if near is None else near, problem.fixed_labels
+    if (ruled := _ruled(problem)).any():
+        found, impossible = Assignment(problem, near, ruled).search(steps + problem.k * int(ruled.sum()))
+        if found is None:
+            return Packing(None, impossible)
+        placed = found
+    rooms, labels, free = [each.after(placed) for each in problem.balances], placed.copy(), placed < 0
+    masses, room = rooms[0].masses[free], rooms[0]
+    starts = [None if len(rooms) == 1 else _dealt(rooms, free)]
+    for start in ([] if near is None else [near[free].astype(np.int64)]) + starts if room.possible else ():
         chosen = _greedy(masses, room) if start is None else _trimmed(masses, room, start)
         labels[free] = exchange(masses, room.least, room.most, chosen)
         if problem.allows(labels):
             return Packing(labels)
-    if not {"allowed", "together", "apart", "several_weights"}.isdisjoint(problem.features):
-        steps += (len(free) + 1) * problem.k
     return Packing(*Assignment(problem, near).search(steps))
+
+
+def _ruled(problem: Problem) -> NDArray[np.bool_]:
+    """Return which free vertices a rule bears on."""
+    ruled = np.zeros(problem.n, bool)
+    if problem.allowed is not None:
+        ruled |= ~problem.allowed[:, problem.room.most > 0].all(axis=1)
+        ruled[problem.apart] = True
+    if problem.groups is not None:
+        ruled |= np.bincount(problem.groups)[problem.groups] > 1
+    return ruled & (problem.fixed_labels < 0)
+
+
+def _dealt(rooms: list[Balance], free: NDArray[np.bool_]) -> Integers:
+    """Deal out vertices of like weights in the sets' proportions, which evens out every weight at once."""
+    ranks = np.lexsort([room.masses[free] for room in rooms]).argsort()
+    ends = fill_counts(rooms[0]).clip(0).cumsum()
+    return np.searchsorted(ends, ranks * _GOLDEN % 1 * ends[-1], side="right").clip(max=len(ends) - 1)
 
 
 def fill_counts(room: Balance) -> Integers:

@@ -19,7 +19,7 @@ from .wording import plain_names
 SCHEMA = 1
 _NESTED = ("limits", "sizes_by_weight", "limits_by_weight")
 _OF_INCUMBENT = ("moved", "incumbent_cut", "incumbent_allowed")
-_OPTIONAL = (*_NESTED, *_OF_INCUMBENT, "nodes", "disconnected", "certificate", "check_seconds")
+_OPTIONAL = (*_NESTED, *_OF_INCUMBENT, "paid", "nodes", "disconnected", "certificate", "check_seconds")
 
 
 class Status(StrEnum):
@@ -134,6 +134,7 @@ class Result:
         lower: The best valid bound: at least ``floor``, and rounded up when all values are integers.
         upper: The cut of ``labels`` plus any costs, counted by the core. None if no partition was asked for,
             or found.
+        paid: With costs, their part of ``upper``.
         floor: The least that the vertices can cost, which is 0 without costs.
         exists: True with a partition, False if it is proved that there is none, and otherwise None. If there
             is none, ``lower`` exceeds the weight of all edges.
@@ -181,6 +182,7 @@ class Result:
     sizes_by_weight: tuple[tuple[float, ...], ...] | None = attrs.field(default=None, repr=False)
     limits_by_weight: tuple[Any, ...] | None = attrs.field(default=None, repr=False)
     floor: float = attrs.field(default=0, repr=False)
+    paid: float | None = attrs.field(default=None, repr=False)
     moved: float | None = attrs.field(default=None, repr=False)
     bound_if: NDArray[np.float64] | None = attrs.field(default=None, repr=False)
     labels: NDArray[np.int64] | None = attrs.field(default=None, repr=False)
@@ -207,6 +209,9 @@ class Result:
     _partitioned: Any = attrs.field(default=None, repr=False)
     _names: Sequence[Hashable] | None = attrs.field(default=None, repr=False)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_partitioned": None}
+
     @property
     def names(self) -> Sequence[Hashable]:
         """What the user calls each vertex. By default its index."""
@@ -221,7 +226,7 @@ class Result:
         """Return the positions of the vertices outside a part that are at most so many edges from it.
 
         Args:
-            graph: Needed only for a result that was stored, which holds none.
+            graph: Needed only for a result that was stored or pickled, which holds none.
         """
         if self.labels is None:
             raise InputError("there is no partition, and so no halo")

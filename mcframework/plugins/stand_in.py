@@ -7,7 +7,7 @@ by the steps below, in their order, each of which has a kind of proof in certifi
 
 import math
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
@@ -30,16 +30,10 @@ from .declaration import CONDITIONS, RULES
 _MOST_PADDING = 3  # Times the number of vertices. With more, the padded problem says little and costs much.
 _FREE_PADDING = 50
 _MIXING_UNITS = 8  # The factor of the heaviest weight, which the others' are rounded against.
+_GRAPH, _STATE = "stand-in's graph", "stand-in's state"
 
 Labels = NDArray[np.int64]
 Array = NDArray[np.float64]
-
-
-class _ForeignState(NamedTuple):
-    """A plugin's state for another graph than the caller's, which it may get back only for an equal one."""
-
-    graph: str
-    state: Any
 
 
 @attrs.define(eq=False)
@@ -224,12 +218,19 @@ class StandIn:
         return proof
 
     def stored(self, state: Any) -> Any:
-        return state if self._same_graph else _ForeignState(self.problem.graph.fingerprint, state)
+        """A dictionary stays one, so that checkpoints can keep it."""
+        if self._same_graph:
+            return state
+        return {_GRAPH: np.array(self.problem.graph.fingerprint)} | (
+            state if type(state) is dict else {_STATE: state}
+        )
 
     def warm_start(self, stored: Any) -> Any:
-        if isinstance(stored, _ForeignState):
-            return stored.state if stored.graph == self.problem.graph.fingerprint else None
-        return stored if self._same_graph else None
+        """A state for another graph than the caller's comes back only for an equal one."""
+        if not (isinstance(stored, dict) and _GRAPH in stored):
+            return stored if self._same_graph else None
+        state = stored.get(_STATE, {key: value for key, value in stored.items() if key != _GRAPH})
+        return state if stored[_GRAPH] == self.problem.graph.fingerprint else None
 
     @property
     def _same_graph(self) -> bool:

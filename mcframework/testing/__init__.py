@@ -2,6 +2,7 @@
 
 from ._conformance import check_plugin
 from ._enumeration import enumerate_optima, enumerate_optimum, limit_enumeration
+from ._planted import planted_problems
 from ._problems import awkward_weights, small_problems
 
 __all__ = [
@@ -10,5 +11,6 @@ __all__ = [
     "enumerate_optima",
     "enumerate_optimum",
     "limit_enumeration",
+    "planted_problems",
     "small_problems",
 ]

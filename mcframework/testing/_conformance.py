@@ -24,8 +24,11 @@ from ..plugins.declaration import RULES
 from ..plugins.loading import Plugin, describe
 from ..plugins.selection import Selection
 from ._enumeration import Enumeration, enumerate_optima, least_measure
+from ._planted import planted_problems
 from ._problems import fix_some, problems_of_kind, some_labels, with_features
 from ._shrinking import shrink, source_of
+
+_PLANTED_SECONDS = 0.25
 
 
 def check_plugin(
@@ -41,7 +44,8 @@ def check_plugin(
     It is checked on each kind of problem that it declares, without and with the features that it declares.
 
     Args:
-        problems: How many small problems to compare with enumeration. A fifth of them serve the rest.
+        problems: How many small problems to compare with enumeration. A fifth of them serve the rest, and
+            a tenth as many larger ones have planted cuts.
         options: The plugin's settings, by their own names or as for ``run``.
         grace: The seconds for which it may run past a deadline.
 
@@ -96,7 +100,11 @@ def _check_kind(subject: "_Subject", kind: str, count: int, features: Sequence[s
         raise PluginError(f"plugin {name} answered none of the {kind} problems, so nothing was checked")
     if fault := subject.deadlines(kind):
         raise PluginError(f"plugin {name} fails the check of deadlines: {fault}")
-    return [*checks, "deadlines"]
+    if kind != "cut" or not subject.plugin.bounds:
+        return [*checks, "deadlines"]
+    if fault := subject.planted_cuts(count // 10, features):
+        raise PluginError(f"plugin {name} fails the check of planted cuts: {fault}")
+    return [*checks, "deadlines", *["planted cuts"] * (count >= 10)]
 
 
 @attrs.define
@@ -207,6 +215,23 @@ class _Subject:
             if (spent := min(spent, row.seconds)) <= self.grace:
                 return None
         return f"it ran {spent:.1f} s past its deadline on {problem}; call progress, and stop when it says so"
+
+    def planted_cuts(self, count: int, features: Sequence[str]) -> str | None:
+        """Try ever larger problems, until one takes all of its short time."""
+        for index, (problem, labels) in enumerate(planted_problems(count, seed=self.seed, features=features)):
+            result, cut = self._run(problem, time_limit=_PLANTED_SECONDS), problem.cut(labels)
+            value, row = max(result.lower, result.bounds[0].value or 0), result.bounds[0]
+            if result.bound_if is not None:
+                value = max(value, float(result.bound_if[np.arange(problem.n), labels].max()))
+            fault = (
+                f"its bound is {value!r}, but {cut!r} is attained" if _exceeds(problem, value, cut) else None
+            )
+            if fault := fault or _failure(row):
+                given = f"{index + 1}, seed={self.seed}" + f", features={list(features)}" * bool(features)
+                return f"{fault}\n\n    *_, (problem, labels) = mc.testing.planted_problems({given})"
+            if row.seconds >= _PLANTED_SECONDS:
+                break
+        return None
 
     def _run(self, problem: AnyProblem, **arguments: Any) -> Result:
         if isinstance(problem, Problem):

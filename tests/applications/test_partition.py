@@ -64,6 +64,7 @@ def test_an_incumbent_is_mended_and_keeps_its_numbers():
         ({"shares": ["80%", "rest"], "imbalance": "10%", "max_size": 85}, [(78, 85), (15, 22)]),
         ({"parts": 10, "imbalance": "50%", "min_size": "8%"}, [(8, 15)] * 10),
         ({"parts": 4, "max_size": "40%"}, [(1, 40)] * 4),
+        ({"parts": 3, "min_size": "30.5%", "max_size": "35.5%"}, [(31, 35)] * 3),
         ({"max_size": 30}, [(10, 30)] * 4),
         ({"max_size": 50, "apart": [(0, 1), (1, 2), (0, 2)]}, [(1, 50)] * 3),
         ({"max_size": 100}, [(100, 100), (0, 0)]),
@@ -79,6 +80,13 @@ def test_the_fewest_parts_hold_the_weights_and_not_just_their_total():
     assert mc.partition(nx.path_graph(9), max_size=10, vertex_weights=[6] * 9).sizes == (6,) * 9 + (0,)
     assert mc.partition_problem(nx.path_graph(6), max_size=0.3, vertex_weights=[0.1] * 6).k == 3
     assert mc.partition_problem(nx.empty_graph(3), max_size=2, connected=True).k == 4
+    once = (map(int, line.split()) for line in ["0 99", "9 90"])
+    assert list(map(list, mc.partition_problem(GRID, max_size=50, together=once).together)) == [
+        [0, 99],
+        [9, 90],
+    ]
+    with pytest.raises(mc.InfeasibleError, match=r"the largest limit is 5$"):
+        mc.partition(GRID, max_size=5, together=[range(8)], apart=[(9, 10)])
     with pytest.raises(mc.InfeasibleError, match="heavier than any set"):
         mc.partition(nx.path_graph(3), max_size=5, vertex_weights=[1, 1, 9])
 

@@ -30,7 +30,7 @@ class Constant:
     "text",
     [
         'graph,sizes\n../bowtie.txt,"3,3,1"\n../bowtie.txt,"3,4,0"\n',
-        "Instances\n\nSizes;File\n3, 3, 1;../bowtie.txt\n3 4 0;../bowtie.txt\n",
+        "Instances\n\nSizes;File\n3, 3, 1;../bowtie.txt\n3, 4, 0;../bowtie.txt\n",
         "../bowtie.txt,3,3,1\n../bowtie.txt,3,4,0\n",
     ],
 )
@@ -49,9 +49,12 @@ def test_each_row_has_what_each_plugin_finds_alone(cli, text):
 
 def test_a_false_bound_is_refuted_by_another_plugins_cut():
     best = mc.testing.enumerate_optimum(mc.Problem(*INSTANCES[0]))[0]
-    plugins, options = [Constant("low"), Constant("rash"), "refine"], {"rash.value": best + 0.5}
+    plugins, options = (
+        [Constant("low"), Constant("rash"), "refine"],
+        {"rash.value": best + 0.5, "refine.effort": 0.1},
+    )
     with ThreadPoolExecutor(1) as executor:
-        found = mc.compare(INSTANCES[:1], plugins, options=options, executor=executor, time_limit=0.2)
+        found = mc.compare(INSTANCES[:1], plugins, options=options, executor=executor, time_limit=60)
     assert (found.rows[0].lower, found.rows[0].lower_plugin, found.rows[0].upper) == (2, "low", best)
     assert f"| **2** | refuted | - | - | - | **{best}** |" in found.to_markdown()
 

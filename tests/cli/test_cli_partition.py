@@ -174,13 +174,24 @@ def test_groups_and_pairs_come_from_files(cli, command):
     data = cli(f"{command} bowtie.txt {rules} --json -o out.part --certificate proof").data
     sets = dict(zip(data["names"], data["labels"], strict=True))
     assert sets["ann"] == sets["fay"] != sets["hub"] and data["optimal"]
-    assert "keeps 1 pair of vertices apart" in " ".join(cli("verify bowtie.txt proof").stdout.split())
+    assert "1 pair is kept apart: ann from hub" in " ".join(cli("verify bowtie.txt proof").stdout.split())
     cli(f"evaluate bowtie.txt out.part --parts 2 {rules}")
     broken = cli("evaluate bowtie.txt out.part --parts 2 --apart together.txt", status=2)
     assert "'ann' and 'fay' must lie apart" in broken.stderr
     clash = cli(f"{command} bowtie.txt --together together.txt --apart together.txt", status=2)
     assert "'ann' and 'fay' must lie together, and also apart" in clash.stderr
     assert "would overwrite" in cli(f"{command} bowtie.txt {rules} -o apart.csv", status=2).stderr
+
+
+def test_many_parts_are_summed_up_and_their_limits_checked(cli):
+    cli("generate grid --rows 5 --columns 6 --output grid.mtx")
+    assert "10 parts of size 3" in cli("partition grid.mtx --max-size 12% --fast -o out.part").stdout
+    assert "on its boundary" in cli("evaluate grid.mtx out.part --parts 10 --max-size 3").stdout
+    cli("partition grid.mtx --shares 80%,20% --fast -o out.part")
+    cli("evaluate grid.mtx out.part --parts 2 --shares 80%,20%")
+    assert (
+        "asks for (6, 24, 0)" in cli("evaluate grid.mtx out.part --parts 2 --shares 20%,80%", status=2).stderr
+    )
 
 
 def test_evaluate_reports_the_volume_and_the_boundaries(cli):

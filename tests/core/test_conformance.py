@@ -68,3 +68,16 @@ def test_the_counter_example_is_minimal_and_runs():
     scope = {"mc": mc}
     exec(textwrap.dedent(str(caught.value).partition("counter-example:\n")[2]), scope)
     assert (scope["problem"].n, scope["problem"].graph.edges, optimum(scope["problem"])) == (2, 1, 0)
+
+
+@pytest.mark.parametrize("beyond", [14, 400])
+def test_a_bound_that_is_false_only_on_larger_graphs_is_caught(beyond):
+    @mc.hookimpl
+    def lower_bound(problem):
+        return problem.graph.edges / 20 if problem.n > beyond else 0
+
+    with pytest.raises(mc.PluginError, match="planted cuts: its bound is") as caught:
+        mc.testing.check_plugin(lower_bound)
+    scope = {"mc": mc}
+    exec(str(caught.value).splitlines()[-1].strip(), scope)
+    assert scope["problem"].cut(scope["problem"].check(scope["labels"])) < lower_bound(scope["problem"])

@@ -186,6 +186,8 @@ def test_rules_that_contradict_each_other_are_named(rules, message):
         ({"apart": [(0, 1, 2)]}, "one entry has 3 vertices"),
         ({"allowed": {0: [3]}}, "cannot allow set 3 for vertex '0'"),
         ({"allowed": np.full((6, 3), 2)}, "True and False"),
+        ({"allowed": [[0, 1]] * 6}, "True and False"),
+        ({"together": pd.DataFrame({"vertex": [3, 4], "group": [1, 1]})}, "groupby"),
         ({"costs": np.ones((6, 5))}, r"not the shape \(6, 5\)"),
         ({"costs": np.full((6, 3), np.inf)}, "use allowed="),
         ({"costs": [["a"] * 3] * 6}, "6 rows of 3 numbers"),
@@ -203,6 +205,40 @@ def test_a_large_problem_with_rules_has_an_answer_without_any_search():
     rules = {"together": order[:300].reshape(-1, 3), "apart": order[300:700].reshape(-1, 2)}
     problem = mc.Problem(grid, ["..27%"] * 4 + [0], vertex_weights=rng.integers(1, 9, (1600, 2)), **rules)
     assert obeys(problem, mc.run(problem, []).labels)
+
+
+def test_one_huge_cost_hides_no_edge():
+    costs = np.zeros((6, 3))
+    costs[0, 0], costs[5, 1] = -1e10, 0.5
+    result = mc.solve(mc.Problem(PATH, [3, 3, 0], costs=costs), [], incumbent=[0, 1, 0, 1, 0, 1])
+    assert (result.upper, result.paid, result.optimal) == (1.5 - 1e10, 0.5 - 1e10, True)
+
+
+def test_a_limit_of_0_in_one_weight_admits_the_vertices_without_it():
+    weights = np.column_stack((np.ones(6), [0, 1, 0, 0, 0, 0], np.zeros(6)))
+    problem = mc.Problem(PATH, [[3, 3, 0], [0, 1, 0], "50%,50%,0"], vertex_weights=weights)
+    assert mc.solve(problem, []).labels.tolist() == [1, 1, 1, 0, 0, 0]
+
+
+def test_a_home_that_meets_the_rules_is_an_answer():
+    result = mc.run(mc.Problem(PATH, [3, 3, 0]).moving_from([1, 1, 0, 0, 0, 1]), [], exclude="mincostflow")
+    assert (result.upper, result.moved) == (2, 0)
+
+
+def test_a_state_for_a_stand_in_outlives_a_checkpoint(tmp_path):
+    class Counting:
+        declaration, seen = mc.Declaration(features=["ranges", "vertex_weights"]), list[object]()
+
+        @mc.hookimpl
+        def lower_bound(self, warm_start):
+            self.seen.append(warm_start)
+            return mc.Bound(0, state={"calls": np.ones(1)})
+
+    for _ in range(2):
+        mc.solve(
+            mc.Problem(PATH, [3, 3, 0]).join(0, 5), [Counting()], node_limit=1, checkpoint=tmp_path / "saved"
+        )
+    assert Counting.seen == [None, {"calls": 1}]
 
 
 def test_a_halo_has_the_vertices_round_a_part():

@@ -23,6 +23,7 @@ def read(reader, text, graph):
         (IDS, "# crews\n1, 2, 3\n4, 5"),
         (IDS, "vertex,group\n1,7\n2,7\n4,x\n3,7\n5,x\n"),
         (IDS, "group,vertex,note\n1,1\n1,2,hi\n1,3\n2,4\n2,5\n"),
+        (IDS, "id,vertex,group_id\n5,1,1\n4,2,1.0\n3,3,1\n2,4,2\n1,5,2\n9,1,-1\n"),
         (NAMED, "member 1,member 2,member 3\nann,bob,cat\ndan,eve,\n"),
     ],
 )
@@ -35,9 +36,13 @@ def test_groups_are_read_as_people_write_them(graph, text):
     [
         (mc.io.read_groups, IDS, "8 9\n1 2\n", "line 1: the graph has no vertex '8'"),
         (mc.io.read_groups, NAMED, "anne bobb\ncat dan\n", "line 1: the graph has no vertex 'anne'"),
-        (mc.io.read_groups, IDS, "county,group\n1,2\n", "headed 'vertex'"),
+        (mc.io.read_groups, IDS, "county,group\n1,2\n", "head the columns"),
         (mc.io.read_groups, IDS, "vertex,group\n1,south\n2,South\n", "line 3: .* may be one or two"),
         (mc.io.read_groups, IDS, "vertex,group\n1,\n2,\n", "no row has both"),
+        (mc.io.read_groups, IDS, "bus,area\n4,1\n5,1\n", "line 1: .* head the columns 'vertex' and 'group'"),
+        (mc.io.read_groups, IDS, "vertex,group\n1,a\n2,NA\n", "line 3: 'NA' may mean no group"),
+        (mc.io.read_vertex_weights, IDS, ",vertex,people\n0,1,5\n1,2,5\n", "column 1 may hold no weights"),
+        (mc.io.read_vertex_weights, IDS, "vertex,x,people\n1,1,5\n2,2,5\n", "column 2 may hold no weights"),
         (mc.io.read_pairs, IDS, "1 2\n1 2 3\n", "line 2: expected two vertices"),
         (mc.io.read_vertex_weights, IDS, "1,5\n1,5\n2,5\n1,5\n1,5\n", "may lie within numbers"),
         (mc.io.read_vertex_weights, IDS, "0 5\n1 5\n2 5\n3 5\n4 5\n", "no vertex '0'"),
@@ -58,6 +63,7 @@ def test_a_doubtful_file_names_the_cause(reader, graph, text, cause):
         (IDS, "cpu,memory\n3,1\n1,1\n1,2\n1,4\n3,0.5\n"),
         (IDS, "5 3 0.5\n1 3 1\n2 1 1\n3 1 2\n4 1 4\n"),
         (IDS, "x;id;weight 1;weight 2\n9;1;3;1\n9;2;1;1\n9;3;1;2\n9;4;1;4\n9;5;3;0,5\n"),
+        (NAMED, "name,weight,cpu_weight\neve,3,0.5\nann,3,1\nbob,1,1\ncat,1,2\ndan,1,4\n"),
         (NAMED, "who,cpu,memory\neve,3,0.5\nann,3,1\nbob,1,1\ncat,1,2\ndan,1,4\nTotal,9,8.5\n"),
     ],
 )
@@ -67,6 +73,7 @@ def test_a_table_gives_several_weights(graph, text):
 
 def test_headings_say_which_columns_are_the_pair():
     assert read(mc.io.read_pairs, "why,source,target\nrivals,1,2\n,3,5\n", IDS) == [[0, 1], [2, 4]]
+    assert read(mc.io.read_groups, ",u,v,weight\n0,1,2,3\n1,3,5,4\n", IDS) == [[0, 1], [2, 4]]
 
 
 def test_only_metis_files_hold_several_weights(tmp_path):

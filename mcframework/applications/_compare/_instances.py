@@ -46,8 +46,7 @@ def _listed(given: Any) -> Iterator[tuple[str, Any, list[str]]]:
 def _read(path: str | os.PathLike[str]) -> Iterator[tuple[str, Any, list[str]]]:
     """Sizes in the last column may spill over further cells. Paths start at the table's own folder."""
     source = Source(*load(path))
-    rows, columns = list(Table.of(source).rows()), {"graph": 0, "sizes": 1}
-    width = 2
+    rows, columns, width = list(Table.of(source).rows()), {"graph": 0, "sizes": 1}, 2
     for index, (cells, _) in enumerate(rows[:MOST_TITLE_ROWS], 1):
         headed = {
             key: place

@@ -16,7 +16,10 @@ from ..text._source import whole
 from ..text._unpack import Readable
 from ._cells import Cells, Finder, by_name, cells_of, finder, header, in_order, open_beside, rows_of
 
-_NUMBERED = re.compile(rf"(?:{WEIGHT.pattern})\d*")
+_NUMBERED = re.compile(rf"(?:{WEIGHT.pattern})\d*|\w*weight\w*")
+_NO_AMOUNT = re.compile(
+    r"|[xyz]|(lat|lon|lng|coord|unnamed|year|date|rank)\w*|(geo|object|row|node|vertex)?id|\w*(index|code|zip|fips|number)|no|nr"
+)
 
 
 def read_vertex_weights(
@@ -76,6 +79,15 @@ def _several(table: Table, graph: Graph) -> list[Cells]:
         return []
     if start and width > len(headings) > 1:
         return []
+    for index in (
+        each
+        for each in chosen
+        if not headed and each < len(headings) and _NO_AMOUNT.fullmatch(headings[each])
+    ):
+        cause = (
+            f"column {index + 1} may hold no weights; head those that do 'weight', or 'weight 1' and so on"
+        )
+        raise source.error(cause, rows[start - 1].line)
     pairs = len(chosen) == 2 and not any("." in cell for index in chosen for cell in columns[index])
     if not start and table.delimiter == "," and (pairs or any(len(row.cells) < width for row in body)):
         raise source.error(

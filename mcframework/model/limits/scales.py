@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from ..errors import InfeasibleError, InputError
 from ..graph import Graph
+from ..graph.vertex_weights import total_weight
 from ..vertices import locked
 from ..wording import listed
 from .balance import Balance
 from .migration import Migration
 from .scale import Labels, Scale
-from .sizes import is_pair, share_of
+from .sizes import is_pair, resolve_limits, share_of
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -40,13 +41,22 @@ class Scales:
     def of(cls, graph: Graph, sizes: Any, weights: Any, nonempty: bool, connected: bool) -> Self:
         if weights is None or weights.ndim == 1:
             return cls((Scale.of(graph, sizes, weights, nonempty, connected),))
-        scales = []
-        for index, own in enumerate(_for_each_weight(sizes, weights.shape[1])):
+        columns, limits, scales = np.ascontiguousarray(weights.T), [], []
+        for index, own in enumerate(_for_each_weight(sizes, len(columns))):
             with _naming(index):
-                column = np.ascontiguousarray(weights[:, index])
-                scales.append(Scale.of(graph, own, column, nonempty and not index, connected and not index))
-        if len({len(scale.limits) for scale in scales}) > 1:
+                limits.append(resolve_limits(own, total_weight(columns[index]), weighted=True))
+        if len(set(map(len, limits))) > 1:
             raise InputError("the sizes of every weight must be for the same number of sets")
+        used = [any(most for _, most in each) for each in zip(*limits, strict=True)]
+        for index, column in enumerate(columns):
+            # A set stays empty only if all its limits are 0. Otherwise it has room for what weighs nothing.
+            nothing = 0, float(column.min(where=column > 0, initial=1)) / 2
+            own = [
+                nothing if is_used and not pair[1] else pair
+                for pair, is_used in zip(limits[index], used, strict=True)
+            ]
+            with _naming(index):
+                scales.append(Scale.of(graph, own, column, nonempty and not index, connected and not index))
         return cls(tuple(scales))
 
     def in_units(self, graph: Graph, balances: Iterable[Balance]) -> "Scales":

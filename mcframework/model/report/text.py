@@ -69,7 +69,11 @@ def summary_rows(result: Result) -> list[tuple[str, str, str]]:
         return [*remarks, (least, *rows[0][1:]), *effort]
     upper_origin = f"from {printable(result.upper_plugin)}" if result.upper_plugin else ""
     verdict = "optimal" if result.optimal else "(upper - lower) / (upper + lower)"
-    rows.append((objective(result), figure(result.upper), upper_origin))
+    if not result.optimal and result.floor < 0:
+        verdict = f"measured from the floor, {figure(result.floor)}"
+    rows.append(
+        (objective(result) + " plus costs" * (result.paid is not None), figure(result.upper), upper_origin)
+    )
     rows.append(("Relative gap", f"{result.rel_gap:.3g}", verdict))
     if (given := result.incumbent_cut) is not None:
         remark = "it breaks a limit or a rule" if result.incumbent_allowed is False else excess(given, result)

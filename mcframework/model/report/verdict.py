@@ -8,6 +8,8 @@ _LARGEST_FOR_SOLVE = 100  # Edges in the cut, or vertices in the graph. With mor
 def verdict(result: Result) -> list[str]:
     """Return a sentence or two on the two ends of the gap, and one on who vouches for the bound."""
     noun, found, below, _, measure = result.wording
+    if result.paid is not None:
+        found, below = "The cut plus the costs is {}", "has less than"
     bound = f"no {noun} {below} {figure(result.lower, down=True)}"
     if result.exists is False:
         return [f"There is no {noun} within these limits.", _assurance(result, "This")]

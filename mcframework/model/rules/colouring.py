@@ -8,9 +8,11 @@ _MOST_STEPS = 50_000
 def uncolourable(neighbours: Mapping[int, Sequence[int]], colours: int) -> list[int]:
     """Return vertices that a short search proves to need more colours, or none."""
     core, steps = _core(neighbours, colours), _MOST_STEPS
-    while core and steps > 0:
-        order = [min(core)]
-        core.remove(order[0])
+    for start in sorted(core):
+        if start not in core or steps <= 0:
+            continue
+        order = [start]
+        core.remove(start)
         for vertex in order:
             reached = [each for each in neighbours[vertex] if each in core]
             core.difference_update(reached)

@@ -46,8 +46,10 @@ def mask_of(graph: Graph, k: int, given: Any, verb: str, others: bool) -> Mask:
     """Return which sets are listed for each vertex. Those without a list get ``others`` throughout."""
     if getattr(given, "ndim", 1) == 2 or not hasattr(given, "items"):
         rows = _rows(graph, k, given, f"the sets to {verb}", others)
-        if not np.isin(rows, (0, 1)).all():
-            raise InputError(f"an array of the sets to {verb} holds True and False, and nothing else")
+        if not np.isin(rows, (0, 1)).all() or not (hasattr(given, "ndim") or np.asarray(given).dtype == bool):
+            raise InputError(
+                f"rows of the sets to {verb} hold True and False; give sets' numbers as in {{vertex: [0, 2]}}"
+            )
         return rows.astype(bool)
     mask = table(graph.n, k, others)
     for vertex, sets in by_position(graph, given, verb).items():
@@ -80,6 +82,10 @@ def groups_of(graph: Graph, together: Any, groups: Labels | None = None) -> Labe
     """Return the lowest vertex of each vertex's group, after merging any that overlap. None without one."""
     from scipy.sparse.csgraph import connected_components
 
+    if hasattr(together, "columns"):
+        raise InputError(
+            'give a table\'s groups as lists, as from table.groupby("group")["vertex"].agg(list)'
+        )
     members = _lists(together, "together is a list of groups of vertices, such as [[0, 1, 2], [5, 6]]")
     heads = positions(graph, (vertex for group in members for vertex in group), "group")
     counts = np.array([len(group) for group in members], np.int64)
