@@ -35,7 +35,7 @@ def planted_problems(
         ends = np.column_stack(graph.adjacency.nonzero())
         ends = ends[ends[:, 0] < ends[:, 1]]
         between = (labels[ends[:, 0]] != labels[ends[:, 1]]) & (labels[ends].max(axis=1) < kept)
-        ends = ends[~between | (rng.random(len(ends)) < (0.3 if index % 2 else 0.02))]
+        ends = ends[~between | (rng.random(len(ends)) < (0.1 if index % 2 else 0.2 / n**0.5))]
         places, weights = rng.permutation(graph.n), [None, rng.uniform(1, 3, len(ends))][index % 3 == 2]
         graph, labels = Graph.from_edges(places[ends], weights, n=graph.n), labels[places.argsort()]
         masses = rng.integers(1, 6, graph.n) if "vertex_weights" in features else None

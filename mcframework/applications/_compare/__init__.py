@@ -54,7 +54,7 @@ def compare(
         raise InputError(f"the rows of a comparison are JSON Lines, so {os.fspath(rows)} must end in .jsonl")
     resolve_options(loaded, options)
     sources, requests, order = instances_of(instances)
-    settings = {"time_limit": time_limit, "seed": seed, "threads": threads, "options": options}
+    settings: Any = {"time_limit": time_limit, "seed": seed, "threads": threads, "options": options}
     found = complete(
         sources,
         requests,

@@ -21,7 +21,9 @@ def terms_of(problem: Any) -> dict[str, Any]:
         terms = dict(problem.arguments)
     else:
         stated, limits = problem._placement, problem.limits_by_weight
-        barred = [] if stated.allowed is None else np.flatnonzero(~stated.allowed[:, stated.sets].all(axis=1))
+        barred: Any = (
+            [] if stated.allowed is None else np.flatnonzero(~stated.allowed[:, stated.sets].all(axis=1))
+        )
         terms = {
             "limits": [list(map(list, each)) for each in limits]
             if len(limits) > 1
