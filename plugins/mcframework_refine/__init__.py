@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import mcframework as mc
 
-from ._strategy import METHODS, peak_bytes, standard_steps
+from ._strategy import METHODS, RULES, peak_bytes, standard_steps
 
 __all__ = ["declaration", "upper_bound"]
 
@@ -35,7 +35,7 @@ declaration = mc.Declaration(
     estimate=_estimate,
     instead="mincostflow",
     kinds=("cut", "separator"),
-    features=("ranges", "vertex_weights", "nonempty", "connected"),
+    features=("ranges", "vertex_weights", "nonempty", "connected", "together", *RULES),
     searches=True,
     counts_work=True,
     elastic=True,

@@ -66,7 +66,7 @@ def _bisect(
     scratch: Labels,
 ) -> int:
     """With everything on one side, a pass grows the other greedily. Vertices count from the block's first."""
-    indptr, indices, weights, masses, locks = level
+    indptr, indices, weights, masses, locks, _ = level
     starts, capacities, best, costs = bisections
     sides, moves, moved_in = scratch[0], scratch[1], scratch[2]
     gains, items, lengths = queues.keys, queues.items, queues.lengths

@@ -25,24 +25,27 @@ class Blocks:
         ends: Where each block begins, and where the last ends.
         sums: Running sums over the kept sets of the least mass, the mass to aim at, and the most. The
             removed set is left empty for now, so each kept set carries a share of it.
-        final: The sets' own limits, if they need no removed set.
+        further: The same for each further weight.
+        final: The sets' own limits, which they can meet on their own unless a removed set is ``needed``.
     """
 
     ends: Integers
     sums: Floats
-    final: Limits | None
+    further: list[Floats]
+    final: Limits
+    needed: bool
 
     @staticmethod
-    def whole(limits: Limits, total: int) -> "Blocks":
+    def whole(limits: Limits, level: Level) -> "Blocks":
         """Return one block of all the kept sets."""
-        least, most = limits.least[:-1].astype(float), limits.most[:-1].astype(float)
-        kept = min(max(total - limits.least[-1], least.sum()), most.sum())
-        aims = np.maximum(least + (most - least) * (kept - least.sum()) / max((most - least).sum(), 1), 0.1)
-        sums = np.zeros((3, limits.k))
-        sums[:, 1:] = np.cumsum([least, aims, np.maximum(most, aims)], axis=1)
-        sums[1:] *= total / sums[1, -1]
-        final = None if limits.most[-1] or most.sum() < total else limits
-        return Blocks(np.array([0, limits.k - 1]), sums, final)
+        total, further = int(level.masses.sum()), []
+        if limits.further and level.rules:
+            columns = limits.further.least.T, limits.further.most.T, level.rules.masses.sum(axis=0)
+            further = list(map(_sums, *columns))
+        needed = bool(limits.most[-1] or limits.most.sum(dtype=float) < total)
+        return Blocks(
+            np.array([0, limits.k - 1]), _sums(limits.least, limits.most, total), further, limits, needed
+        )
 
     @property
     def count(self) -> int:
@@ -54,15 +57,20 @@ class Blocks:
         return len(self.ends) == self.sums.shape[1]
 
     def limits(self) -> Limits:
-        """A block gets a part of its sets' freedom, and leaves the rest to later bisections."""
-        if self.done and self.final:
+        if self.done and not self.needed:
             return self.final
+        further = Limits(*np.dstack([self._ranges(each) for each in self.further])) if self.further else None
+        least, most = self._ranges(self.sums)
+        return Limits(least, most, further, self.final.units)
+
+    def _ranges(self, sums: Floats) -> Integers:
+        """A block gets a part of its sets' freedom, and leaves the rest to later bisections."""
         firsts, ends = self.ends[:-1], self.ends[1:]
-        least, aims, most = self.sums[:, ends] - self.sums[:, firsts]
+        least, aims, most = sums[:, ends] - sums[:, firsts]
         limits = np.zeros((2, self.sums.shape[1]), np.int64)
         limits[0, firsts] = least
-        limits[1, firsts] = np.ceil(aims + (most - aims) / (1 + np.log2(ends - firsts)))
-        return Limits(*limits)
+        limits[1, firsts] = np.ceil(aims + (most - aims) / (1 + np.log2(ends - firsts))).clip(max=2.0**60)
+        return limits
 
     def split(self, partition: Partition, growths: int, crew: Crew) -> Work["Blocks"]:
         """Bisect every block of several sets, by the best of so many growths; return the new blocks."""
@@ -92,7 +100,17 @@ class Blocks:
         )
         labels[members] = np.where(bisections.best, middles[owners], firsts[owners])
         partition.relabel(labels)
-        return Blocks(np.sort(np.concatenate((self.ends, middles))), self.sums, self.final)
+        return attrs.evolve(self, ends=np.sort(np.concatenate((self.ends, middles))))
+
+
+def _sums(leasts: Integers, mosts: Integers, total: int) -> Floats:
+    least, most = leasts[:-1].astype(float), mosts[:-1].astype(float)
+    kept = min(max(total - leasts[-1], least.sum()), most.sum())
+    aims = np.maximum(least + (most - least) * (kept - least.sum()) / max((most - least).sum(), 1), 0.1)
+    sums = np.zeros((3, len(mosts)))
+    sums[:, 1:] = np.cumsum([least, aims, np.maximum(most, aims)], axis=1)
+    sums[1:] *= total / sums[1, -1]
+    return sums
 
 
 def _bisect(level: Level, bisections: Bisections, batch: range, growths: int, crew: Crew) -> Work[None]:

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from mcframework.numerics import kernel
 from mcframework.numerics.graph import cluster_on_threads, contract
 
+from ._rules import Rules
 from ._work import CALL_STEPS, Crew, Floats, Integers, Labels, Vertices, Work
 
 _BLOCK = 512  # Vertices are clustered in a random order within blocks of so many, which stay in the cache.
@@ -22,13 +24,20 @@ class Level(NamedTuple):
     weights: Floats
     masses: Integers
     locks: Labels
+    rules: Rules | None = None
 
     @staticmethod
-    def of(*arrays: NDArray[Any]) -> "Level":
+    def of(*arrays: NDArray[Any], rules: Rules | None = None) -> "Level":
         """Make the arrays read-only, like a problem's own, so that one compilation serves every level."""
         for array in arrays:
             array.setflags(write=False)
-        return Level(*arrays)
+        indptr, indices, weights, masses, locks = arrays
+        return Level(indptr, indices, weights, masses, locks, rules)
+
+    @property
+    def plain(self) -> "Level":
+        """The level for a kernel, which takes the rules on their own or not at all."""
+        return self if self.rules is None else self._replace(rules=None)
 
     @property
     def n(self) -> int:
@@ -65,16 +74,33 @@ class Level(NamedTuple):
         )
         images, originals = cluster_on_threads(graph, groups, order, heaviest, siblings, threads)
         yield CALL_STEPS + 4 * self.size
-        coarse = Level.of(*contract(graph, images, len(originals), threads), self.locks[originals])
-        yield CALL_STEPS + 4 * self.size
+        coarse = self.merged(images, originals, threads)
+        yield CALL_STEPS + 4 * self.size + (20 * CALL_STEPS + 4 * self.rules.size if self.rules else 0)
         return coarse, images, originals
 
+    def merged(self, images: Labels, originals: Integers, threads: int = 1) -> "Level":
+        """Return the level in which vertices of one image are one, with the lock of its original."""
+        count, locks = len(originals), self.locks[originals]
+        rules = self.rules and self.rules.merged(images, count)
+        return Level.of(*contract(self[:4], images, count, threads), locks, rules=rules)
+
+    def unlocked(self, k: int) -> "Level":
+        """Return the level in which a fixed vertex may leave its set, at the cost of its edges."""
+        assert self.rules is not None
+        fixed = np.flatnonzero(self.locks >= 0)
+        rows, columns = np.nonzero(self.locks[fixed, None] != np.arange(k))
+        costs = sp.csr_array((self.matrix().sum(axis=1)[fixed[rows]], (fixed[rows], columns)), (self.n, k))
+        rules = attrs.evolve(
+            self.rules, costs=costs if self.rules.costs is None else self.rules.costs + costs
+        )
+        return Level.of(*self[:4], np.full(self.n, -1, np.int32), rules=rules)
+
     def induced(self, members: Integers, groups: Labels, locks: Labels) -> "Level":
-        """Return the graph on ``members`` of the edges within a group. They must make up whole groups."""
+        """Return the plain graph on ``members``, which make up whole groups, of the edges within a group."""
         indptr, places = np.zeros(len(members) + 1, np.uint32), np.empty(self.n, np.uint32)
         places[members] = np.arange(len(members))
         indices, weights = np.empty(len(self.indices) + 1, np.uint32), np.empty(len(self.indices) + 1)
-        _copy_rows(self, members, groups, places, indptr, indices, weights)
+        _copy_rows(self.plain, members, groups, places, indptr, indices, weights)
         return Level.of(indptr, indices[: indptr[-1]], weights[: indptr[-1]], self.masses[members], locks)
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from ._blocks import Blocks
 from ._level import Level
 from ._partition import Limits, Partition, Refiner
+from ._refiners import renumber
+from ._rules import Rules
 from ._work import Crew, Integers, Labels, Work, counted
 
 _LEAST_SHRINKING = 0.9  # Coarsening ends at a level that keeps more than this share of the vertices.
@@ -30,6 +32,7 @@ class Cycle:
         attempts: The first bisections decide most and cost least. So the level that is ``fork`` times smaller
             is partitioned again and again, for so many steps for each unit of the finest one's size.
         varied: Whether each start draws other values near these, and another order of the sets.
+        unlocking: Whether a start takes fixings as costs, so that it is free to number the sets by the rules.
         slack: Of a set's mass: tighter limits on coarse levels would rule out good cuts.
     """
 
@@ -44,12 +47,18 @@ class Cycle:
     fork: float = 30.0
     slack: float = 0.01
     varied: bool = False
+    unlocking: bool = False
 
     def start(self, level: Level, limits: Limits, crew: Crew) -> Work[Partition]:
         """Return a new partition, in which the kept sets may still share the removed set's mass."""
         if self.varied:
             return (yield from self._varied_start(level, limits, crew))
-        blocks = Blocks.whole(limits, int(level.masses.sum()))
+        if self.unlocking and level.rules and len(fixed := np.flatnonzero(level.locks >= 0)):
+            found = yield from self.start(level.unlocked(limits.k), limits, crew)
+            found.level = level
+            found.assign(fixed, level.locks[fixed])
+            return (yield from self.refine(found, found.limits, crew))
+        blocks = Blocks.whole(limits, level)
         return (yield from self._descend(level, blocks, level.size, self.attempts > 0, crew))[0]
 
     def improve(self, partition: Partition, other: Labels | None, crew: Crew) -> Work[Partition]:
@@ -64,7 +73,7 @@ class Cycle:
     def refine(self, partition: Partition, limits: Limits, crew: Crew) -> Work[Partition]:
         """Run the refiners on the partition's own level."""
         partition.limits = limits
-        if partition.level.size < partition.scale:
+        if not partition.finest:
             coarseness = min(math.log(partition.scale / partition.level.size, self.fork), 1)
             mean = partition.loads.sum() / partition.level.n
             partition.limits = limits.widened(coarseness * self.slack * limits.most, mean / 2)
@@ -87,8 +96,8 @@ class Cycle:
         if np.ptp(limits.most[:-1]) or level.locks.max() >= 0:  # Then it matters which sets share a block.
             crew.rng.shuffle(order[:-1])
         locks = np.append(order.argsort(), -1).astype(np.int32)[level.locks]
-        shuffled = Limits(limits.least[order], limits.most[order])
-        found = yield from drawn.start(Level.of(*level[:4], locks), shuffled, crew)
+        shuffled = Level.of(*level[:4], locks, rules=level.rules and level.rules.of_sets(order))
+        found = yield from drawn.start(shuffled, limits.of_sets(order), crew)
         labels, loads = order[found.labels], found.loads[order.argsort()]
         return attrs.evolve(found, level=level, labels=labels, loads=loads, limits=limits)
 
@@ -105,14 +114,27 @@ class Cycle:
         else:
             partition = Partition.of(level, np.zeros(level.n, np.int32), blocks.limits())
             partition.scale = scale
-        while not blocks.done and (level.size == scale or level.n >= self.per_block * blocks.count):
-            blocks = yield from blocks.split(partition, self.growths + self.spare // blocks.count, crew)
-        return (yield from self.refine(partition, blocks.limits(), crew)), blocks
+        if level.rules and not blocks.done:  # The other rules speak of sets, and not of blocks.
+            partition.level = level._replace(rules=Rules(level.rules.masses) if blocks.further else None)
+        while True:
+            if self._is_ripe(partition, blocks):
+                blocks = yield from blocks.split(partition, self.growths + self.spare // blocks.count, crew)
+                if blocks.done:
+                    partition.level, partition.limits = level, blocks.limits()
+                    yield from renumber(partition)
+            # A bisection sees only the mix of several weights, so each is refined before the next.
+            if not (ripe := self._is_ripe(partition, blocks)) or blocks.further:
+                yield from self.refine(partition, blocks.limits(), crew)
+            if not ripe:
+                return partition, blocks
+
+    def _is_ripe(self, partition: Partition, blocks: Blocks) -> bool:
+        return not blocks.done and (partition.finest or partition.level.n >= self.per_block * blocks.count)
 
     def _best_attempt(
         self, level: Level, blocks: Blocks, scale: int, crew: Crew
     ) -> Work[tuple[Partition, Blocks]]:
-        found: list[tuple[tuple[int, float], tuple[Partition, Blocks]]] = []
+        found: list[tuple[tuple[float, float], tuple[Partition, Blocks]]] = []
         spent, pair = 0.0, [partial(self._attempt, level, blocks, scale)] * 2
         while spent < self.attempts * scale:
             results, steps = yield from counted(crew.share_out(pair, 200 * level.size))
@@ -121,7 +143,7 @@ class Cycle:
 
     def _attempt(
         self, level: Level, blocks: Blocks, scale: int, crew: Crew
-    ) -> Work[tuple[tuple[int, float], tuple[Partition, Blocks]]]:
+    ) -> Work[tuple[tuple[float, float], tuple[Partition, Blocks]]]:
         partition, blocks = yield from self._descend(level, blocks, scale, False, crew)
         return (partition.miss, (yield from partition.boundary()).cut), (partition, blocks)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mcframework.numerics.graph import contract
 
 from ._level import Level, sort_by
-from ._partition import Limits, Partition
+from ._partition import Partition
 from ._work import CALL_STEPS, Crew, Integers, Labels, Work
 
 
@@ -38,7 +38,7 @@ def neighbouring_sets(partition: Partition, crew: Crew) -> Work[Labels]:
     while True:
         noise = crew.rng.random(level.n)
         noise = np.cos(2 * np.pi * (np.repeat(noise, np.diff(level.indptr)) + noise[level.indices])) + 1.01
-        level = Level.of(*level[:2], level.weights * noise, *level[3:])
+        level = Level.of(*level[:2], level.weights * noise, *level[3:5])
         coarse, images, originals = yield from level.coarsened(kinds, round(size) + 0.5, False, crew)
         if coarse.n == level.n:
             return groups[:-1].astype(np.int32)
@@ -87,9 +87,14 @@ def regions(
         indptr, local[sets] = apart.indptr[first : end + 1], np.arange(len(sets))
         edges = slice(indptr[0], indptr[-1])
         graph = indptr - indptr[0], apart.indices[edges] - np.uint32(first), apart.weights[edges]
-        own = Limits(limits.least[sets], limits.most[sets])
-        inner = Level.of(*graph, apart.masses[first:end], local[apart.locks[first:end]])
+        own, rules = (
+            limits.of_sets(sets),
+            level.rules and level.rules.of_vertices(members[first:end]).of_sets(sets),
+        )
+        inner = Level.of(*graph, apart.masses[first:end], local[apart.locks[first:end]], rules=rules)
         part = Partition.of(inner, local[partition.labels[members[first:end]]], own)
         own.least[-1] = own.most[-1] = part.loads[-1] if limits.most[-1] else 0
+        if own.further and limits.most[-1]:
+            own.further.least[-1] = own.further.most[-1] = part.audit().loads[-1]
         part.connected = partition.connected
         yield Region(members[first:end], sets, part)

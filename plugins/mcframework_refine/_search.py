@@ -9,6 +9,7 @@ import mcframework as mc
 from mcframework.numerics import pack
 
 from ._partition import Partition
+from ._rebalancing import rebalanced
 from ._refiners import allot_sets, components
 from ._regions import regions
 from ._settings import Settings
@@ -58,11 +59,11 @@ class Search:
     spent: float = 0.0
 
     def run(
-        self, starts: list[Integers], fresh: bool, budget: float, progress: mc.Progress
+        self, home: Integers | None, starts: list[Integers], fresh: bool, budget: float, progress: mc.Progress
     ) -> Integers | None:
-        """Improve the starts, make a partition if ``fresh``, and spend the budget; return the best labels."""
+        """Mend ``home``, improve the starts, make a partition if ``fresh``, and spend the budget."""
         reported = 0.0
-        for steps in self._work(starts, fresh, budget):
+        for steps in self._work(home, starts, fresh, budget):
             self.spent += steps
             progress.work += 1e-9 * steps
             if self.news or self.spent - reported >= SLICE_STEPS / 2:
@@ -74,12 +75,15 @@ class Search:
 
     @property
     def _judge(self) -> Judge:
-        return Judge(self.task.separating, self.task.rules.connected)
+        return Judge(self.task.separating, self.task.as_cut.connected)
 
-    def _work(self, starts: list[Integers], fresh: bool, budget: float) -> Work[None]:
+    def _work(self, home: Integers | None, starts: list[Integers], fresh: bool, budget: float) -> Work[None]:
+        if home is not None:
+            rated = yield from rebalanced(self.task.partition(home), self.settings, self._judge, self.crew)
+            self._offer((yield from self._mended(rated.partition)))
         for start in starts:
-            rules = self.task.rules
-            given = self.task.partition(start, allowed=rules.connected and rules.allows(start))
+            as_cut = self.task.as_cut
+            given = self.task.partition(start, allowed=as_cut.connected and as_cut.allows(start))
             self._offer((yield from self._judge(given)))
             polished = yield from self.settings.polish.create(given.level, given.limits, given, self.crew)
             rated = yield from self._mended(polished)
@@ -88,6 +92,8 @@ class Search:
             self._offer(rated)
         for attempt in range(self.settings.firsts):
             if self.committed or (fresh and not attempt):
+                if attempt and self.task.bridged:
+                    self.task = Task.of(self.task.problem, self.task.as_cut)
                 self._offer((yield from self._mended((yield from self._first()))))
         self.committed = False
         if budget:
@@ -95,7 +101,7 @@ class Search:
 
     def _first(self) -> Work[Partition]:
         task = self.task
-        if task.rules.connected and (pieces := components(task.level)).any():
+        if task.as_cut.connected and (pieces := components(task.level)).any():
             partition = yield from self._first_by_components(pieces)
         else:
             partition = yield from self.settings.first.create(task.level, task.limits, None, self.crew)
@@ -111,33 +117,48 @@ class Search:
         for region in regions(Partition.of(level, labels, limits), homes, owners, self.crew.rng):
             own = region.partition
             own.limits.least[-1] = 0
+            if own.limits.further:
+                own.limits.further.least[-1] = 0
             found = yield from self.settings.first.create(own.level, own.limits, None, self.crew)
             labels[region.vertices] = region.sets[found.labels]
         return self.task.partition(self.task.labels(Partition.of(level, labels, limits)))
 
     def _mended(self, partition: Partition) -> Work[Rated]:
         """Return the partition rated, and brought within the rules if that can be done."""
+        if self.task.bridged and self.answer is None:
+            partition = self._bridged(self.task.labels(partition))
         task, rated = self.task, (yield from self._judge(partition))
         for _ in range(self.settings.mends):
             if rated.cost[0]:
                 rated = yield from self.settings.mend(rated, self._judge, self.crew)
-        if rated.cost[0] and not task.separating:
-            steps = _PACKING_STEPS if self.answer is not None else 100 * _PACKING_STEPS
-            packed = pack(task.rules, task.labels(rated.partition), steps).labels
-            yield 1e6 + 100 * task.level.n
-            if packed is not None:
-                rated = yield from self._judge(task.partition(packed, allowed=True))
-                rated = yield from self.settings.polish(rated, self._judge, self.crew)
-        return rated
+        if task.separating or self._holds(rated):
+            return rated
+        steps = _PACKING_STEPS if self.answer is not None else 100 * _PACKING_STEPS
+        packed = pack(task.as_cut, task.labels(rated.partition), steps).labels
+        yield 1e6 + 100 * task.level.n
+        if packed is None:
+            return rated
+        if task.bridged and self.answer is None:
+            self._bridged(packed)
+        rated = yield from self._judge(self.task.partition(packed, allowed=True))
+        polished = yield from self.settings.polish(rated, self._judge, self.crew)
+        return polished if self._holds(polished) else rated
+
+    def _bridged(self, labels: Integers) -> Partition:
+        """Go on with groups that are connected within the sets of these labels."""
+        self.task, self.best = Task.of(self.task.problem, self.task.as_cut, near=labels), None
+        return self.task.partition(labels)
+
+    def _holds(self, rated: Rated) -> bool:
+        return not rated.cost[0] and self.task.accepts(rated.partition)
 
     def _offer(self, rated: Rated) -> None:
         if self.best is not None and rated.cost > self.best.cost:
             return
         if (self.best is None or rated.cost < self.best.cost) and not rated.cost[0]:
-            labels, rules = self.task.labels(rated.partition), self.task.rules
-            if (self.task.separating or not rules.balance.exact) and not rules.allows(labels):
+            if not self._holds(rated):
                 return
-            self.answer, self.news, self.committed = labels, True, False
+            self.answer, self.news, self.committed = self.task.labels(rated.partition), True, False
         self.best = rated
 
     def _improve(self, end: float, budget: float) -> Work[None]:
@@ -150,7 +171,8 @@ class Search:
                     return
                 yield 2e4 + 2 * self.task.level.size
                 if self.task.is_too_coarse(self.best.cost[1]):
-                    self.task = Task.of(self.task.problem, self.task.rules, value)
+                    as_cut = self.task.as_cut
+                    self.task = Task.of(as_cut, as_cut, value - as_cut.floor, checked)
                     self.best = yield from self._judge(self.task.partition(checked, allowed=True))
             turn, before, spent = min(turns, key=lambda each: each.due), self.best.cost, self.spent
             steps = min(self.crew.between(0.05, 0.5) * (spent + _FIRST_SHARE * budget), (end - spent) / 2)

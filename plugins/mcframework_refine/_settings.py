@@ -1,5 +1,6 @@
 """What a search consists of. A preset is data: lists of refiners, and the cycles that run them."""
 
+from collections.abc import Collection
 from typing import Any
 
 import attrs
@@ -17,9 +18,14 @@ from ._refiners import (
     SeparatorFlows,
     clear,
     join,
+    obey,
+    scatter,
 )
 from ._regions import neighbouring_sets, smallest_sets
+from ._strategy import RULES
 from ._tactics import Tactic
+
+_NUDGE = Tactic(improve=Cycle(refiners=(Balancing(thrifty=True),), per_set=0))
 
 
 @attrs.frozen(kw_only=True)
@@ -30,6 +36,8 @@ class Settings:
         first: Makes the first partition, in up to ``firsts`` tries.
         polish: Mends and improves a given one.
         mend: Is tried ``mends`` times on a partition that still breaks a rule.
+        nudge: Mends the caller's partition with few moves. If that raises its cut by over ``scars``, ``mend``
+            is tried instead, and may move ``detour`` times as much.
         tactics: What the search chooses from, the cheapest gain first.
     """
 
@@ -37,27 +45,32 @@ class Settings:
     polish: Tactic
     mend: Tactic
     tactics: tuple[Tactic, ...]
+    nudge: Tactic = _NUDGE
+    scars: float = 0.02
+    detour: float = 1.5
     firsts: int = 1
     mends: int = 1
 
     def adding(self, *tactics: Tactic) -> "Settings":
         return attrs.evolve(self, tactics=self.tactics + tactics)
 
-    def connecting(self) -> "Settings":
-        """Return these settings for connected sets: the pieces are joined before each balancing."""
+    def before_balancing(self, refiner: Refiner, **changes: Any) -> "Settings":
+        """Return these settings with a refiner ahead of each balancing, and such changes to each cycle."""
 
         def changed(tactic: Tactic) -> Tactic:
             cycles: dict[str, Any] = {}
             for name, cycle in attrs.asdict(tactic, recurse=False).items():
                 if isinstance(cycle, Cycle):
                     lists = [
-                        (join, each) if isinstance(each, Balancing) else (each,) for each in cycle.refiners
+                        (refiner, each) if isinstance(each, Balancing) else (each,) for each in cycle.refiners
                     ]
-                    cycles[name] = attrs.evolve(cycle, refiners=sum(lists, ()), siblings=False)
+                    cycles[name] = attrs.evolve(cycle, refiners=sum(lists, ()), **changes)
             return attrs.evolve(tactic, **cycles)
 
-        first, polish, mend, *tactics = map(changed, (self.first, self.polish, self.mend, *self.tactics))
-        return Settings(first=first, polish=polish, mend=mend, tactics=tuple(tactics), firsts=4, mends=6)
+        named: dict[str, Any] = {
+            name: changed(getattr(self, name)) for name in ("first", "polish", "mend", "nudge")
+        }
+        return attrs.evolve(self, tactics=tuple(map(changed, self.tactics)), **named)
 
 
 def _flat(*refiners: Refiner) -> Cycle:
@@ -69,6 +82,12 @@ _MOVES = Balancing(), LocalSearch(rounds=3, patience=60, depth=2.0)
 _FLOWS = CutFlows(rounds=1, share=(0.05, 0.5), penalty=(0.1, 2), longest=0.1), Balancing()
 
 _FAST = Cycle(refiners=(Annealing(), Balancing(), LocalSearch()))
+_RULED = Cycle(
+    refiners=(Annealing(most_sweeps=150, hot=(1, 1), rate=2), Balancing(), LocalSearch()),
+    per_block=12,
+    attempts=15,
+    fork=10,
+)
 _DESCENT = Cycle(refiners=_MOVES)
 _ANNEAL = Cycle(refiners=(_LONG, *_MOVES), varied=True)
 _FRESH = Cycle(refiners=(Annealing(passes=0.1, most_sweeps=300), *_MOVES), varied=True)
@@ -141,6 +160,12 @@ DENSE = attrs.evolve(
 )
 """For graphs that do not coarsen well."""
 
+SHAKING = (
+    Tactic(improve=_flat(scatter, *_MOVES), share=3),
+    Tactic(improve=_flat(scatter, attrs.evolve(_LONG, passes=0.1), *_MOVES), share=3),
+)
+"""For such graphs under rules, which melting knows nothing of."""
+
 SEPARATORS = Settings(
     first=Tactic(start=_FAST, separate=_flat(Separation())),
     polish=Tactic(separate=_flat(Separation())),
@@ -158,11 +183,26 @@ SEPARATOR_REGIONS = Tactic(start=_FAST, separate=_SEPARATOR, cross=_SEPARATOR, g
 
 
 def preset(
-    *, separating: bool, dense: bool, kept: int, removing: bool, lumpy: bool, connected: bool
+    *, separating: bool, dense: bool, kept: int, removing: bool, lumpy: bool, features: Collection[str]
 ) -> Settings:
     """Return the tactics that can gain on such a problem."""
     if separating:
         return SEPARATORS.adding(*[SEPARATOR_REGIONS] * (kept > 2))
-    settings = DENSE if dense else CUTS.adding(*(MANY_SETS if kept > 2 else BISECTIONS), *REMOVING * removing)
+    ruled = not set(RULES).isdisjoint(features)
+    if dense and not ruled:
+        settings = DENSE
+    else:
+        settings = CUTS.adding(
+            *(MANY_SETS if kept > 2 else BISECTIONS), *REMOVING * removing, *SHAKING * dense
+        )
     settings = settings.adding(*SAMPLING * lumpy)
-    return settings.connecting() if connected else settings
+    if "migration" in features:  # A new start would move nearly everything.
+        own = (each for each in settings.tactics if not (each.start or each.groups))
+        settings = attrs.evolve(settings, tactics=tuple(own))
+    if ruled:
+        settings = attrs.evolve(settings, first=Tactic(start=_RULED))
+        changed = settings.before_balancing(obey, unlocking="connected" not in features)
+        settings = attrs.evolve(changed, firsts=2, mends=3)
+    if "connected" in features:
+        settings = attrs.evolve(settings.before_balancing(join, siblings=False), firsts=4, mends=6)
+    return settings

@@ -8,10 +8,15 @@ import scipy.sparse as sp
 import mcframework as mc
 
 METHODS = ("auto", "multilevel", "anneal")
+RULES = ("several_weights", "allowed", "apart", "costs", "migration")  # The features that a level carries.
 
 _LARGEST_TABLE = 5e7  # Vertices times sets. Beyond it, no table is used unless it is asked for.
 _FEWEST_FOR_MULTILEVEL = 100
 _SPARSE_DEGREE = 24
+
+
+def has_rules(problem: Any) -> bool:
+    return not set(RULES).isdisjoint(problem.features)
 
 
 def standard_steps(problem: Any) -> float:
@@ -27,16 +32,24 @@ def is_lumpy(problem: Any) -> bool:
     """Whether a kept set's range is narrower than the masses differ, so that few partitions fit."""
     if problem.kind != "cut":
         return False
-    balance = problem.balance
-    spread = balance.total / problem.n - balance.masses.min()
-    return bool(((balance.most - balance.least < 1.5 * spread) & (balance.most > 0))[:-1].any())
+    for balance in problem.balances:
+        masses = balance.masses if problem.groups is None else np.bincount(problem.groups, balance.masses)
+        spread = balance.total / np.count_nonzero(masses) - masses[masses > 0].min()
+        if ((balance.most - balance.least < 1.5 * spread) & (balance.most > 0))[:-1].any():
+            return True
+    return False
 
 
 def peak_bytes(problem: Any) -> float:
     """Return the memory that a search needs, for up to two threads."""
     n, entries = problem.n, problem.adjacency.nnz
     table = n * problem.k if problem.kind == "cut" and entries > _SPARSE_DEGREE * n else 0
-    return 20 * entries + 100 * n + 16 * table * (table <= _LARGEST_TABLE)
+    steady = 20 * entries + 100 * n + 16 * table * (table <= _LARGEST_TABLE)
+    if not has_rules(problem):
+        return steady
+    listed = 0 if problem.allowed is None else problem.allowed.size - np.count_nonzero(problem.allowed)
+    listed += 0 if problem.costs is None else problem.costs.size
+    return float(steady + (100 + 20 * len(problem.balances)) * n + 50 * listed)
 
 
 def suits_table(problem: mc.Problem) -> bool:

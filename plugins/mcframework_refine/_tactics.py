@@ -35,6 +35,8 @@ class Judge:
         if self.separating:
             removed = int(partition.loads[-1])
             return Rated((np.inf if cut else miss - removed, removed), partition)
+        if partition.level.rules and partition.level.rules.bar:
+            miss += int(partition.level.masses[partition.audit().fined].sum())
         return Rated((np.inf if self.connected and not partition.connected else miss, cut), partition)
 
 
@@ -74,7 +76,8 @@ class Tactic:
         """Return what the first three cycles make. Without ``start``, a partition must be given."""
         loose = limits
         if self.separate and limits.most[-1]:
-            loose = Limits(np.append(np.minimum(limits.least[:-1], 1), 0), np.append(limits.most[:-1], 0))
+            least, most = np.append(np.minimum(limits.least[:-1], 1), 0), np.append(limits.most[:-1], 0)
+            loose = attrs.evolve(limits, least=least, most=most)
         if self.start:
             child = yield from self.start.start(level, loose, crew)
         else:

@@ -5,15 +5,17 @@ from typing import Any
 
 import attrs
 import numpy as np
+import scipy.sparse as sp
 
 import mcframework as mc
 
+from ._finest import finest_level
 from ._level import Level
 from ._partition import Limits, Partition
 from ._work import Integers, Labels
 
 _WIDEST_RATIO = 2.0**20  # Of the heaviest edge to the best cut. Beyond it the weights are capped anew.
-_TINY = 2.0**-200  # The squares of weights from here to its inverse are far from underflow and overflow.
+_MIXING_UNITS = 8  # The factor of the heaviest weight, which the others' are rounded against.
 
 
 @attrs.frozen(eq=False)
@@ -21,114 +23,143 @@ class Task:
     """The *core* omits what is fixed to the removed set, and the *filler*: free isolated vertices of mass 1.
 
     Attributes:
-        problem: As it was posed, and ``rules`` a cut problem with its limits.
+        problem: As it was posed, and ``as_cut`` a cut problem with its limits and rules.
         sets: The open kept sets, and the removed one. For a separator the limits close that one, so that the
             mass by which a partition misses them is what is to be minimised.
-        vertices: Those of the core, or None for all.
-        unit: The weight that 1 stands for in the level.
+        places: Each vertex's own in the core, or -1. None if the core is the whole graph.
     """
 
     problem: Any
-    rules: mc.Problem
+    as_cut: mc.Problem
     level: Level
     limits: Limits
     sets: Integers
-    vertices: Integers | None
+    places: Labels | None
     filler: Integers
-    unit: float
 
     @staticmethod
-    def of(problem: Any, rules: mc.Problem, cut: float = math.inf) -> "Task":
-        """Return the task of finding a partition below ``cut``."""
-        balance, fixed = rules.balance, rules.fixed_labels.astype(np.int32)
-        level, unit = _level(problem, rules, fixed, cut)
-        sets = np.append(np.flatnonzero(balance.most[:-1]), rules.k - 1)
-        least, most = balance.least[sets], balance.most[sets]
-        filler = np.flatnonzero(level.indptr[1:] == level.indptr[:-1])
-        filler = filler[(fixed[filler] < 0) & (level.masses[filler] == 1) & (not rules.connected)]
+    def of(problem: Any, as_cut: mc.Problem, known: float = math.inf, near: Integers | None = None) -> "Task":
+        """Return the task of getting less than ``known`` above the floor, starting from labels ``near``."""
+        masses, limits = _mixed(as_cut)
+        sets = np.append(np.flatnonzero(limits.most[:-1]), as_cut.k - 1)
+        level, places = finest_level(as_cut, masses, sets, problem is not as_cut, known, near)
+        limits, filler = limits.of_sets(sets), np.empty(0, np.int64)
+        if places is None and level.rules is None and not as_cut.connected and as_cut.home is None:
+            filler = np.flatnonzero(level.indptr[1:] == level.indptr[:-1])
+            filler = filler[(level.locks[filler] < 0) & (masses[filler] == 1)]
         if len(filler):
-            if problem is rules:  # A least that follows from the other sets' mosts needs no watching.
-                least = least * (least > most - min(sum(most.tolist()) - balance.total, balance.total))
-            else:
-                least[-1] = 0
-            wanted = max(int(least.sum()), len(filler))
-            least = least - np.diff(
-                [end * len(filler) // wanted for end in least.cumsum().tolist()], prepend=0
-            )
-        vertices = None
-        if len(filler) or fixed.max() >= 0:
-            outside = fixed == rules.k - 1
-            taken, outside[filler] = level.masses[outside].sum(), True
-            least[-1], most[-1] = max(least[-1] - taken, 0), most[-1] - taken
-            vertices = np.flatnonzero(~outside)
-            locks = np.where(fixed < 0, -1, sets.searchsorted(fixed))[vertices].astype(np.int32)
-            level = level.induced(vertices, outside.astype(np.int32), locks)
-        if problem is not rules:
-            least[-1] = most[-1] = 0
-        return Task(problem, rules, level, Limits(least, most), sets, vertices, filler, unit)
+            limits = _without_filler(limits, as_cut.balance.total, len(filler), problem is not as_cut)
+        if len(filler) or level.locks.max() == len(sets) - 1:
+            level, inward = _core(level, limits, filler)
+            places = inward if places is None else inward[places]
+        if problem is not as_cut:
+            limits.least[-1] = limits.most[-1] = 0
+        return Task(problem, as_cut, level, limits, sets, places, filler)
 
     @property
     def separating(self) -> bool:
-        return self.problem is not self.rules
+        return self.problem is not self.as_cut
+
+    @property
+    def bridged(self) -> bool:
+        """Whether groups need paths between their pieces. Those narrow what the level can express."""
+        return self.as_cut.connected and self.as_cut.groups is not None
+
+    def accepts(self, partition: Partition) -> bool:
+        """Whether the problem allows a partition that the search has found no fault in."""
+        exact = self.as_cut.balance.exact and self.level.rules is None and not self.bridged
+        return (exact and not self.separating) or self.as_cut.allows(self.labels(partition))
 
     def is_too_coarse(self, cut: float) -> bool:
         """Whether the heaviest edge so outweighs a cut that running sums would lose the light ones."""
-        return not self.separating and self.level.weights.max(initial=0) > _WIDEST_RATIO * cut
+        costs = self.level.rules.tables.costs.values.max(initial=0) if self.level.rules else 0
+        return not self.separating and max(self.level.weights.max(initial=0), costs) > _WIDEST_RATIO * cut
 
     def partition(self, labels: Integers | Labels, *, allowed: bool = False) -> Partition:
-        """Return the problem's labels as a partition of the core. Those of closed sets go to the first."""
-        inward = np.zeros(self.rules.k, np.int32)
+        """Return the problem's labels as a partition of the core.
+
+        Those of closed sets go to the first, and a group goes where most of its vertices are.
+        """
+        inward = np.zeros(self.as_cut.k, np.int32)
         inward[self.sets] = np.arange(len(self.sets))
         inward[-1] *= self.separating or self.limits.most[-1] > 0
-        inner = inward[labels if self.vertices is None else labels[self.vertices]]
+        inner = inward[labels]
+        if self.places is not None:
+            inside = self.places >= 0
+            inner, places = inner[inside], self.places[inside]
+            if self.as_cut.groups is not None:
+                votes = sp.coo_array((np.ones(len(inner)), (places, inner))).tocsr().tocoo()
+                inner = votes.col[np.lexsort((votes.data, votes.row))[np.bincount(votes.row).cumsum() - 1]]
         partition = Partition.of(
             self.level, np.where(self.level.locks < 0, inner, self.level.locks), self.limits
         )
-        partition.connected = allowed and self.rules.connected
+        partition.connected = allowed and self.as_cut.connected
         return partition
 
     def labels(self, partition: Partition) -> Integers:
         """Return the problem's labels. The filler meets the sets' needs, and then takes the room in order."""
-        if self.vertices is None:
-            return self.sets.take(partition.labels)
-        labels, balance = self.rules.fixed_labels.copy(), self.rules.balance
-        labels[self.vertices] = self.sets[partition.labels]
-        loads, count = balance.loads(labels), len(self.filler)
-        needs = np.maximum(balance.least - loads, 0)
-        wishes = np.clip(np.concatenate((needs, balance.most - loads - needs, [count])), 0, count)
-        counts = np.diff(np.minimum(wishes.cumsum(), count), prepend=0)
-        labels[self.filler] = np.repeat(np.arange(len(counts)) % len(needs), counts)
+        labels = self.sets.take(partition.labels)
+        if self.places is None:
+            return labels
+        labels, balance = np.append(labels, self.sets[-1])[self.places], self.as_cut.balance
+        if count := len(self.filler):
+            labels[self.filler] = -1
+            loads = balance.loads(labels)
+            needs = np.maximum(balance.least - loads, 0)
+            wishes = np.clip(np.concatenate((needs, balance.most - loads - needs, [count])), 0, count)
+            counts = np.diff(np.minimum(wishes.cumsum(), count), prepend=0)
+            labels[self.filler] = np.repeat(np.arange(len(counts)) % len(needs), counts)
         return labels
 
 
-def rules_of(problem: Any) -> mc.Problem | None:
+def as_cut_problem(problem: Any) -> mc.Problem | None:
     """Return a cut problem with the problem's limits, or None if they cannot be met."""
     if problem.kind == "cut":
-        return problem if problem.room.possible else None
+        return problem if all(room.possible for room in problem.rooms) else None
     if problem.parts > problem.n:
         return None
     weights = np.ones(problem.n) if problem.vertex_weights is None else problem.vertex_weights
     sizes = [(0, problem.max_side)] * problem.parts + [(0, problem.total or 1)]
-    rules = mc.Problem(problem.graph, sizes, vertex_weights=weights, nonempty=True)
-    return rules if rules.balance.possible else None
+    as_cut = mc.Problem(problem.graph, sizes, vertex_weights=weights, nonempty=True)
+    return as_cut if as_cut.balance.possible else None
 
 
-def _level(problem: Any, rules: mc.Problem, locks: Labels, cut: float) -> tuple[Level, float]:
-    """Return the whole graph, with weights on a scale that the kernels can work with, and their unit.
+def _mixed(problem: mc.Problem) -> tuple[Integers, Limits]:
+    """Return the masses and their limits. Several weights are mixed evenly, and each is a further one."""
+    balance, balances = problem.balance, problem.balances
+    if len(balances) == 1:
+        return balance.masses, Limits(balance.least, balance.most)
+    totals = np.array([each.coarse.total for each in balances])
+    mix = balance.mixed(balances, np.rint(_MIXING_UNITS * totals.max() / totals).astype(int).tolist())
+    further = Limits(*np.dstack([(each.least, each.most) for each in balances]))
+    units, usable = mix.total / np.array([each.total for each in balances]), further.most.all(axis=1)
+    return mix.masses, Limits(mix.least, mix.most * usable, further, units)
 
-    An edge that is heavier than a known cut is cut in no better partition, so its weight can be capped; and a
-    power of two scales all cuts exactly. A weight that is raised to the floor is too small to show in a sum.
-    """
-    matrix, masses = rules.graph.adjacency if rules.connected else rules.adjacency, rules.balance.masses
-    indices, weights, unit = (
-        matrix.indices.astype(np.int32, copy=False).view(np.uint32),
-        matrix.data.view(),
-        1.0,
+
+def _without_filler(limits: Limits, total: int, count: int, separating: bool) -> Limits:
+    """Lower the least masses by so many vertices of filler."""
+    least, most = limits.least, limits.most
+    if separating:
+        least[-1] = 0
+    else:  # A least that follows from the other sets' mosts needs no watching.
+        least = least * (least > most - min(sum(most.tolist()) - total, total))
+    wanted = max(int(least.sum()), count)
+    return Limits(
+        least - np.diff([end * count // wanted for end in least.cumsum().tolist()], prepend=0), most
     )
-    if problem is not rules and rules.vertex_weights is not None:  # A separator takes an edge's lighter end.
-        weights = np.minimum(masses[indices], masses.repeat(np.diff(matrix.indptr))).astype(float)
-    elif rules.graph.weighted and (cut < math.inf or weights.min() < _TINY or weights.max() > 1 / _TINY):
-        exponent = math.frexp(min(cut, weights.max()))[1]
-        weights = np.maximum(np.ldexp(np.minimum(weights, 2.0 * cut), -exponent), _TINY)
-        unit = math.ldexp(1.0, exponent)
-    return Level.of(matrix.indptr.astype(np.uint32), indices, weights, masses, locks), unit
+
+
+def _core(level: Level, limits: Limits, filler: Integers) -> tuple[Level, Labels]:
+    """Return the core and each vertex's place in it. What is fixed as removed comes off the limits."""
+    outside, rules = level.locks == limits.k - 1, level.rules
+    for own, masses in ((limits, level.masses), (limits.further, rules.masses if rules else None)):
+        if own and masses is not None:
+            taken = masses[outside].sum(axis=0)
+            own.least[-1], own.most[-1] = np.maximum(own.least[-1] - taken, 0), own.most[-1] - taken
+    outside[filler] = True
+    vertices = np.flatnonzero(~outside)
+    if rules:
+        at_home = 0.0 if rules.homes is None else rules.homes[outside][:, [-1]].sum()
+        rules = attrs.evolve(rules.of_vertices(vertices), quorum=rules.quorum - at_home)
+    core = level.induced(vertices, outside.astype(np.int32), level.locks[vertices])._replace(rules=rules)
+    return core, np.where(outside, -1, (~outside).cumsum() - 1).astype(np.int32)

@@ -174,7 +174,7 @@ def test_what_regions_gain_adds_up(removed):
         gain -= finish(region.partition.boundary()).cut
         labels[region.vertices] = region.sets[region.partition.labels]
     assert 0 < gain == cut_of(whole.level, whole.labels, 13) - cut_of(whole.level, labels, 13)
-    assert not whole.limits.miss(whole.level.loads(labels, 13))
+    assert not whole.limits.misses(whole.level.loads(labels, 13)).any()
 
 
 def test_without_balance_the_cutter_finds_a_minimum_cut():

@@ -62,7 +62,7 @@ def _propagate(
     level: Level, order: Integers, groups: Integers, counts: Integers, ties: Floats, resolution: float
 ) -> int:
     """Move each vertex to the neighbouring group that suits it best; return how many moved."""
-    indptr, indices, weights, _, _ = level
+    indptr, indices, weights = level[:3]
     moves = 0
     for vertex in order:
         for edge in range(indptr[vertex], indptr[vertex + 1]):

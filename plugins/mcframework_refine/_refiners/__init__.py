@@ -5,6 +5,7 @@ from ._balancing import Balancing
 from ._bands import PairSearch
 from ._flows import CutFlows, SeparatorFlows
 from ._local_search import LocalSearch
+from ._obeying import obey, renumber, scatter
 from ._pieces import allot_sets, components, join
 from ._separation import Separation, clear
 
@@ -20,4 +21,7 @@ __all__ = [
     "clear",
     "components",
     "join",
+    "obey",
+    "renumber",
+    "scatter",
 ]

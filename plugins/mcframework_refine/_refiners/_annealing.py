@@ -21,7 +21,18 @@ from mcframework.numerics.graph import next_random_state, random_below, random_b
 from .._level import Level
 from .._partition import Boundary, Partition
 from .._work import CALL_STEPS, SLICE_STEPS, Crew, Floats, Integers, Labels, Vertices, Work
-from ._moves import Board, Detours, find_moves, in_teams, move, stays_connected
+from ._ledger import (
+    Ledger,
+    book,
+    charge_migration,
+    charge_offers,
+    charge_weights,
+    follow_loads,
+    has_dues,
+    homecoming,
+    most_relief,
+)
+from ._moves import Board, Detours, excess, find_moves, in_teams, move, penalty, stays_connected
 
 _NOISE_BITS = 10
 # Metropolis's rule, but a move that gains nothing is sometimes refused, or sweeps would undo each other.
@@ -37,6 +48,7 @@ class Schedule(NamedTuple):
         rate: At which the shifts follow.
         jumps: Whether a vertex may join a set that it does not touch.
         settling: Whether to stop as soon as the limits hold, and to refuse moves that gain nothing.
+        thrifty: Whether to refuse moves that do not lower the penalties.
     """
 
     temperature: float
@@ -47,6 +59,7 @@ class Schedule(NamedTuple):
     rate: float
     jumps: bool
     settling: bool
+    thrifty: bool = False
 
 
 class Bath(NamedTuple):
@@ -75,11 +88,17 @@ class Bath(NamedTuple):
         return Bath(active, shifts, best, journal, np.array([len(seeds), 0, 0]), np.array([0.0, np.inf]))
 
     def run(
-        self, partition: Partition, board: Board, schedule: Schedule, sweeps: int, crew: Crew
+        self,
+        partition: Partition,
+        board: Board,
+        ledger: Ledger | None,
+        schedule: Schedule,
+        sweeps: int,
+        crew: Crew,
     ) -> Work[None]:
-        detours, steps = Detours.of(partition), SLICE_STEPS
+        level, detours, steps = partition.level.plain, Detours.of(partition), SLICE_STEPS
         while steps >= SLICE_STEPS:
-            steps = _sweep(partition.level, board, detours, self, schedule, sweeps, _NOISE, crew.seed())
+            steps = _sweep(level, board, detours, ledger, self, schedule, sweeps, _NOISE, crew.seed())
             yield 2 * CALL_STEPS + steps
 
 
@@ -147,7 +166,8 @@ class Annealing:
         crew: Crew,
     ) -> Work[None]:
         bath = Bath.of(board, seeds, self.remembering)
-        yield from bath.run(partition, board, schedule, sweeps, crew)
+        ledger = Ledger.of(partition, strict=partition.connected)
+        yield from bath.run(partition, board, ledger, schedule, sweeps, crew)
         if bath.cuts[1] < np.inf:
             connected = partition.connected
             partition.relabel(bath.best)
@@ -161,22 +181,11 @@ def stiffness_unit(partition: Partition, boundary: Boundary) -> float:
 
 
 @kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
-def _outside(load: float, least: int, most: int) -> float:
-    return (load - most if load > most else 0.0) + (load - least if load < least else 0.0)
-
-
-@kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 def _charge(board: Board, shifts: Floats, label: int, mass: int, stiffness: float, toll: float) -> float:
     """Return the change in a set's penalty when it gains the mass."""
-    load, least, most = board.loads[label], board.least[label], board.most[label]
-    before, after = (
-        _outside(load + shifts[label], least, most),
-        _outside(load + mass + shifts[label], least, most),
+    return penalty(
+        board.loads[label], shifts[label], board.least[label], board.most[label], mass, stiffness, toll
     )
-    charge = stiffness / 2 * (after * after - before * before)
-    if toll:
-        charge += toll * (np.int64(least <= load <= most) - np.int64(least <= load + mass <= most))
-    return charge
 
 
 @kernel(_nrt=False)
@@ -184,6 +193,7 @@ def _sweep(
     level: Level,
     board: Board,
     detours: Detours | None,
+    ledger: Ledger | None,
     bath: Bath,
     schedule: Schedule,
     sweeps: int,
@@ -191,7 +201,7 @@ def _sweep(
     seed: int,
 ) -> int:
     """Offer each active vertex its best move, sweep after sweep, for a slice of time; return the steps."""
-    indptr, indices, _, masses, locks = level
+    indptr, indices, _, masses, locks, _ = level
     labels, _, gains, listed, loads, least, most, _, sets, offers = board
     active, shifts, best, journal, tallies, cuts = bath
     k, toll, state, steps = len(most), schedule.toll, np.uint64(seed), 0
@@ -201,18 +211,26 @@ def _sweep(
         misses, lowest, far, opened = 0, 0.0, 0, 0
         for label in range(k):
             if most[label]:
-                distance = _outside(loads[label] + shifts[label], least[label], most[label])
+                distance = excess(loads[label] + shifts[label], least[label], most[label])
                 shifts[label] += schedule.rate * (distance - shifts[label])
                 misses += loads[label] < least[label] or loads[label] > most[label]
                 if not opened or distance < lowest:
                     lowest, far, opened = distance, label, 1
+        if ledger is not None:
+            misses += follow_loads(board, ledger, schedule.rate)
         position, count, steps = 0, tallies[0], steps + 50 + 4 * k + 6 * tallies[0]
         while position < count and (misses or not schedule.settling):
             vertex, position, state = active[position], position + 1, next_random_state(state)
             source, mass = np.int64(labels[vertex]), masses[vertex]
-            needed = temperature * noise[random_bits(state, 0, _NOISE_BITS)]
-            needed += schedule.settling * temperature + _charge(board, shifts, source, -mass, stiffness, toll)
-            if gains[vertex] + toll - stiffness * lowest * mass < needed:
+            leaving, relief = (
+                _charge(board, shifts, source, -mass, stiffness, toll),
+                toll - stiffness * lowest * mass,
+            )
+            if ledger is not None:
+                leaving += charge_weights(ledger, vertex, source, -1, stiffness, toll)
+                relief, steps = relief + most_relief(ledger, vertex, source, stiffness, toll), steps + 15
+            needed = temperature * (noise[random_bits(state, 0, _NOISE_BITS)] + schedule.settling) + leaving
+            if gains[vertex] + relief < needed:
                 continue
             if loads[source] == mass and least[source] and not toll:
                 continue
@@ -230,14 +248,29 @@ def _sweep(
                 far = rival
             if schedule.jumps and far != source and (detours is None or not loads[far] or far == k - 1):
                 sets[options], offers[options], options = far, kept if far == k - 1 else 0.0, options + 1
+            if ledger is not None:
+                jumps = schedule.jumps and detours is None
+                if jumps and most[rival] and rival != source:  # No one set suits every vertex best.
+                    sets[options], offers[options], options = (
+                        rival,
+                        kept if rival == k - 1 else 0.0,
+                        options + 1,
+                    )
+                if has_dues(ledger, vertex):
+                    options = charge_offers(board, ledger, vertex, options, own, kept, jumps)
+                    inner, steps = inner and gains[vertex] < -own / 2, steps + 3 * k
+                steps += 15 * options
             target, top, gain, worth = source, -np.inf, 0.0, 0.0
             for index in range(options):
                 label, state = np.int64(sets[index]), next_random_state(state)
                 value = offers[index] - own - _charge(board, shifts, label, mass, stiffness, toll)
+                if ledger is not None:
+                    value -= charge_weights(ledger, vertex, label, 1, stiffness, toll)
+                    value -= charge_migration(ledger, homecoming(ledger, vertex, source, label), stiffness)
                 score = value - temperature * noise[random_bits(state, 0, _NOISE_BITS)]
                 if score > top:
                     target, top, gain, worth = label, score, offers[index] - own, value
-            if target == source or worth <= needed:
+            if target == source or worth <= needed or (schedule.thrifty and worth - gain <= leaving):
                 if inner and schedule.rate:
                     count, position = count - 1, position - 1
                     active[position], listed[vertex] = active[count], False
@@ -250,6 +283,8 @@ def _sweep(
             for label, change in ((source, -mass), (target, mass)):
                 misses += np.int64(least[label] <= loads[label] <= most[label])
                 misses -= np.int64(least[label] <= loads[label] + change <= most[label])
+            if ledger is not None:
+                misses += book(board, ledger, vertex, target)
             move(level, board, vertex, target)
             cuts[0], steps = cuts[0] - gain, steps + 20 + 4 * degree
             for edge in range(indptr[vertex], indptr[vertex + 1]):

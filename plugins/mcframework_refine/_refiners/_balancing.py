@@ -8,6 +8,7 @@ from mcframework.numerics import exchange
 from .._partition import Partition
 from .._work import Crew, Work
 from ._annealing import Bath, Schedule, stiffness_unit
+from ._ledger import Ledger
 from ._moves import Board
 
 
@@ -21,6 +22,7 @@ class Balancing:
 
     Attributes:
         sweeps: Of each stage: without jumps, with them, and with all vertices taking part.
+        thrifty: Whether to move no vertex just to lower the cut.
     """
 
     sweeps: int = 20
@@ -28,18 +30,21 @@ class Balancing:
     stiffening: float = 1.4
     temperature: float = 0.08
     rate: float = 0.3
+    thrifty: bool = False
 
     def __call__(self, partition: Partition, crew: Crew) -> Work[None]:
         if not partition.miss:
             return
         level, limits = partition.level, partition.limits
-        exchanging = level.size == partition.scale and not partition.connected
+        exchanging = partition.finest and not partition.connected and not limits.further
         if exchanging:
             partition.limits = limits.widened(partition.loads.sum() / level.n - level.masses.min())
         yield from self._move(partition, crew)
         partition.limits = limits
         if exchanging and partition.miss:
             yield from _exchange(partition)
+            if level.rules and partition.miss:
+                yield from self._move(partition, crew)
 
     def _move(self, partition: Partition, crew: Crew) -> Work[None]:
         boundary, level, board = (yield from partition.boundary()), partition.level, Board.of(partition)
@@ -47,20 +52,27 @@ class Balancing:
             self.temperature * boundary.weight,
             self.stiffness * stiffness_unit(partition, boundary),
         )
-        bath = Bath.of(board, boundary.vertices)
-        schedule = Schedule(temperature, 1.0, stiffness, self.stiffening, 0.0, self.rate, False, True)
-        yield from bath.run(partition, board, schedule, self.sweeps, crew)
+        bath, ledger = Bath.of(board, boundary.vertices), Ledger.of(partition)
+        schedule = Schedule(
+            temperature, 1.0, stiffness, self.stiffening, 0.0, self.rate, False, True, self.thrifty
+        )
+        yield from bath.run(partition, board, ledger, schedule, self.sweeps, crew)
         if partition.miss:
-            yield from bath.run(partition, board, schedule._replace(jumps=True), 2 * self.sweeps, crew)
-        if partition.miss and level.size == partition.scale:
+            yield from bath.run(
+                partition, board, ledger, schedule._replace(jumps=True), 2 * self.sweeps, crew
+            )
+        if partition.miss and partition.finest:
             bath = Bath.of(board, np.flatnonzero(level.locks < 0).astype(np.uint32))
             schedule = schedule._replace(jumps=True, stiffening=self.stiffening**4, rate=0.0)
-            yield from bath.run(partition, board, schedule, self.sweeps, crew)
+            yield from bath.run(partition, board, ledger, schedule, self.sweeps, crew)
 
 
 def _exchange(partition: Partition) -> Work[None]:
     """A vertex that is exchanged loses its edges, as a rule, so those with few are preferred."""
-    level, limits, free = partition.level, partition.limits, np.flatnonzero(partition.level.locks < 0)
+    level, limits, movable = partition.level, partition.limits, partition.level.locks < 0
+    if level.rules:
+        movable &= np.diff(level.rules.tables.fines.starts + level.rules.tables.rivals.starts) == 0
+    free = np.flatnonzero(movable)
     labels, masses = partition.labels[free].astype(np.int64), level.masses[free]
     fixed = partition.loads - np.bincount(labels, masses, limits.k).astype(np.int64)
     degrees = level.matrix().sum(axis=1)[free]

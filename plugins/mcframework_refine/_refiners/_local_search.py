@@ -14,6 +14,7 @@ from mcframework.numerics.graph import Heaps, heap_clear, heap_push, heap_remove
 from .._level import Level
 from .._partition import Partition
 from .._work import CALL_STEPS, Crew, Labels, Vertices, Work
+from ._ledger import Ledger, book, charge_offers, fits, has_dues
 from ._moves import Board, Detours, find_moves, in_teams, move, stays_connected
 
 _HUB_DEGREE = 64  # A vertex with more edges starts searches, but is not drawn into them.
@@ -47,17 +48,18 @@ class LocalSearch:
             )
 
     def _search(self, partition: Partition, board: Board, seeds: Vertices, crew: Crew) -> Work[None]:
-        n, detours = partition.level.n, Detours.of(partition)
+        n, detours, ledger = partition.level.n, Detours.of(partition), Ledger.of(partition)
         queue = Heaps(
             np.empty((1, n), np.int32),
             np.full((1, n), -1, np.int32),
             board.gains[None],
             np.zeros(1, np.int64),
         )
-        journal, rules = np.empty((n, 2), np.int32), (self.patience, self.depth, self.entry)
+        journal, ends = np.empty((n, 2), np.int32), (self.patience, self.depth, self.entry)
         for first in range(0, len(seeds), _SEEDS_PER_CALL):
             batch = crew.rng.permutation(seeds[first : first + _SEEDS_PER_CALL])
-            yield 2 * CALL_STEPS + _search(partition.level, board, detours, batch, queue, journal, *rules)
+            steps = _search(partition.level.plain, board, detours, ledger, batch, queue, journal, *ends)
+            yield 2 * CALL_STEPS + steps
 
 
 @kernel(_nrt=False)
@@ -65,6 +67,7 @@ def _search(
     level: Level,
     board: Board,
     detours: Detours | None,
+    ledger: Ledger | None,
     seeds: Vertices,
     queue: Heaps,
     journal: Labels,
@@ -73,7 +76,7 @@ def _search(
     entry: float,
 ) -> int:
     """Return the steps taken. The queue's keys are the bounds on the gains, made exact at the top."""
-    indptr, indices, _, masses, locks = level
+    indptr, indices, _, masses, locks, _ = level
     labels, _, gains, used, loads, least, most, _, sets, offers = board
     steps, heap = 0, np.int64(0)
     for seed in seeds:
@@ -84,11 +87,18 @@ def _search(
         while queue.lengths[0] and made - kept <= patience and rise * made <= depth * owns:
             vertex = np.uint32(queue.items[0, 0])
             source, mass, promised = np.int64(labels[vertex]), masses[vertex], gains[vertex]
-            count, own, _ = find_moves(level, board, vertex)
+            count, own, outer = find_moves(level, board, vertex)
+            if ledger is not None:
+                if has_dues(ledger, vertex):
+                    count = charge_offers(board, ledger, vertex, count, own, outer, detours is None)
+                    steps += 3 * len(most)
+                steps += 10 * count
             degree = np.int64(indptr[vertex + 1] - indptr[vertex])
             target, best, widest, steps = -1, 0.0, 0, steps + 40 + 3 * degree
             for index in range(count if loads[source] - mass >= least[source] else 0):
                 room = most[sets[index]] - loads[sets[index]]
+                if ledger is not None:
+                    room *= fits(ledger, vertex, source, np.int64(sets[index]))
                 if room >= mass and (offers[index] > best or (offers[index] == best and room > widest)):
                     target, best, widest = np.int64(sets[index]), offers[index], room
             gains[vertex] = best - own
@@ -103,6 +113,8 @@ def _search(
                 continue
             journal[made, 0], journal[made, 1], used[vertex] = vertex, source, True
             made, rise, owns, steps = made + 1, rise + own - best, owns + own, steps + 20 + 12 * degree
+            if ledger is not None:
+                book(board, ledger, vertex, target)
             move(level, board, vertex, target)
             if rise <= 0:
                 kept, rise = made, 0.0
@@ -114,5 +126,8 @@ def _search(
                     heap_push(queue, heap, np.int64(other))
         heap_clear(queue)
         for index in range(made - 1, kept - 1, -1):
-            move(level, board, np.uint32(journal[index, 0]), np.int64(journal[index, 1]))
+            vertex, source = np.uint32(journal[index, 0]), np.int64(journal[index, 1])
+            if ledger is not None:
+                book(board, ledger, vertex, source)
+            move(level, board, vertex, source)
     return steps

@@ -80,7 +80,8 @@ def in_teams(
     Sets with close labels come from one block, so that teams of consecutive sets have short seams.
     """
     most, seeds = partition.limits.most, boundary.vertices
-    count = 1 if most[-1] else min(crew.shares(steps), int(np.count_nonzero(most)) // 2)
+    shared_limit = most[-1] or (partition.level.rules and partition.level.rules.homes is not None)
+    count = 1 if shared_limit else min(crew.shares(steps), int(np.count_nonzero(most)) // 2)
     if count > 1:
         teams = np.maximum((most > 0).cumsum() - 1, 0) * count // np.count_nonzero(most)
         low, high = teams[boundary.reach].T
@@ -96,6 +97,24 @@ def in_teams(
     if count > 1:  # What the teams have seen stays as it is.
         board.marks[:], board.marks[seeds] = partition.near, False
     yield from job(board, seeds, crew)
+
+
+@kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+def excess(load: float, least: int, most: int) -> float:
+    """Return how far a load lies above its range, or less than 0 below it."""
+    return (load - most if load > most else 0.0) + (load - least if load < least else 0.0)
+
+
+@kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+def penalty(
+    load: int, shift: float, least: int, most: int, mass: int, stiffness: float, toll: float
+) -> float:
+    """Return the change in an anneal's penalty on a load that gains the mass."""
+    before, after = excess(load + shift, least, most), excess(load + mass + shift, least, most)
+    charge = stiffness / 2 * (after * after - before * before)
+    if toll:
+        charge += toll * (np.int64(least <= load <= most) - np.int64(least <= load + mass <= most))
+    return charge
 
 
 @kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)

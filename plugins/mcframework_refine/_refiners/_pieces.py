@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from .._level import Level
 from .._partition import Partition
-from .._work import Crew, Integers, Labels, Work
+from .._work import Crew, Flags, Integers, Labels, Work
 
 _MOST_ROUNDS = 30
 
@@ -14,7 +14,7 @@ def join(partition: Partition, crew: Crew) -> Work[None]:
     """The refiner that makes the sets connected, if it can. The limits are then for another to mend."""
     if partition.connected:
         return
-    labels = yield from _joined(partition.level, partition.labels, partition.limits.k)
+    labels = yield from _joined(partition)
     if labels is not None:
         changed = np.flatnonzero(labels != partition.labels)
         partition.assign(changed, labels[changed])
@@ -28,11 +28,15 @@ def components(level: Level, inside: np.ndarray | None = None) -> Labels:
     )
 
 
-def _joined(level: Level, labels: Labels, k: int) -> Work[Labels | None]:
-    """Keep each set's main piece, and give the others to the neighbours to which they are tied most."""
-    labels, tails = labels.copy(), np.repeat(np.arange(level.n), np.diff(level.indptr))
-    held = level.locks >= 0
-    for _ in range(_MOST_ROUNDS + min(int(held.sum()), 10 * k)):
+def _joined(partition: Partition) -> Work[Labels | None]:
+    """Keep each set's main piece, and give the others to the neighbours to which they are tied most.
+
+    A piece with a vertex that is fixed, or that the rules keep from that neighbour, gets a path instead.
+    """
+    level, labels, k = partition.level, partition.labels.copy(), partition.limits.k
+    tails, held = np.repeat(np.arange(level.n), np.diff(level.indptr)), level.locks >= 0
+    rules = level.rules if partition.finest and level.rules and level.rules.bar else None
+    for _ in range(_MOST_ROUNDS + min(level.n if rules else int(held.sum()), 10 * k)):
         pieces = components(level, labels[tails] == labels[level.indices])
         yield 3e5 + 10 * level.size
         sets = np.empty(pieces.max() + 1, np.int32)
@@ -45,7 +49,8 @@ def _joined(level: Level, labels: Labels, k: int) -> Work[Labels | None]:
             return labels
         if len(apart := np.flatnonzero(stray & anchored)):
             main = np.flatnonzero((sets == sets[apart[0]]) & ~stray)[0]
-            if (path := _path(level, labels, held, pieces == apart[0], pieces == main)) is None:
+            passable = (~held | (labels == sets[main])) & (rules.admit(labels, sets[main]) if rules else True)
+            if (path := _path(level, passable, held & (pieces == apart[0]), held & (pieces == main))) is None:
                 return None
             labels[path], held[path] = sets[apart[0]], True
             continue
@@ -55,7 +60,11 @@ def _joined(level: Level, labels: Labels, k: int) -> Work[Labels | None]:
             return np.where(stray[pieces], np.int32(k - 1), labels)
         entries = pieces[tails[edges]], sets[heads[edges]]
         ties = sp.csr_array((level.weights[edges] + 1e-300, entries), shape=(len(sets), k))
-        labels = np.where(np.diff(ties.indptr) > 0, ties.argmax(axis=1), sets).astype(np.int32)[pieces]
+        given = np.where(np.diff(ties.indptr) > 0, ties.argmax(axis=1), sets).astype(np.int32)[pieces]
+        if rules:
+            held |= rules.audit(level, given, k).fined & (given != labels)
+            given = np.where(np.bincount(pieces, held)[pieces] > 0, labels, given)
+        labels = given
     return None
 
 
@@ -72,14 +81,11 @@ def allot_sets(level: Level, pieces: Labels, most: Integers) -> Integers:
     return homes
 
 
-def _path(
-    level: Level, labels: Labels, held: np.ndarray, start: np.ndarray, goal: np.ndarray
-) -> list[int] | None:
-    """Return a shortest path between two pieces of one set, round the vertices that other sets must hold."""
-    root = int(np.flatnonzero(start & held)[0])
-    passable = ~held | (labels == labels[root])
+def _path(level: Level, passable: Flags, start: Flags, goal: Flags) -> list[int] | None:
+    """Return a shortest path from the first vertex of ``start`` to any of ``goal``."""
+    root = int(start.argmax())
     order, parents = sp.csgraph.breadth_first_order(_matrix(level, passable[level.indices]), root)
-    path = order[(goal & held)[order]][:1].tolist()
+    path = order[goal[order]][:1].tolist()
     while path and path[-1] != root:
         path.append(int(parents[path[-1]]))
     return path or None

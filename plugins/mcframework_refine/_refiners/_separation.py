@@ -28,7 +28,7 @@ class Separation:
     patience: tuple[float, float] = (1.0, 4.0)
 
     def __call__(self, partition: Partition, crew: Crew) -> Work[None]:
-        finest, partition.connected = partition.level.size == partition.scale, False
+        finest, partition.connected = partition.finest, False
         yield from _cover(partition)
         if finest and partition.limits.least[partition.loads == 0].any():
             yield from _plant(partition, crew)
@@ -52,7 +52,7 @@ class Separation:
             )
             state = labels, partition.near, partition.loads, limits.least.copy(), limits.most.copy()
             gain, steps = _push(
-                level, *state, targets, starts, seeds, queue, journal, crew.between(*self.patience)
+                level.plain, *state, targets, starts, seeds, queue, journal, crew.between(*self.patience)
             )
             yield 3 * CALL_STEPS + 30 * len(seeds) + steps
             if (failures := 0 if gain else failures + 1) == self.failures:
@@ -134,7 +134,7 @@ def _push(
 
     A move takes a vertex from the separator to the target, and pulls its neighbours in other sets in.
     """
-    indptr, indices, _, masses, locks = level
+    indptr, indices, _, masses, locks, _ = level
     gains, heap, removed, total, steps = queue.keys[0], np.int64(0), len(most) - 1, 0, 0
     for target in targets:
         made, kept, idle, rise, waiting = 0, 0, 0, 0, starts[target]
