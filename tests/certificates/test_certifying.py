@@ -180,11 +180,11 @@ def test_a_file_that_cannot_be_written(path, monkeypatch, caplog):
 def test_a_full_disk_costs_neither_the_bound_nor_the_old_certificate(path):
     code = """if True:
         import resource, signal, sys, mcframework as mc
-        problem = mc.Problem(mc.generators.dense_random(24), (11, 11, 2))
-        before = mc.run(problem, ["sdp"], certificate=sys.argv[1])
+        problem = mc.Problem(mc.generators.dense_random(12), (5, 5, 2))
+        before = mc.run(problem, ["dnn"], certificate=sys.argv[1])
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500))
-        result = mc.run(problem, ["sdp"], certificate=sys.argv[1])
+        result = mc.run(problem, ["dnn"], certificate=sys.argv[1])
         assert (result.lower, result.certificate) == (before.lower, None)
         assert mc.verify(problem, sys.argv[1]).lower == before.lower > 0
     """
