@@ -12,23 +12,36 @@ is semidefinite for the shifts sᵢ below. So it lies above its tangent at any y
     Σ λᵢzᵢᵀGzᵢ ≥ Σ (2yᵢᵀQᵢzᵢ − yᵢᵀQᵢyᵢ + sᵢΓᵢᵢ) − ‖Γ‖ Σ wⱼ‖pⱼ‖².
 
 What is left is linear in X, and any prices for the sets bound it: each group pays its least in its domain.
+
+Ranges are first padded in the weight that counts vertices. The limit on G from above may then have a further
+term βwwᵀ for each other weight w, which costs β Σ |λᵢ|(wᵀzᵢ)². There Dᵀw is how far the sets' loads are from
+their shares of the total, which that weight's limits bound.
 """
 
 import math
+from fractions import Fraction
 from typing import Any
 
+import attrs
 import numpy as np
 import scipy.sparse as sp
 
+from ..model.limits.balance import Balance
 from ._balls import Ball, gamma, product
 from ._format import Reader, Record, require
 from ._instance import Floats, Instance, fold
+from ._relaxations import RELAXATIONS
 from ._semidefinite import semidefinite
 
 _BLOCK_ENTRIES = 2**20
 
 
 def spectral(instance: Instance, record: Record, reader: Reader) -> float:
+    weighed = [
+        instance.balances[each] for each in record.integers("weights", (None,), 0, len(instance.further))
+    ]
+    if "sizes" in record.arrays and not (instance := _padded(instance, record, reader)).possible:
+        return math.inf
     removed, centred = instance.removed, bool(record.whole("centred", 0, 1))
     distances = np.append(record.floats("distances", (removed,), 0), 0)
     weights, charges, bound = _reweighted(instance, record, distances.max())
@@ -67,7 +80,13 @@ def spectral(instance: Instance, record: Record, reader: Reader) -> float:
     row_sums, exposure = product(inner, np.ones(n)) - diagonal, product(B, sizes) * centred / n
     bound -= row_sums.sum() * (exposure * sizes).sum() / (2 * n)
 
-    P, w, shifts = _envelope(inner, diagonal, values, centred, record, reader)
+    tensions, loads = record.floats("tensions", (len(weighed),), 0), np.zeros((n, len(weighed)))
+    plain = centred and not fixed.any() and "tangent" not in record.arrays
+    require(plain or not weighed, "further weights need a centred bound without folding or a tangent")
+    for column, tension, balance in zip(loads.T, tensions, weighed, strict=True):
+        column[: len(balance.masses)] = balance.masses
+        bound -= _strain(balance, sets, room.most[sets], T, np.maximum(-values, 0)) * tension / 2
+    P, w, shifts = _envelope(inner, diagonal, values, centred, (loads, tensions), record, reader)
     bound += (
         (gram[np.diag_indices(len(values))] * shifts).sum() - ((Ball(P) * P).sum(0) * w).sum() * gram.norm
     ) / 2
@@ -81,8 +100,9 @@ def spectral(instance: Instance, record: Record, reader: Reader) -> float:
         slopes = slopes.centred() if centred else slopes
 
     prices = record.floats("prices", sizes.shape)
-    groups, blocks = instance.rules.groups, 1 + n * len(sets) // _BLOCK_ENTRIES
-    for block in np.array_split(np.arange(n), blocks if groups is None else 1):
+    groups = instance.rules.groups
+    order = np.arange(n) if groups is None else np.argsort(groups[free], kind="stable")
+    for block in np.array_split(order, 1 + n * len(sets) // _BLOCK_ENTRIES):
         costs = row_sums[block, None] * exposure - charges[free[block], None] * (sets == removed) - prices
         if fixed.any():
             costs += fold(weights, labels, free[block], sets, coupling)
@@ -92,12 +112,35 @@ def spectral(instance: Instance, record: Record, reader: Reader) -> float:
             costs += table[free[block]][:, sets]
         leaders = free[block]
         if groups is not None:
-            first, costs = _summed(groups[free], costs)
-            leaders = free[first]
+            first, costs = _summed(groups[leaders], costs)
+            leaders = leaders[first]
         if not (domains := instance.domains(leaders, sets)).any(axis=1).all():
             return math.inf
         bound += Ball(np.where(domains, costs.low, np.inf).min(axis=1)).sum()
     return float((bound + (Ball(prices) * sizes).sum()).low)
+
+
+def _padded(instance: Instance, record: Record, reader: Reader) -> Instance:
+    counts = min(instance.balances, key=lambda each: each.total)
+    if not instance.further and np.array_equal([counts.least] * 2, [record.arrays["sizes"], counts.most]):
+        return instance
+    return RELAXATIONS["pad"](attrs.evolve(instance, balance=counts), record, reader)
+
+
+def _strain(balance: Balance, sets: Any, sizes: Any, T: Floats, magnitudes: Floats) -> Ball:
+    """Return at least Σ |λᵢ|(dᵀtᵢ)² for the deviations d, which sum to 0.
+
+    So any constant can be added to that form's matrix, and Σ dⱼ² = Σ dⱼ(dⱼ − c), with each term convex.
+    """
+    form = product(T, Ball(T.T) * magnitudes[:, None]).centred().T.centred()
+    norm = (form + np.trace(form.middle) / max(len(sets) * (len(sets) - 1), 1)).norm
+    shares = [Fraction(balance.total * size, int(sizes.sum())) for size in sizes.tolist()]
+    ends = [
+        [int(end[label]) - share for end in (balance.least, balance.most)]
+        for label, share in zip(sets, shares, strict=True)
+    ]
+    c = sum(low + high for low, high in ends) / len(ends)
+    return Ball.rounded(float(sum(max(d * (d - c) for d in pair) for pair in ends))) * norm
 
 
 def _summed(keys: Any, rows: Ball) -> tuple[Any, Ball]:
@@ -108,7 +151,13 @@ def _summed(keys: Any, rows: Ball) -> tuple[Any, Ball]:
 
 
 def _envelope(
-    inner: sp.csr_array, diagonal: Floats, values: Floats, centred: bool, record: Record, reader: Reader
+    inner: sp.csr_array,
+    diagonal: Floats,
+    values: Floats,
+    centred: bool,
+    further: tuple[Floats, Floats],
+    record: Record,
+    reader: Reader,
 ) -> tuple[Floats, Floats, Floats]:
     """Check the limits on G. Return P, the w that pairs both spectra in order, and the shifts."""
     P = record.floats("vectors", (len(diagonal), None))
@@ -117,7 +166,8 @@ def _envelope(
     reader.afford(8 * count**2)
     if (values < 0).any():
         above = sp.csr_array(sp.diags_array((Ball(diagonal) + highest).low) - inner)
-        require(semidefinite(above, P, excess, centred, reader), "an eigenvalue lies above its limit")
+        columns, amounts = np.hstack((P, further[0])), np.append(excess, further[1])
+        require(semidefinite(above, columns, amounts, centred, reader), "an eigenvalue lies above its limit")
     if (values > 0).any():
         below = sp.csr_array(inner - sp.diags_array((Ball(diagonal) + lowest).high))
         require(

@@ -57,7 +57,7 @@ def _strength(ratio: float) -> float:
 
 def _ratios(problem: mc.Problem) -> tuple[float, float]:
     """Return guesses at r for the adjacency matrix and for the Laplacian."""
-    n, matrix, removed = problem.n, problem.adjacency, problem.sizes[-1]
+    n, matrix, removed = problem.n, problem.adjacency, int(problem.balance.most[-1])
     if not matrix.nnz or removed == n:
         return 1.0, 1.0
     counts, mean = np.diff(matrix.indptr), matrix.nnz / n

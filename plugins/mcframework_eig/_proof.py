@@ -17,7 +17,8 @@ def spectral_proof(reduction: Reduction, solution: Solution) -> mc.Proof:
     if reduction.k < 2:
         return mc.Proof("fixed")
     costs = reduction.linear + relaxation.row_sums[:, None] * coupling.exposure
-    linear = {"folded": 1, "prices": solve_transportation(costs, reduction.sizes).prices}
+    prices = solve_transportation(costs, reduction.sizes).prices
+    linear = {"sizes": np.array(reduction.problem.sizes), "folded": 1, "prices": prices}
     if not count:
         return mc.Proof("spectral", linear)
     top, vectors = spectrum.limits[:1], np.zeros((reduction.n, 0))

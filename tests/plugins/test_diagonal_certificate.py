@@ -10,7 +10,12 @@ from mcframework import generators
 from mcframework.numerics.eigen import largest_quotient
 from mcframework_eig._diagonal import _model
 from mcframework_eig._diagonal._certificate import Certificate, Terms, _spread
+from mcframework_eig._diagonal._counting import Counted, counting
 from mcframework_eig._diagonal._model import Model
+
+
+def model_of(problem):
+    return Model.of(Counted.of(problem, counting(problem)))
 
 
 def random_certificate(model, rng, triangles=4, columns=2):
@@ -49,7 +54,7 @@ def problems():
 @pytest.mark.parametrize("problem", list(problems()), ids=repr)
 def test_each_step_holds_for_every_partition_and_any_multipliers(problem):
     """The steps are checked one by one, because the slack of one would hide a fault in another."""
-    model, rng = Model.of(problem), np.random.default_rng(1)
+    model, rng = model_of(problem), np.random.default_rng(1)
     kept, present = np.array(problem.sizes[:-1]), problem.fixed_labels != problem.k - 1
     places = np.vstack([np.eye(len(kept)) - kept / kept.sum(), 0 * kept]) / 2**0.5
     assert model.removed == problem.free_sizes[-1]
@@ -81,7 +86,7 @@ def bare(model, **given):
 
 
 def test_a_removed_centre_excuses_its_triangle():
-    model = Model.of(mc.Problem(generators.grid(1, 3), [1, 1, 1]))
+    model = model_of(mc.Problem(generators.grid(1, 3), [1, 1, 1]))
     triangle = {
         "shortcuts": np.array([[0, 2]], np.int32),
         "sides": np.array([[1, 2]]),
@@ -93,12 +98,12 @@ def test_a_removed_centre_excuses_its_triangle():
 
 
 def test_the_factor_is_paid_for():
-    model = Model.of(mc.Problem(generators.grid(2, 3), [2, 2, 2, 0]))
+    model = model_of(mc.Problem(generators.grid(2, 3), [2, 2, 2, 0]))
     assert Terms.of(model, bare(model, factor=np.diag([1.0, 2, 3, 0, 0, 0]))).offset == pytest.approx(-13)
 
 
 def test_the_charge_is_for_the_furthest_set():
-    model = Model.of(mc.Problem(generators.grid(1, 5), [3, 1, 1]))
+    model = model_of(mc.Problem(generators.grid(1, 5), [3, 1, 1]))
     assert Terms.of(model, bare(model)).charges[0] == 9 / 16
 
 
@@ -106,7 +111,7 @@ def test_the_charge_is_for_the_furthest_set():
     ("shortcut", "sides", "amount"), [([0, 3], [1, 4], 1), ([0, 3], [1, 2], 1), ([0, 2], [1, 2], -1e-9)]
 )
 def test_a_false_triangle_is_refused(shortcut, sides, amount):
-    model = Model.of(mc.Problem(generators.grid(1, 4), [2, 2, 0]))
+    model = model_of(mc.Problem(generators.grid(1, 4), [2, 2, 0]))
     triangle = {"shortcuts": np.array([shortcut]), "sides": np.array([sides]), "amounts": np.array([amount])}
     with pytest.raises(ValueError, match="triangle"):
         Terms.of(model, bare(model, adjustments=np.zeros(4), **triangle))
@@ -118,7 +123,7 @@ def test_the_margin_covers_large_terms_that_cancel(large):
     rng = np.random.default_rng(0)
     for _ in range(20):
         upper = np.triu(rng.uniform(1, 1.9, (6, 6)), 1)
-        model = Model.of(mc.Problem(upper + upper.T, [3, 3, 0]))
+        model = model_of(mc.Problem(upper + upper.T, [3, 3, 0]))
         drawn = random_certificate(model, rng, columns=0)
         terms = {
             name: getattr(drawn, name) * 1e9 * (name == large)
@@ -135,7 +140,7 @@ def test_the_margin_covers_large_terms_that_cancel(large):
 
 
 def test_a_subnormal_value_is_rounded_down():
-    model = Model.of(mc.Problem(5e-324 * generators.grid(1, 4).adjacency, [2, 2, 0]))
+    model = model_of(mc.Problem(5e-324 * generators.grid(1, 4).adjacency, [2, 2, 0]))
     assert Terms.of(model, bare(model)).value([-0.25]) <= 5e-324  # It is 1.75 times that.
 
 
@@ -149,6 +154,6 @@ def test_moments_are_safe_in_exact_arithmetic(exact_sets):
 
 
 def test_the_spread_is_safe_in_exact_arithmetic():
-    model = attrs.evolve(Model.of(mc.Problem(generators.grid(5, 8), [20, 20, 0])), moments=np.ones(1))
+    model = attrs.evolve(model_of(mc.Problem(generators.grid(5, 8), [20, 20, 0])), moments=np.ones(1))
     for column in np.random.default_rng(0).random((20, 40, 1)):
         assert 0 < Fraction(_spread(model, column)) - sum(Fraction(each) ** 2 for each in column.flat) < 1e-10

@@ -12,6 +12,7 @@ import numpy as np
 
 import mcframework as mc
 
+from ._counting import Counted, counting
 from ._estimate import estimate
 from ._settings import DEFAULTS, Settings
 
@@ -27,6 +28,7 @@ _DECLARATION = mc.Declaration(
     counts_work=True,
     anytime=True,
     elastic=True,
+    features=("ranges", "vertex_weights", "several_weights", "together"),
 )
 
 
@@ -51,12 +53,15 @@ class DiagonalPlugin:
         threads: int,
         warm_start: Any,
     ) -> mc.Bound:
-        if np.count_nonzero(problem.sizes[:-1]) < 2 or not problem.adjacency.nnz:
+        if isinstance(counts := counting(problem), str):
+            return mc.Bound.skipped(counts)
+        if np.count_nonzero(counts.most[:-1]) < 2 or not problem.adjacency.nnz:
             return mc.Bound(0.0, mc.Guarantee.RIGOROUS, iterations=0)
         from ._solve import Solver, State
 
-        state = State.resuming(problem, warm_start, self.settings)
+        counted = Counted.of(problem, counts)
+        state = State.resuming(counted, warm_start, self.settings)
         with mc.numerics.blas_threads(1):  # The search's products are too small to share out.
-            status = Solver(problem, state, progress, options, rng, threads, self.settings).solve()
-        sweeps = state.search.sweeps if state.search else 0
-        return mc.Bound(state.value, state.guarantee, status, iterations=sweeps, state=state)
+            status = Solver(counted, state, progress, options, rng, threads, self.settings).solve()
+        sweeps, details = state.search.sweeps if state.search else 0, state.details(counted.problem)
+        return mc.Bound(state.value, state.guarantee, status, iterations=sweeps, state=state, details=details)

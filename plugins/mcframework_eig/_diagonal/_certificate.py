@@ -4,14 +4,15 @@ Fix a partition. For a pair a of vertices let xₐ be 1 if they lie in two diffe
 Let rᵥ be 1 for a removed vertex, and P be as in ``_model``.
 
 1. Triangles. For any three vertices, x(u, v) ≤ x(c, u) + x(c, v) + r_c. Add these with amounts f ≥ 0. Also
-   add hₐxₐ, for any h, and take off the most that it can be, given the fixings. That leaves new weights C, of
-   either sign: cut ≥ constant + Σ Cₐxₐ − Σ f r_c.
+   add hₐxₐ, for any h, and take off the most that it can be, given fixings and groups. That leaves new
+   weights C, of either sign: cut ≥ constant + Σ Cₐxₐ − Σ f r_c.
 2. Distances. With D = ‖pᵤ − pᵥ‖² and ρ the largest ‖p‖², D − ρ(rᵤ + rᵥ) ≤ x(u, v) ≤ D. So, with L the
    Laplacian of C, cut ≥ constant + trace(PᵀLP) − Σ chargeᵥ rᵥ. A vertex's charge is ρ times its positive
    weights, plus the amounts of the triangles of which it is the centre.
 3. The diagonal. Take any d, U and positive masses, and a μ with C − Diag(d) − UUᵀ ⪯ μ Diag(masses) beside e.
    As Pᵀe = 0, trace(PᵀLP) ≥ Σ gᵥ‖pᵥ‖² − ‖UᵀP‖², for g = Ce − d − μ · masses.
 4. By von Neumann's inequality, ‖UᵀP‖² is at most the product of the sorted spectra of UᵀU and PᵀP.
+   U also has a multiple of each further weight w as a column, which is bounded apart, by the limit on ‖Pᵀw‖.
 5. With ρ̄ the kept vertices' mean ‖p‖², the terms in g and the charges are ρ̄ Σ g, less the sum of ρ̄g + charge
    over the removed vertices, plus that of g(‖p‖² − ρ̄) over the kept ones. Sorting bounds both sums.
 
@@ -43,6 +44,7 @@ class Certificate:
         shortcuts: Each triangle's u and v, ``sides`` its arcs from c to those, and ``amounts`` its f.
         adjustments: h, for each pair.
         diagonal: d, and ``factor`` U.
+        tensions: The multiple of each further weight that joins U.
     """
 
     shortcuts: Indices
@@ -52,6 +54,11 @@ class Certificate:
     diagonal: Array
     factor: Array
     masses: Array
+    tensions: Array = attrs.Factory(lambda: np.zeros(0))
+
+    def columns(self, model: Model) -> Array:
+        """Return all of U."""
+        return np.hstack((self.factor, model.loads.T * self.tensions)) if len(self.tensions) else self.factor
 
 
 @attrs.frozen(eq=False)
@@ -90,6 +97,9 @@ class Terms:
             charges = model.radii[-1] * positive + np.bincount(centres, amounts, model.n)
 
         spread = _spread(model, certificate.factor)
+        if len(tensions := certificate.tensions):  # Each entry of such a column is rounded once.
+            lengths = np.sqrt(model.leeways) + model.loads.sum(axis=1) * rounding_margin(1.0, 1)
+            spread += float(np.square(tensions * lengths).sum())
         total = model.weights.sum() + 3 * amounts.sum() + np.abs(adjustments).sum()
         magnitude = float(12 * total + 3 * np.abs(certificate.diagonal).sum()) + spread
         slopes = matrix @ np.ones(model.n) - certificate.diagonal

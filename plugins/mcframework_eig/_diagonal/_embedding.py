@@ -2,8 +2,9 @@
 
 The rows V minimise the weighted squared distances, by coordinate descent on an augmented Lagrangian. They
 keep what is known of P: they sum to 0 (the multiplier is ``shift``), their norms lie between those of the
-points and have the right mean square (``price``), and VᵀV is majorised by PᵀP (``pressure``). At a stationary
-point (C − Diag(d))V = e·shiftᵀ + V·pressure, from which the certificate's d and U are read.
+points and have the right mean square (``price``), and VᵀV is majorised by PᵀP (``pressure``). Each further
+weight w has a plain penalty β‖Vᵀw‖², whose β is moved until that norm is at its limit. At a stationary point
+(C − Diag(d) − Σ βwwᵀ)V = e·shiftᵀ + V·pressure, from which the certificate's d and U are read.
 """
 
 import itertools
@@ -38,6 +39,8 @@ _SAME_RADII = 0.99  # Norms that could differ by less are not worth freeing.
 _LEAST_NORM = 1e-3  # A removed vertex's row keeps a direction.
 _FEWEST_SPARE = 8.0  # So that no single row moves the price far.
 _STEADYING = 1e-2  # Of VᵀV's mean eigenvalue: unused directions are taken not to turn.
+_TENSION_RATE = 0.1  # β follows the ratio of ‖Vᵀw‖ to its limit by this power.
+_TENSION_RANGE = (1e-3, 30.0)  # In penalties on the rows' sum, for a w of mean 1.
 _NEW_COLUMNS = 0.1  # The norm of what a rise in rank adds to a row.
 
 
@@ -63,10 +66,20 @@ class Embedding:
         self.scale = _FIRST_SCALE * degree**0.5  # In a random graph d is near twice that root.
         self.slope = max(degree - 2 * degree**0.5, self.scale)
         self._shift, self._pressure, self._price = np.zeros(rank), np.zeros((rank, rank)), 0.0
+        self._means = model.loads.mean(axis=1)
+        # The rows sum to 0, so centring w changes nothing but that the two penalties do not interfere.
+        self._loads = np.ascontiguousarray(model.loads.T / self._means - 1, np.float32)
+        self._leeways = np.sqrt(model.leeways / self.unit) / self._means
+        self._tensions = np.full(len(self._means), self._gains()[0] / _SHIFT_PENALTY)
 
     @property
     def rank(self) -> int:
         return int(self.vectors.shape[1])
+
+    @property
+    def tensions(self) -> Array:
+        """√β for each further weight."""
+        return np.sqrt(self._tensions) / self._means
 
     @property
     def cramped(self) -> bool:
@@ -108,11 +121,12 @@ class Embedding:
             boldness: Below 1, it lessens the over-relaxation and adds inertia.
         """
         n, rank = self.vectors.shape
-        work, pressed = np.zeros((WORK_ROWS, rank), np.float32), len(self._moments) > 1
+        work, pressed = np.zeros((WORK_ROWS + len(self._means), rank), np.float32), len(self._moments) > 1
         if pressed:
             gram, penalty, work[PRESSURES] = self._press()
         shift_gain, price_gain = self._gains()
         work[SHIFT] = self._shift + shift_gain * (np.ones(n, np.float32) @ self.vectors)
+        work[WORK_ROWS:] = self._loads.T @ self.vectors
         price = self._price + price_gain * (self._trace - float(self._squares().sum(dtype=float)))
         highest = float(work[PRESSURES, 0])
         inertia = _INERTIA * self.scale + shift_gain + _PRESSURE_INERTIA * highest / boldness
@@ -127,7 +141,16 @@ class Embedding:
             before = corrections = rows[:0]
             if pressed and moving:
                 before, corrections = rows.copy(), rows @ (penalty / 2 * (change + change.T))
-            arguments = (self.vectors, corrections, self.diagonal, resting, work, settings, price)
+            arguments = (
+                self.vectors,
+                corrections,
+                self.diagonal,
+                resting,
+                (self._loads, self._tensions),
+                work,
+                settings,
+                price,
+            )
             price = sweep_rows(span, pairs, *arguments)
             if len(before):  # The symmetric part is the change in VᵀV, and the rest measures V's rotation.
                 change += (rows + before).T @ (rows - before)
@@ -135,6 +158,9 @@ class Embedding:
         if moving:
             self._shift += _STEP * (work[SHIFT] - self._shift)
             self._price += _STEP * (price - self._price)
+            excess = np.linalg.norm(work[WORK_ROWS:], axis=1) / (self._leeways + _LEAST_NORM)
+            tensions = self._tensions * excess.clip(0.1, 10) ** (_TENSION_RATE * boldness)
+            self._tensions = tensions.clip(*shift_gain * np.array(_TENSION_RANGE))
             if pressed:
                 self._follow(gram, change, work[PRESSURES])
 
@@ -154,6 +180,8 @@ class Embedding:
         spanned = squares > _UNUSED * squares.mean()
         basis = axes[:, spanned] / np.sqrt(squares[spanned])
         projection = rows.T @ (matrix @ rows - self.diagonal[:, None] * rows)
+        moments = self._loads.T @ rows
+        projection -= moments.T * self._tensions @ moments
         values, turn = np.linalg.eigh(basis.T @ projection @ basis)
         wanted = np.flatnonzero(values > 0)[-len(self._moments) - _SPARE_COLUMNS :]
         return (rows @ (basis @ turn[:, wanted] * np.sqrt(values[wanted]))).astype(float)

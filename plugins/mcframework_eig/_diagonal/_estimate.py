@@ -12,6 +12,7 @@ import numpy as np
 import mcframework as mc
 
 from .._estimate import estimate_adjacency, estimate_basic
+from ._counting import counting
 from ._ranks import FILLED, first_rank, largest_rank
 from ._settings import Settings
 
@@ -31,7 +32,13 @@ def sweep_seconds(n: int, arcs: int, rank: int, sets: int) -> float:
 
 
 def estimate(problem: mc.Problem, settings: Settings) -> mc.Estimate:
-    n, arcs, sets = problem.n, problem.adjacency.nnz, int(np.count_nonzero(problem.sizes[:-1]))
+    if isinstance(counts := counting(problem), str):
+        return mc.Estimate(strength=0.0, reason=counts)
+    if problem.vertex_weights is not None:
+        problem = mc.Problem(
+            problem.graph, np.column_stack((counts.least, counts.most)).tolist(), vertex_weights=False
+        )
+    n, arcs, sets = problem.n, problem.adjacency.nnz, int(np.count_nonzero(counts.most[:-1]))
     if sets < 2 or not arcs:
         return mc.Estimate(strength=0.0, reason="no edge can be cut")
     rank, projected = first_rank(n, sets, settings), estimate_basic(problem)  # All three cost the same.
@@ -56,8 +63,8 @@ def only_ascent_helps(problem: mc.Problem, settings: Settings) -> bool:
 
     In a random graph of degree Δ with the share s removed they number about s²Δn, and the gain goes as √Δ·n.
     """
-    share, degree = problem.sizes[-1] / problem.n, problem.adjacency.nnz / problem.n
-    return share**2 * degree**0.5 > settings.inner_edges and projected_promise(problem, settings) > 0
+    share, degree = problem.balance.most[-1] / problem.n, problem.adjacency.nnz / problem.n
+    return bool(share**2 * degree**0.5 > settings.inner_edges) and projected_promise(problem, settings) > 0
 
 
 def projected_promise(problem: mc.Problem, settings: Settings) -> float:
@@ -69,9 +76,9 @@ def projected_promise(problem: mc.Problem, settings: Settings) -> float:
 
 
 def _search_strength(problem: mc.Problem, sets: int, settings: Settings) -> float:
-    n, removed = problem.n, problem.sizes[-1]
+    n, (*kept, removed) = problem.n, problem.balance.most.tolist()
     counts = np.diff(problem.adjacency.indptr)
-    strength = float(np.interp(_leak(problem, min(max(problem.sizes[:-1]), n // 2)), _LEAKS, _STRENGTHS))
+    strength = float(np.interp(_leak(problem, min(max(kept), n // 2)), _LEAKS, _STRENGTHS))
     # The relaxation lets each removed vertex discount all the edges of a hub, and then some.
     discounted = np.sort(counts)[n - removed :].sum() / counts.sum() if removed else 0.0
     # Beyond the sets that the rank can tell apart, the bound stays put while the cut grows.

@@ -11,7 +11,8 @@ from ._rows import combine, divide, dot
 
 Singles = NDArray[np.float32]
 
-# The rows of the sweep's work space. The first two are its input, and the rest are scratch.
+# The rows of the sweep's work space. The first two are its input, and three are scratch. Each further weight
+# adds one for its Vᵀw.
 SHIFT, PRESSURES, _FORCE, _SOLUTION, _SLOPE = range(5)
 WORK_ROWS = 5
 _NEWTON_STEPS, _NEWTON_TOLERANCE = 8, 3e-3
@@ -27,6 +28,7 @@ def sweep_rows(
     corrections: Singles,
     diagonal: Singles,
     resting: Singles,
+    weighted: tuple[Singles, NDArray[np.float64]],
     work: Singles,
     settings: tuple[float, float, float, float, float],
     price: float,
@@ -39,9 +41,14 @@ def sweep_rows(
     A relaxation of 0 moves nothing, and finds the d that keeps each norm as it is.
     """
     starts, neighbours, numbers, weights = pairs
-    relaxation, inertia, shift_gain, price_gain, inner = settings
+    relaxation, least_inertia, shift_gain, price_gain, inner = settings
+    loads, tensions = weighted
     for vertex in range(span[0], span[1], span[2]):
         combine(work, _FORCE, 0.0, work, SHIFT, -1.0)
+        inertia = least_inertia
+        for each in range(len(tensions)):
+            combine(work, _FORCE, 1.0, work, WORK_ROWS + each, -tensions[each] * loads[vertex, each])
+            inertia += tensions[each] * loads[vertex, each] ** 2
         combine(work, _FORCE, 1.0, vectors, vertex, inertia)
         if len(corrections):
             combine(work, _FORCE, 1.0, corrections, (vertex - span[0]) // span[2], -1.0)
@@ -69,9 +76,11 @@ def sweep_rows(
             norm = min(max(np.sqrt(square), inner), 1.0)
             combine(work, _SOLUTION, relaxation * norm / np.sqrt(square), vectors, vertex, 1 - relaxation)
             square = dot(work, _SOLUTION, work, _SOLUTION) + _TINY
-            combine(work, SHIFT, 1.0, vectors, vertex, -shift_gain)
-            combine(vectors, vertex, 0.0, work, _SOLUTION, norm / np.sqrt(square))
-            combine(work, SHIFT, 1.0, vectors, vertex, shift_gain)
+            combine(work, _SOLUTION, norm / np.sqrt(square), vectors, vertex, -1.0)
+            combine(vectors, vertex, 1.0, work, _SOLUTION, 1.0)
+            combine(work, SHIFT, 1.0, work, _SOLUTION, shift_gain)
+            for each in range(len(tensions)):
+                combine(work, WORK_ROWS + each, 1.0, work, _SOLUTION, loads[vertex, each])
             price += price_gain * (before - norm * norm)
     return price
 

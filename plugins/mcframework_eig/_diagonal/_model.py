@@ -2,7 +2,7 @@
 
 With N kept vertices, kept set j stands at pⱼ = (eⱼ − m/N)/√2, and the removed set at 0. Two kept sets are
 then at distance 1. Let P have each vertex's point as a row. Whatever the partition, Pᵀe = 0 and
-PᵀP = (Diag(m) − mmᵀ/N)/2.
+PᵀP = (Diag(m) − mmᵀ/N)/2. For a further weight w, Pᵀw is the loads' deviation from their shares, over √2.
 """
 
 import math
@@ -12,10 +12,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-import mcframework as mc
 from mcframework.numerics import rounding_margin
 
 from .._linear import Array, Labels
+from ._counting import Counted
 
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
@@ -29,33 +29,40 @@ class Model:
     """A problem with two or more kept sets, less the vertices that are fixed to the removed set.
 
     Attributes:
-        ends: The two vertices of each pair: the edges, and then some pairs of fixed vertices.
+        ends: The two vertices of each pair: the edges, and then some pairs of fixed or grouped vertices.
         weights: Each pair's weight over 2^exponent, which brings the mean near 1.
         fixed: Each vertex's kept set, or −1.
+        groups: Vertices with equal entries lie together. None if all differ.
         sizes: The positive sizes of the kept sets, descending.
         removed: How many vertices are still to be removed.
         radii: ‖pⱼ‖² for each of those sizes, so ascending.
         moments: Upper limits on the non-zero eigenvalues of PᵀP, descending.
+        loads: A row w for each further weight, and ``leeways`` an upper limit on its ‖Pᵀw‖².
     """
 
     ends: Indices
     weights: Array
     exponent: int
     fixed: Labels
+    groups: Labels | None
     sizes: Labels
     removed: int
     radii: Array
     moments: Array
+    loads: Array
+    leeways: Array
 
     @classmethod
-    def of(cls, problem: mc.Problem) -> "Model":
+    def of(cls, counted: Counted) -> "Model":
+        problem = counted.problem
         adjacency, present = problem.adjacency, problem.fixed_labels != problem.k - 1
         if not present.all():
             adjacency = adjacency[present][:, present]
-        fixed = problem.fixed_labels[present]
+        fixed, groups = problem.fixed_labels[present], (present.cumsum() - 1)[counted.groups[present]]
+        grouped = np.flatnonzero((groups != np.arange(len(groups))) & (fixed < 0))
         tails = np.repeat(np.arange(len(fixed), dtype=np.int32), np.diff(adjacency.indptr))
         upper = tails < adjacency.indices
-        links = _links(fixed)
+        links = np.vstack((_links(fixed), np.column_stack((groups[grouped], grouped))))
         ends = np.concatenate(
             (np.column_stack((tails[upper], adjacency.indices[upper])), links), dtype=np.int32
         )
@@ -67,10 +74,13 @@ class Model:
             weights=np.append(np.ldexp(weights, -exponent), np.zeros(len(links))),
             exponent=exponent,
             fixed=fixed,
+            groups=groups if len(grouped) else None,
             sizes=sizes,
             removed=problem.free_sizes[-1],
             radii=_radii(sizes.tolist()),
             moments=_moments(sizes),
+            loads=counted.masses[:, present],
+            leeways=counted.deviations / 2,
         )
 
     @property
@@ -84,11 +94,12 @@ class Model:
 
     def ranges(self, ends: Indices) -> tuple[Mask, Mask]:
         """Return whether each pair must be cut, and whether it may be."""
+        may = np.ones(len(ends), bool) if self.groups is None else np.not_equal(*self.groups[ends.T])
         if self.fixed.max() < 0:
-            return np.zeros(len(ends), bool), np.ones(len(ends), bool)
+            return np.zeros(len(ends), bool), may
         first, second = self.fixed[ends[:, 0]], self.fixed[ends[:, 1]]
         known = (first >= 0) & (second >= 0)
-        return known & (first != second), ~known | (first != second)
+        return known & (first != second), may & (~known | (first != second))
 
 
 def incidence(n: int, ends: Indices) -> sp.csr_array:

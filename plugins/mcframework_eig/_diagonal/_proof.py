@@ -7,12 +7,13 @@ from mcframework.numerics.eigen import proof_slack
 from mcframework.numerics.transportation import solve_transportation
 
 from ._certificate import Certificate, Terms, centres_of
+from ._counting import Counted
 
 _NOISE = 1e-9  # Of the largest coupling.
 
 
-def spectral_proof(problem: mc.Problem, certificate: Certificate, terms: Terms, limit: float) -> mc.Proof:
-    model, unit = terms.model, 2.0**terms.model.exponent
+def spectral_proof(counted: Counted, certificate: Certificate, terms: Terms, limit: float) -> mc.Proof:
+    problem, model, unit = counted.problem, terms.model, 2.0**terms.model.exponent
     vertices = np.flatnonzero(problem.fixed_labels != problem.k - 1).astype(np.uint32)
     ends = np.concatenate((model.ends, certificate.shortcuts))
     triangles = np.column_stack((centres_of(certificate, ends), certificate.shortcuts))
@@ -37,9 +38,12 @@ def spectral_proof(problem: mc.Problem, certificate: Certificate, terms: Terms, 
     prices = solve_transportation(costs, np.bincount(classes, sizes).astype(np.int64)).prices[classes]
 
     vectors, singular, _ = np.linalg.svd(certificate.factor, full_matrices=False)
-    diagonal = certificate.diagonal + shift
-    norm = float((abs(terms.matrix).sum(axis=1) + np.abs(diagonal)).max() + (singular**2).sum())
+    diagonal, low_rank = certificate.diagonal + shift, np.square(certificate.columns(model)).sum()
+    norm = float((abs(terms.matrix).sum(axis=1) + np.abs(diagonal)).max() + low_rank)
     fields = {
+        "sizes": np.array(problem.sizes),
+        "weights": counted.used,
+        "tensions": unit * certificate.tensions**2,
         "centred": 1,
         "distances": distances[:-1],
         "triangles": vertices[triangles[used]],

@@ -104,6 +104,7 @@ class Search:
             adjustments=inequalities.adjustments.astype(float),
             diagonal=self.embedding.diagonal.astype(float),
             factor=self.embedding.factor(matrix),
+            tensions=self.embedding.tensions,
             masses=degrees + self._settings.mass_floor * degrees.mean(),
         )
 

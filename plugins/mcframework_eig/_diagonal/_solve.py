@@ -12,10 +12,10 @@ import numpy as np
 import mcframework as mc
 from mcframework.numerics.eigen import largest_quotient
 
-from .._linear import Labels
 from .._solution import Solution
 from ._baselines import Baseline, baseline_bound, baselines
 from ._certificate import Terms
+from ._counting import Counted
 from ._estimate import only_ascent_helps, sweep_seconds
 from ._model import Model
 from ._proof import spectral_proof
@@ -35,8 +35,7 @@ class State:
         retrying: The proof that is next has been stopped once.
     """
 
-    sizes: tuple[int, ...]
-    fixed: Labels
+    digest: bytes
     before: list[Baseline]
     after: list[Baseline]
     search: Search | None = None
@@ -49,23 +48,30 @@ class State:
     retrying: bool = False
 
     @classmethod
-    def resuming(cls, problem: mc.Problem, earlier: Any, settings: Settings) -> "State":
+    def resuming(cls, counted: Counted, earlier: Any, settings: Settings) -> "State":
         """Return a copy of the earlier state if it is for this very problem, and otherwise a new one."""
-        if not (
-            isinstance(earlier, State)
-            and earlier.sizes == problem.sizes
-            and np.array_equal(earlier.fixed, problem.fixed_labels)
-        ):
-            return cls(problem.sizes, problem.fixed_labels, *baselines(problem, settings))
+        digest = counted.digest
+        if not (isinstance(earlier, State) and earlier.digest == digest):
+            return cls(digest, *baselines(counted.problem, settings))
         search = earlier.search and earlier.search.copy()
         return attrs.evolve(earlier, before=list(earlier.before), after=list(earlier.after), search=search)
+
+    def details(self, problem: mc.Problem) -> dict[str, Any]:
+        if self.search is None:
+            return {}
+        embedding = self.search.embedding
+        return {
+            "vertices": np.flatnonzero(problem.fixed_labels != problem.k - 1),
+            "vectors": embedding.vectors * embedding.unit**0.5,
+            "diagonal": np.ldexp(embedding.diagonal, self.search.model.exponent, dtype=float),
+        }
 
 
 @attrs.define
 class Solver:
     """Raises ``state.value`` until it stalls or the caller says stop."""
 
-    problem: mc.Problem
+    counted: Counted
     state: State
     progress: mc.Progress
     options: Mapping[str, Any]
@@ -74,6 +80,10 @@ class Solver:
     settings: Settings
     _hurried: bool = False
     _sweep_seconds: float = 0.0
+
+    @property
+    def problem(self) -> mc.Problem:
+        return self.counted.problem
 
     @property
     def _most_sweeps(self) -> int:
@@ -93,7 +103,7 @@ class Solver:
         if state.search is None:
             if state.solution and only_ascent_helps(self.problem, self.settings):
                 return None
-            model = Model.of(self.problem)
+            model = Model.of(self.counted)
             if (status := self._report()) or not model.weights.any():
                 return status
             state.search = Search(model, self.rng, self.settings)
@@ -163,7 +173,7 @@ class Solver:
         spectrum = largest_quotient(
             terms.matrix,
             certificate.diagonal,
-            certificate.factor,
+            certificate.columns(search.model),
             certificate.masses,
             score=terms.value,
             accuracy=self.settings.accuracy * search.stake / mass,
@@ -178,7 +188,7 @@ class Solver:
         proof = None
         if self.progress.store:  # The search goes on to change its arrays.
             proof = partial(
-                spectral_proof, self.problem, copy.deepcopy(certificate), terms, spectrum.limits[0]
+                spectral_proof, self.counted, copy.deepcopy(certificate), terms, spectrum.limits[0]
             )
         return self._offer(value, spectrum.guarantee, spectrum.status, proof)
 
