@@ -7,7 +7,6 @@ any c, and each term is largest at an end.
 
 import hashlib
 import math
-from fractions import Fraction
 
 import attrs
 import numpy as np
@@ -82,4 +81,4 @@ def _deviation(balance: mc.Balance, sizes: list[int]) -> float:
     ]
     price = sum(map(sum, ranges)) // len(ranges)
     total = sum(max(low * (low - price), top * (top - price)) for low, top in ranges)
-    return math.nextafter(max(Fraction(total, n * n), 0), math.inf)
+    return math.nextafter(max(int(total), 0) / (n * n), math.inf)
