@@ -2,7 +2,8 @@
 
 At each moment its bound is set against what its best bound proves alone in half that time, and its cut
 against that of its search alone in half that time. All have every thread. A row is met at 0.9 and 1.02. The
-figures come from the histories of one run of each, with a limit of the last moment and of half of it.
+figures come from the histories of one run of each, with a limit of the last moment and of half of it. A
+bound on a separator rules out sizes below a known one, so alone it is given the default run's separator.
 """
 
 import math
@@ -25,7 +26,8 @@ def rows(settings: Settings) -> Iterator[Row]:
     for name, make in settings.pick(_cases(settings), quick=[0]):
         call, half = make(), moments[-1] / 2
         default = call(time_limit=moments[-1])
-        bound = call(time_limit=half, plugins=[default.lower_plugin], rounding=False)
+        aim = {"incumbent": default.labels} if default.kind != "cut" else {}
+        bound = call(time_limit=half, plugins=[default.lower_plugin], rounding=False, **aim)
         search = call(time_limit=half, bounding=False)
         bounds = [_ratio(at(default, each)[0], at(bound, each / 2)[0]) for each in moments]
         cuts = [_ratio(at(default, each)[1], at(search, each / 2)[1]) for each in moments]

@@ -56,12 +56,15 @@ def _reader_samples() -> Iterator[_Sample]:
     large = generators.grid(_LARGE_FILE_SIDE, _LARGE_FILE_SIDE)
     yield "readers", partial(write_and_read, large, "large.mtx")
     yield "readers", partial(write_and_read, large, "large.graph")
+    named = Graph(large.adjacency, names=[f"v{index}" for index in range(large.n)])
+    yield "readers", partial(write_and_read, named, "named.csv")
     yield "readers", partial(write_and_read, _weighted(generators.grid(300, 300)), "decimal.csv")
 
 
 def _plugin_samples() -> Iterator[_Sample]:
     mesh, sparse = generators.grid(60, 60), generators.sparse_random(4000, 0.01)
     patterns = [generators.sparse_random(60, 0.1), generators.sparse_random(600, 0.01), mesh]
+    rules: Any = {"together": [(0, 9)], "apart": [(1, 2)], "costs": np.eye(mesh.n, 5)}
     problems: list[AnyProblem] = [
         Problem(generators.dense_random(30), "40%,40%,rest"),
         Problem(_weighted(generators.dense_random(300)), "30%,30%,30%,rest", {0: 0}),
@@ -71,6 +74,7 @@ def _plugin_samples() -> Iterator[_Sample]:
         Problem(sparse, "12%," * 8 + "rest"),
         Problem(mesh, "..26%," * 4 + "0"),
         Problem(patterns[0], "30%..40%,30%..40%,rest", vertex_weights=np.arange(60), connected=True),
+        Problem(mesh, "..27%," * 4 + "0", vertex_weights=np.arange(7200).reshape(-1, 2) % 7 + 1, **rules),
         *(SeparatorProblem(graph, parts=parts) for graph, parts in zip(patterns, (3, 2, 2), strict=True)),
         *map(BandwidthProblem, patterns),
         OrderingProblem(generators.grid(12, 12)),
