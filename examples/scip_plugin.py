@@ -70,8 +70,8 @@ class CutRelaxator(Relax):
             infeasible, _ = model.tightenVarUb(variable, 0)
             if infeasible:
                 return {"result": scip.SCIP_RESULT.CUTOFF}
-        outcome = scip.SCIP_RESULT.REDUCEDDOM if len(hopeless) else scip.SCIP_RESULT.SUCCESS
-        return {"result": outcome, "lowerbound": result.lower}
+        # No "lowerbound": SCIP would read it in its own objective, which presolving scales and shifts.
+        return {"result": scip.SCIP_RESULT.REDUCEDDOM if len(hopeless) else scip.SCIP_RESULT.SUCCESS}
 
     def offer(self, labels: NDArray[np.int64]) -> None:
         solution, removed = self.model.createOrigSol(), self.problem.k - 1

@@ -38,6 +38,16 @@ def test_scip_finds_the_optimum_under_all_rules(plugin):
         assert solved(problem, model, x) == mc.testing.enumerate_optimum(problem)[0]
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("unit", [1, 10, 0.37])
+def test_presolving_may_scale_and_shift_the_objective(unit, seed):
+    costs = unit * np.random.default_rng(seed).integers(5, 9, (11, 3))
+    graph = unit * mc.generators.dense_random(11, seed=seed).adjacency
+    problem = mc.Problem(graph, [5, 4, 2], {0: 0}, together=[(1, 2)], costs=costs)
+    found = solved(problem, *EXAMPLE["model_with_bounds"](problem, "qp"))
+    assert found == pytest.approx(mc.testing.enumerate_optimum(problem)[0])
+
+
 def test_a_weaker_bound_prunes_and_fixes_below_the_root():
     problem = with_pairs_and_costs([7, 7, 2])
     model, x = EXAMPLE["model_with_bounds"](problem, "qp")
