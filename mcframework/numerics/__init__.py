@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ..machine.blas import blas_threads
     from ..machine.kernels import kernel
+    from ..machine.resources import available_memory
     from ..machine.threads import run_threads, standing_threads
     from ..model.limits.sizes import share_of
     from ..model.packing import exchange, fill_counts, pack
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Reduction",
+    "available_memory",
     "blas_threads",
     "eigen",
     "exchange",
@@ -39,6 +41,7 @@ _NAMES_BY_MODULE = {
     "..model.limits.sizes": ("share_of",),
     "..model.packing": ("exchange", "fill_counts", "pack"),
     "..machine.kernels": ("kernel",),
+    "..machine.resources": ("available_memory",),
     "..machine.threads": ("run_threads", "standing_threads"),
     "._reduction": ("Reduction", "reduce_problem"),
     "._rounding": ("rounding_margin",),

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 import mcframework as mc
 
 from ._schedule import Schedule
-from ._settings import DEFAULTS, Settings
+from ._settings import DEFAULTS, TECHNIQUES, Settings
 
-__all__ = ["Flow", "Settings", "approximate_X", "declaration", "lower_bound"]
+__all__ = ["TECHNIQUES", "Flow", "Settings", "approximate_X", "declaration", "lower_bound"]
 
 _MESH_DEGREE = 16  # That of a tetrahedral mesh. Beyond it, paths are short and their count proves less.
 _LARGEST_DEGREE = 200

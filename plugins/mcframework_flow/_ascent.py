@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 import mcframework as mc
+from mcframework.numerics import standing_threads
 
 from ._certificate import Evaluation
 from ._details import details
@@ -63,15 +64,17 @@ def ascend(
         router = Router(state, certificate, evaluation, rng, threads, settings, progress.store)
         trend = _Trend(tolerance, -math.inf, instance.integral and not instance.costs, list(state.history))
         most = min(max_iterations, _allowance(state, router, tolerance, settings))
-        while True:
-            goal = min(cutoff, progress.cutoff) - certificate.known
-            trend.needed = goal if give_up and math.isfinite(goal) else -math.inf
-            done = router.sweep(goal, int(most) - searches, stop, lambda: progress.remaining)
-            searches += done
-            stalled = searches >= most or (done and trend.has_stalled(router))
-            status = status or (mc.Status.TIME_LIMIT if router.late else None)
-            if stop(0, router.routing, router.evaluation) or stalled:
-                break
+        progress.timed |= router.threads < threads  # The free memory has decided, so the run may not repeat.
+        with standing_threads(threads):
+            while True:
+                goal = min(cutoff, progress.cutoff) - certificate.known
+                trend.needed = goal if give_up and math.isfinite(goal) else -math.inf
+                done = router.sweep(goal, int(most) - searches, stop, lambda: progress.remaining)
+                searches += done
+                stalled = searches >= most or (done and trend.has_stalled(router))
+                status = status or (mc.Status.TIME_LIMIT if router.late else None)
+                if stop(0, router.routing, router.evaluation) or stalled:
+                    break
         total, history = state.searches + searches, tuple(trend.history)
         state = attrs.evolve(router.state(), node=False, cut=cut, searches=total, history=history)
         found = details(state, router.evaluation)

@@ -11,9 +11,12 @@ from typing import NamedTuple, Self
 import attrs
 import numpy as np
 
+from mcframework.numerics import run_threads
+
 from ._certificate import Certificate, Evaluation
-from ._columns import Column, combine
+from ._columns import Column, add_entries, combine
 from ._instance import Floats, Integers
+from ._knapsack import about_the_densest
 from ._master import lighten
 from ._routing import Routing, record_bytes
 
@@ -62,11 +65,15 @@ class Bundle:
         return attrs.evolve(self, columns=tuple(column for column, _ in pairs), weights=weights)
 
     def reweighted(
-        self, certificate: Certificate, prices: Floats, threads: int, before: float
+        self, certificate: Certificate, prices: Floats, threads: int, mixture: Mixture, before: float
     ) -> tuple[Self, Mixture]:
-        """Return the bundle with the best weights found, and what they give. ``before`` was the surplus."""
+        """Return the bundle with better weights than those of the mixture, if any, and what they give.
+
+        ``before`` was the surplus before the last sweep.
+        """
         weights, watched = self.weights, self.watched
-        mixture = self._mixture(certificate, weights, threads)
+        if mixture.routing.records:  # It may still have those of columns that were dropped.
+            mixture = self._mixture(certificate, weights, threads)
         best = weights, mixture
         for rounds in range(_MOST_ROUNDS):
             surplus, gross = best[1].evaluation.surplus, best[1].evaluation.gross
@@ -76,7 +83,9 @@ class Bundle:
             watched = (*watched, _most_loaded(mixture.routing, prices, budgets))[-_WATCHED_MIXTURES:]
             items = np.sort(np.concatenate(watched))
             items = items[np.diff(items, prepend=-1) > 0]  # Many times faster than np.unique.
-            weights = self._lightened(certificate, mixture.routing, items, prices[items], budgets, weights)
+            weights = self._lightened(
+                certificate, mixture.routing, items, prices[items], budgets, weights, threads
+            )
             mixture = self._mixture(certificate, weights, threads)
             if mixture.evaluation.surplus > surplus:
                 best = weights, mixture
@@ -94,6 +103,7 @@ class Bundle:
         prices: Floats,
         budgets: tuple[float, float],
         weights: Floats,
+        threads: int,
     ) -> Floats:
         """Every source is charged the mean count of the routing, which is exact for sets of one size."""
         n, strength = routing.strengths.shape[1], routing.strengths.sum(axis=1)
@@ -102,14 +112,20 @@ class Bundle:
         groups = [(span, prices[span], budget) for span, budget in zip(spans, budgets, strict=True)]
         if not len(items) or not strength.any():
             return weights
-        densities = np.empty((len(self.columns), len(items)), np.float32)
-        for row, column in zip(densities, self.columns, strict=True):
-            loads = column.loads.at(items)
-            for measure, steps in enumerate(certificate.steps if vertices else ()):
-                own = items[:vertices]
-                loads[:vertices] -= steps.counts[own] * column.strengths.at(measure * n + own)
-            with np.errstate(over="ignore"):
-                row[:] = loads / prices
+        densities, own = np.zeros((len(self.columns), len(items)), np.float32), items[:vertices]
+        sources = [
+            (index * n + own, -steps.counts[own] / prices[:vertices])
+            for index, steps in enumerate(certificate.steps)
+        ]
+        per_price = 1 / prices
+
+        def fill(part: int) -> None:
+            for row, column in zip(densities[part::threads], self.columns[part::threads], strict=True):
+                add_entries(*column.loads, items, per_price, row)
+                for places, factors in sources if vertices else ():
+                    add_entries(*column.strengths, places, factors, row)
+
+        run_threads(fill, range(threads), threads)
         uncut = [steps.uncut(row) for steps, row in zip(certificate.steps, routing.strengths, strict=True)]
         counts = np.divide(
             uncut, strength, out=np.array([each.unit for each in certificate.steps]), where=strength > 0
@@ -121,10 +137,11 @@ class Bundle:
 def _most_loaded(routing: Routing, prices: Floats, budgets: tuple[float, float]) -> Integers:
     n, chosen = routing.strengths.shape[1], []
     for first, last, budget in zip((0, n), (n, len(prices)), budgets, strict=True):
-        items = first + np.flatnonzero(prices[first:last])
-        if budget > 0 and len(items):
-            own = prices[items]
-            wanted = max(_WATCHED_BUDGETS * budget / own.mean(), _WATCHED_SHARE * len(items), 1)
-            count = int(min(wanted, len(items), _MOST_WATCHED))
-            chosen.append(items[np.argpartition(routing.loads[items] / own, -count)[-count:]])
+        own = prices[first:last]
+        if budget > 0 and (priced := int(np.count_nonzero(own))):
+            wanted = max(_WATCHED_BUDGETS * budget * priced / own.sum(), _WATCHED_SHARE * priced, 1)
+            count = int(min(wanted, priced, _MOST_WATCHED))
+            densities = np.divide(routing.loads[first:last], own, out=np.full(len(own), -1.0), where=own > 0)
+            items = about_the_densest(densities, count)[: 2 * count]
+            chosen.append(first + items[own[items] > 0])
     return np.concatenate(chosen) if chosen else np.zeros(0, np.int64)

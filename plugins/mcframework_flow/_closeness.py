@@ -25,7 +25,9 @@ def closeness(problem: mc.Problem, state: State, settings: Settings) -> Floats:
     X = np.zeros((problem.n, problem.k))
     X[network.original, -1] = lengths[: problem.n]
     for label in set(arcs.sets[arcs.sets >= 0].tolist()):
-        count = nearest_roots(arcs, metric, np.flatnonzero(arcs.sets == label), search, np.empty_like(labels))
+        count = nearest_roots(
+            arcs, metric, np.flatnonzero(arcs.sets == label), 1.0, search, np.empty_like(labels)
+        )
         X[network.original[search.vertices[:count]], label] = 1 - search.depths[:count]
     room = problem.room.most + 1e-9
     X *= room > 1

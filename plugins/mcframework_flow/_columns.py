@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mcframework.numerics import kernel, run_threads
 
-from ._instance import Floats, Integers
+from ._instance import Floats, Integers, Singles
 from ._routing import Records, Routing
 
 Codes = NDArray[np.uint16]
@@ -22,7 +22,7 @@ _DROPPED_BITS = 41
 _LARGEST_CODE = 2**16 - 1
 _MINUS_ZERO, _INFINITY = np.array([-0.0, np.inf]).view(np.int64).tolist()
 _GROUP = 8  # Arrays that one pass adds up.
-_ENTRIES_PER_THREAD = 100_000
+_ENTRIES_PER_THREAD = 30_000
 
 
 class Packed(NamedTuple):
@@ -37,10 +37,6 @@ class Packed(NamedTuple):
         if (base := _pack(values.view(np.int64), codes)) < 0:
             raise FloatingPointError("a load or a strength is negative or not finite")
         return cls(codes, base)
-
-    def at(self, indices: Integers) -> Floats:
-        codes = self.codes.take(indices).astype(np.int64)
-        return ((codes + self.base) << _DROPPED_BITS).view(np.float64) * (codes > 0)
 
 
 class Column(NamedTuple):
@@ -106,6 +102,15 @@ def _pack(patterns: Integers, codes: Codes) -> int:
         pattern = patterns[index]
         codes[index] = max((pattern >> _DROPPED_BITS) + 1 - base, 1) if pattern > 0 else 0
     return base
+
+
+@kernel
+def add_entries(codes: Codes, base: int, indices: Integers, factors: Floats, sums: Singles) -> None:
+    """Add those entries of a packed array, times the factors, to the first of the sums."""
+    for place in range(len(indices)):
+        code = np.int64(codes[np.uint64(indices[place])])
+        pattern = np.int64((code + base) << _DROPPED_BITS if code else 0)
+        sums[place] += factors[place] * pattern.view(np.float64)
 
 
 @kernel

@@ -37,15 +37,20 @@ def covering_density(values: Floats, weights: Floats, demand: float, few: int = 
     return float(densities[order[np.searchsorted(covered, min(demand, covered[-1]))]])
 
 
+def about_the_densest(densities: Floats, count: int) -> Integers:
+    """Return all items from some density up, which are about so many unless they tie."""
+    sample = densities[:: count // _SAMPLED + 1]
+    rank = max(count * len(sample) // len(densities), 1)
+    return np.flatnonzero(densities >= np.partition(sample, -rank)[-rank])
+
+
 def _densest(densities: Floats, sizes: Floats, total: float, count: int) -> Integers:
     """Return the densest items in order: all, or enough for their sizes to exceed twice the total.
 
     ``count`` is how many to try first.
     """
     while _GROWTH * count < len(densities):
-        sample = densities[:: count // _SAMPLED + 1]
-        rank = max(count * len(sample) // len(densities), 1)
-        chosen = np.flatnonzero(densities >= np.partition(sample, -rank)[-rank])
+        chosen = about_the_densest(densities, count)
         if sizes[chosen].sum() > 2 * total:
             return chosen[np.argsort(densities[chosen])[::-1]]
         count *= _GROWTH

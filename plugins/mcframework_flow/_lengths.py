@@ -21,24 +21,18 @@ class Budget(NamedTuple):
     step: float
 
 
-@kernel
+@kernel(fastmath={"reassoc"})
 def spend(lengths: Floats, prices: Floats, budget: float) -> None:
     """Scale the lengths so that they cost the budget, and give every item with a price a little of it."""
-    cost, priced = _cost(lengths, prices)
+    cost, priced = 0.0, 0
+    for item in range(len(lengths)):
+        cost += prices[item] * lengths[item]
+        priced += prices[item] > 0
     scale = budget / cost if cost > 0 else 0.0
     least = (_EVEN_SHARE if cost > 0 else 1.0) * budget / max(priced, 1)
     for item in range(len(lengths)):
         price = prices[item]
         lengths[item] = min(max(least / price, scale * lengths[item]), LONGEST) if price > 0 else 0.0
-
-
-@kernel(fastmath={"reassoc"})
-def _cost(lengths: Floats, prices: Floats) -> tuple[float, int]:
-    cost, priced = 0.0, 0
-    for item in range(len(lengths)):
-        cost += prices[item] * lengths[item]
-        priced += prices[item] > 0
-    return cost, priced
 
 
 @kernel(fastmath={"reassoc"})

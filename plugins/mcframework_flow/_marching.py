@@ -203,9 +203,11 @@ def _prefetch_batch(arcs: Arcs, metric: Metric, search: Search, entry: int) -> i
 
 
 @kernel
-def nearest_roots(arcs: Arcs, metric: Metric, roots: Integers, search: Search, owners: Integers) -> int:
-    """Search from all roots at once to distance 1, and write each settled vertex's root to ``owners``."""
-    count = march(arcs, metric, roots, Extent(1.0, np.inf, 1.0, len(owners), 0.0), search)
+def nearest_roots(
+    arcs: Arcs, metric: Metric, roots: Integers, radius: float, search: Search, owners: Integers
+) -> int:
+    """Search from all roots at once to the radius, and write each settled vertex's root to ``owners``."""
+    count = march(arcs, metric, roots, Extent(radius, np.inf, radius, len(owners), 0.0), search)
     for position in range(count):
         vertex = search.vertices[position]
         if position < len(roots):

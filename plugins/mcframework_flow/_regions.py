@@ -6,6 +6,7 @@ each works on a scale at which uneven lengths do not focus the paths into streak
 against its neighbours. Nothing here bears on the proof.
 """
 
+import attrs
 import numpy as np
 
 from mcframework.numerics import kernel
@@ -13,9 +14,49 @@ from mcframework.numerics import kernel
 from ._diffusion import Diffusion
 from ._instance import Floats, Indices
 from ._network import Network
+from ._schedule import Schedule
 from ._settings import DEFAULTS, Settings
 
 _LOCAL_STEPS = 3
+
+
+@attrs.define
+class Regions:
+    """Takes these steps where they pay. ``diffusion`` is built on first use, as in ``State``."""
+
+    network: Network
+    prices: Floats
+    schedule: Schedule
+    diffusion: Diffusion | None
+    irregular: bool
+
+    def guess(self, lengths: Floats) -> Floats:
+        """On a large graph with shortcuts, return lengths that allow for them in place of these."""
+        settings = self.schedule.settings
+        if self.schedule.vertices < settings.least_for_guess or not settings.uses("first lengths"):
+            return lengths
+        guessed = first_lengths(self.network, self._hierarchy(), self.prices, settings)
+        self.irregular = guessed is not None
+        return lengths if guessed is None else guessed
+
+    def stretch(
+        self, lengths: Floats, loads: Floats, width: float, age: float, done: int, order: int
+    ) -> None:
+        """Take the steps that the loads of a sweep of so many searches call for."""
+        schedule, settings, items = self.schedule, self.schedule.settings, (lengths, self.prices, loads)
+        regions, step = settings.regions_per_set * schedule.sets, done * schedule.regional_drift(width, age)
+        if (
+            step > 0
+            and schedule.vertices >= settings.least_region * regions
+            and settings.uses("regional steps")
+        ):
+            stretch_regions(self.network, self._hierarchy(), *items, regions=regions, step=step, order=order)
+        if self.irregular and (step := schedule.local_step(width, age, done)):
+            stretch_locally(self.network.ends, *items, step)
+
+    def _hierarchy(self) -> Diffusion:
+        self.diffusion = self.diffusion or Diffusion.of(self.network, self.schedule.settings)
+        return self.diffusion
 
 
 def first_lengths(

@@ -19,16 +19,15 @@ import numpy as np
 from mcframework.numerics import blas_threads, run_threads
 
 from ._arcs import Arcs
-from ._bundle import Bundle
+from ._bundle import Bundle, Mixture
 from ._certificate import Certificate, Evaluation
 from ._columns import Column
-from ._diffusion import Diffusion
 from ._flows import DEPTH_COST, EDGE_COST, TOTAL, VERTEX_COST, Controls, Tally, Zones
 from ._instance import Floats, Integers
 from ._lengths import Budget, fill_metric, spend
 from ._marching import Extent, nearest_roots
 from ._recording import Recorder, kept_bytes, rotate
-from ._regions import first_lengths, stretch_locally, stretch_regions
+from ._regions import Regions
 from ._routing import Routing
 from ._schedule import Schedule
 from ._settings import Settings
@@ -50,6 +49,7 @@ class Router:
     Attributes:
         evaluation: That of the routing.
         work: The seconds that one core would have taken so far.
+        threads: Those that fit into the memory.
         late: Whether a sweep was cut short, so as to weight the bundle within the time limit.
         weight: That of a typical edge on which length is spent. ``age`` and ``width`` are as in ``State``.
     """
@@ -67,16 +67,19 @@ class Router:
         self.evaluation, self.age, self.width = evaluation, state.age, state.width
         self._state, self._certificate, self._settings = state, certificate, settings
         self._phase = rng.random() * _PHASES if state.phase is None else state.phase
-        self.routing, self._lengths, self._diffusion = state.routing, state.lengths.copy(), state.diffusion
-        self._budget, self._inflation, self._irregular = state.budget, state.inflation, state.irregular
+        self.routing, self._lengths = state.routing, state.lengths.copy()
+        self._budget, self._inflation, self._detour = state.budget, state.inflation, 0.0
         self._arcs = arcs = Arcs.of(state.network, certificate)
-        self._sources, instance = Sources(certificate, arcs.masses, state.log_rates), state.instance
+        self._sources = Sources(certificate, arcs.masses, state.log_rates, settings.noise_earnings)
+        instance = state.instance
         self._n, pool_size = state.network.n, int(state.pool.sum())
         sets = np.clip(arcs.masses[state.pool].sum() / self._sources.unit, 1.0, instance.removed + 1)
         self._schedule = Schedule(pool_size, len(arcs.heads) / pool_size, float(sets), settings)
+        self._regions = Regions(state.network, arcs.prices, self._schedule, state.diffusion, state.irregular)
         recorder = Recorder(store, state.network, arcs, instance.mass_units) if store else None
         measures, self.searches_per_pass = len(instance.masses), pool_size / self._schedule.search_size
         self._workers = Workers(arcs, measures, threads, self._schedule.search_work, settings, recorder)
+        self.threads = self._workers.threads
         self._younger, self._written = (state.younger, state.written) if store else ((), 0)
         self._bundle, self._closing_seconds, self.late = Bundle(), -math.inf, False
 
@@ -95,13 +98,13 @@ class Router:
             routing=self.routing,
             lengths=self._lengths,
             log_rates=self._sources.log_rates,
-            diffusion=self._diffusion,
+            diffusion=self._regions.diffusion,
             phase=self._phase,
             age=self.age,
             width=self.width,
             budget=self._budget,
             inflation=self._inflation,
-            irregular=self._irregular,
+            irregular=self._regions.irregular,
             younger=self._younger,
             written=self._written,
         )
@@ -123,9 +126,11 @@ class Router:
         schedule, sources, workers = self._schedule, self._sources, self._workers
         settings, steps = self._settings, self._certificate.steps[0].values
         if not self._budget:
-            self._guess_lengths()
+            self._lengths = self._regions.guess(self._lengths)
             # The queue orders distances of about 1, so uneven lengths need a first guess at their scale.
-            scale = self._first_budget(self._least_budget, 1) if self._irregular else self._least_budget
+            scale = (
+                self._first_budget(self._least_budget, 1) if self._regions.irregular else self._least_budget
+            )
             self._budget = self._first_budget(scale, math.ceil(schedule.sets / 2))
             if stop(0):
                 return 0
@@ -138,8 +143,7 @@ class Router:
         budget = max(min(max(self._budget, self.evaluation.surplus), goal), self._least_budget)
         self._spend(budget)
         roots = sources.draw(searches, self._phase + self.age)
-        owners, detour = self._nearest_roots(roots)
-        members = sources.gain_from_members() > detour * sources.unit * schedule.sets_per_search
+        owners, members = self._owners(roots)
         sweep = sources.plan(roots, owners if members else None, fees)
         controls = self._controls(budget, age, searches if members else 0)
         workers.start(sweep, controls, searches, math.ceil(settings.new_columns * columns))
@@ -164,48 +168,55 @@ class Router:
                 proved = self._certificate.evaluate(routing)
 
         left, self.work = remaining(), self.work + self._pass_work
-        self._close(owners, budget, age, columns, hurried=left <= 0)
+        self._close(roots, owners, budget, age, columns, hurried=left <= 0)
         self._closing_seconds = left - remaining() if columns and left < math.inf else -math.inf
         return workers.searches
 
-    def _close(self, owners: Integers, budget: float, age: float, columns: int, *, hurried: bool) -> None:
+    def _close(
+        self, roots: Integers, owners: Integers | None, budget: float, age: float, columns: int, hurried: bool
+    ) -> None:
         """Add the sweep's paths to the routing, and learn from them. ``columns`` is the bundle's room."""
-        schedule, workers, bundle = self._schedule, self._workers, Bundle()
+        workers, before = self._workers, self.evaluation
         tally, done = workers.tally(), workers.searches
         latest = workers.routing(tally)
+        rate_step = self._schedule.rate_step(self.width, age, done, bool(columns) and before.surplus > 0)
+        # Streaks would keep the rim from relieving the middle. A bundle weighs them down instead.
+        order = 1 if columns and self._vertex_budget else self._settings.region_order
+
+        def learn() -> None:
+            self._learn(
+                tally, self._nearest_roots(roots) if owners is None else owners, budget, rate_step, before
+            )
+
+        def stretch() -> None:
+            if not hurried:
+                self._regions.stretch(self._lengths, latest.loads, self.width, age, done, order)
+
+        # None of these reads what another writes.
+        jobs: list[Callable[[], None]] = [learn, stretch, lambda: self._take_in(latest, columns)]
+        run_threads(lambda job: job(), jobs, workers.at_work)
+        self.age += done
+        if self._bundle.weights.any() and not hurried:
+            mixture, prices = Mixture(self.routing, self.evaluation), self._arcs.prices
+            with blas_threads(1):
+                self._bundle, (self.routing, self.evaluation) = self._bundle.reweighted(
+                    self._certificate, prices, workers.threads, mixture, before.surplus
+                )
+
+    def _take_in(self, latest: Routing, columns: int) -> None:
+        """Add the paths to the routing, to its younger generations and to any bundle, and count again."""
+        bundle = Bundle()
         self._written += latest.size
         if columns:
             if not (bundle := self._bundle).columns and self.routing.total > 0:
                 bundle = bundle.plus(1.0, [Column.of(self.routing)], 1.0)
-            new, room = workers.columns(), kept_bytes(self._written, self._settings) - latest.size
+            new, room = self._workers.columns(), kept_bytes(self._written, self._settings) - latest.size
             bundle = bundle.reduced(columns - len(new), room).plus(*self._shares(new))
         generations = [self._merged(each, latest) for each in (self.routing, *self._younger)]
         first = int(bool(columns and self._younger))  # A bundle keeps its own records short.
         generations[first:] = rotate(generations[first:], self._written, self._settings)
         self.routing, self._younger, self._bundle = generations[0], tuple(generations[1:]), bundle
-        self.age += done
-        before = self.evaluation
-        rate_step = schedule.rate_step(self.width, age, done, bool(columns) and before.surplus > 0)
-        # Streaks would keep the rim from relieving the middle. A bundle weighs them down instead.
-        order = 1 if columns and self._vertex_budget else self._settings.region_order
-
-        def adjust() -> None:
-            self._learn(tally, owners, budget, rate_step, before)
-            if not hurried:
-                self._stretch(latest.loads, age, order)
-
-        if hurried or not bundle.weights.any():
-            adjust()
-            self.evaluation = self._certificate.evaluate(self.routing)
-        else:
-            threads = max(workers.threads - 1, 1)
-            with blas_threads(1):
-                run_threads(lambda job: job(), [adjust, lambda: self._reweight(threads)], workers.threads)
-
-    def _reweight(self, threads: int) -> None:
-        prices, before = self._arcs.prices, self.evaluation.surplus
-        self._bundle, mixture = self._bundle.reweighted(self._certificate, prices, threads, before)
-        self.routing, self.evaluation = mixture
+        self.evaluation = self._certificate.evaluate(self.routing)
 
     def _fees(self) -> Floats:
         """Return those of ``Sweep``, and spend no length on more vertices than are worth removing."""
@@ -219,13 +230,6 @@ class Router:
         self._vertex_budget = min(certificate.room, float(self._arcs.prices[worthwhile].sum()))
         return fees
 
-    def _guess_lengths(self) -> None:
-        """On a large graph with shortcuts, begin with lengths that allow for them."""
-        if self._schedule.vertices >= self._settings.least_for_guess:
-            lengths = first_lengths(self._state.network, self._hierarchy(), self._arcs.prices, self._settings)
-            if lengths is not None:
-                self._lengths, self._irregular = lengths, True
-
     def _first_budget(self, budget: float, searches: int) -> float:
         """Return the budget, from this one up, at which so many searches would just earn nothing."""
         workers = self._workers
@@ -233,7 +237,7 @@ class Router:
         roots = self._sources.draw(searches, self._phase)
         vertices, edges = Budget(self._vertex_budget, 0.0), Budget(budget, 0.0)
         controls = self._controls(budget, 1, 0)._replace(vertices=vertices, edges=edges, zones=Zones())
-        workers.start(self._sources.plan(roots, None, np.zeros(0)), controls, 1)
+        workers.start(self._sources.plan(roots, None, np.zeros(0)), controls, searches)
         while workers.searches < len(roots):
             workers.route_batch(roots, self._lengths, 0.0)
         tally = workers.tally()
@@ -251,18 +255,32 @@ class Router:
             self.weight = math.exp(np.average(np.log(self._edge_prices), weights=costs))
         self.width = min(max(self._vertex_budget / self._mass + edge_budget / self.weight, 1.0), len(prices))
 
-    def _nearest_roots(self, roots: Integers) -> tuple[Integers, float]:
-        """Return each vertex's nearest root, or -1, and the sources' mean distance from theirs."""
-        search, metric = self._workers.spaces[0][:2]
-        owners = np.full(self._n, -1)
-        fill_metric(self._arcs, self._lengths, 1.0, metric)
-        roots = np.unique(roots[roots < self._n])
-        others = slice(len(roots), nearest_roots(self._arcs, metric, roots, search, owners))
-        return owners, float((self._sources.rates[search.vertices[others]] * search.depths[others]).sum())
+    def _owners(self, roots: Integers) -> tuple[Integers | None, bool]:
+        """Return the vertices' nearest roots if members might gain more than their detour, and if they do."""
+        sources = self._sources
+        gain = sources.gain_from_members() / (sources.unit * self._schedule.sets_per_search)
+        if not self._settings.uses("shared searches") or gain <= self._detour:
+            return None, False
+        fill_metric(self._arcs, self._lengths, self._inflation, self._workers.spaces[0].metric)
+        return self._nearest_roots(roots), gain > self._detour
+
+    def _nearest_roots(self, roots: Integers) -> Integers:
+        """Return each vertex's nearest root, or -1, by the first thread's metric. Measure the mean detour."""
+        (search, metric), owners = self._workers.spaces[0][:2], np.full(self._n, -1)
+        roots, radius = np.unique(roots[roots < self._n]), self._inflation
+        others = slice(len(roots), nearest_roots(self._arcs, metric, roots, radius, search, owners))
+        self._detour = (
+            float((self._sources.rates[search.vertices[others]] * search.depths[others]).sum()) / radius
+        )
+        return owners
 
     def _controls(self, budget: float, age: float, roots_with_members: int) -> Controls:
         schedule, step = self._schedule, self._schedule.step(self.width, age)
-        farthest = self._settings.farthest * self._sources.unit
+        farthest = (
+            self._settings.farthest * self._sources.unit
+            if self._settings.uses("short searches")
+            else math.inf
+        )
         smoothing = schedule.smoothing(self.width, age)
         return Controls(
             Budget(self._vertex_budget, step * self._mass),
@@ -301,18 +319,3 @@ class Router:
             self._inflation = min(
                 max(self._inflation * math.sqrt(cost / depth_cost), 1.0), self._settings.largest_inflation
             )
-
-    def _stretch(self, loads: Floats, age: float, order: int) -> None:
-        """Take the steps of ``_regions`` that the sweep's loads call for."""
-        schedule, done, network = self._schedule, self._workers.searches, self._state.network
-        items = self._lengths, self._arcs.prices, loads
-        regions = self._settings.regions_per_set * schedule.sets
-        step = done * schedule.regional_drift(self.width, age)
-        if step > 0 and schedule.vertices >= self._settings.least_region * regions:
-            stretch_regions(network, self._hierarchy(), *items, regions=regions, step=step, order=order)
-        if self._irregular and (step := schedule.local_step(self.width, age, done)):
-            stretch_locally(network.ends, *items, step)
-
-    def _hierarchy(self) -> Diffusion:
-        self._diffusion = self._diffusion or Diffusion.of(self._state.network, self._settings)
-        return self._diffusion

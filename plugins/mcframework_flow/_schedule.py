@@ -64,7 +64,8 @@ class Schedule:
         columns = min(int(settings.column_bytes / (_BYTES_PER_ENTRY * max(entries, 1))), settings.columns[1])
         suits = self.vertices >= settings.bundled_vertices and self.sets <= settings.bundled_sets
         pays = width <= settings.bundled_width and age <= settings.bundled_age * width
-        return columns if suits and pays and columns >= settings.columns[0] else 0
+        fits = columns >= settings.columns[0]
+        return columns if suits and pays and fits and settings.uses("weighted searches") else 0
 
     def column_bytes(self, entries: int) -> int:
         """Return the peak, at which a sweep's new columns and the merged ones stand beside the old."""
@@ -117,7 +118,7 @@ class Schedule:
 
     def smoothing(self, width: float, age: float) -> float:
         settings = self.settings
-        if age > settings.tree_age * width:
+        if age > settings.tree_age * width or not settings.uses("fast marching"):
             return 0.0
         grid = settings.grid_degree
         most = max(grid / max(self.degree, grid), min(width / age / settings.smoothest_noise, 1.0))
@@ -126,13 +127,19 @@ class Schedule:
     def zones(self, width: float, age: float, roots_with_members: int) -> tuple[int, float, float, int]:
         """Return the fields of ``Zones``."""
         settings = self.settings
+        if not settings.uses("several origins"):
+            return 1, 0.0, 0.0, 1
         noise, solidity = width / age, self._solidity(width)
         wanted, largest = settings.origins_per_noise * noise, _LARGEST_ZONE
         if roots_with_members:
             largest = min(
                 largest, settings.zone_per_cell * self.vertices / roots_with_members / self.search_size
             )
-        if noise > settings.nested_noise and solidity > settings.plane_solidity:
+        if (
+            noise > settings.nested_noise
+            and solidity > settings.plane_solidity
+            and settings.uses("nested zones")
+        ):
             share = min(settings.zone * math.sqrt(solidity / settings.plane_solidity), largest)
             room = share * self.search_size / (settings.vertices_per_nested_origin * _NESTED_ORIGINS)
             if room * _INNER_ZONE >= 1:

@@ -5,12 +5,24 @@ They were measured on plane and solid meshes, roads and circuits of 10² to 10�
 
 import attrs
 
+TECHNIQUES = (
+    "short searches",
+    "fast marching",
+    "several origins",
+    "nested zones",
+    "first lengths",
+    "regional steps",
+    "weighted searches",
+    "shared searches",
+)
+
 
 @attrs.frozen(kw_only=True)
 class Settings:
     """Work is counted in vertices and arcs scanned. ``_schedule`` explains the noise.
 
     Attributes:
+        without: Those of the ``TECHNIQUES`` that are switched off.
         sweep_growth: A sweep adds this share to the age.
         roots_per_set: A sweep has at least so many, so that its loads and reaches mean something.
         roots_with_members: Members make a detour to their root, so they need it near.
@@ -63,7 +75,8 @@ class Settings:
         unequal: Sets that differ by less than this factor gain too little from members to plan for them.
             Beyond it, several weights are mixed into one.
         least_budget: Of the lightest edge.
-        noise_earnings: What sources earn from the mere unevenness of the lengths.
+        noise_earnings: What sources earn from the mere unevenness of the lengths. They ignore steps in the
+            count that are lower than this.
         damping: Of the budget's Newton step.
         largest_inflation: Smoothing shortens distances by √(degree / 2) at most on a mesh.
         region_order: A region's load is a mean of this order, so that one with streaks in it counts as full.
@@ -77,6 +90,7 @@ class Settings:
         mass_growth: How much heavier the clusters may be on each level of the hierarchy.
         least_shrinking: Coarsening ends at a level that keeps more than this share of the vertices.
         least_clusters: It also ends at so few clusters.
+        memory_share: Of the free memory, for the threads beyond two.
         thread_work: The least that repays starting a thread.
         batch_work: What a thread does between merges. Under stale lengths, threads load the same edges.
         batch_drift: Once searches are trees, a batch grows until it changes the lengths by this exponent.
@@ -92,6 +106,9 @@ class Settings:
         generations: Into about how many parts a proof of that length is divided.
     """
 
+    without: tuple[str, ...] = attrs.field(
+        default=(), validator=attrs.validators.deep_iterable(attrs.validators.in_(TECHNIQUES))
+    )
     sweep_growth: float = 1 / 6
     roots_per_set: float = 4
     roots_with_members: float = 32
@@ -153,6 +170,7 @@ class Settings:
     mass_growth: int = 4
     least_shrinking: float = 0.8
     least_clusters: float = 400
+    memory_share: float = 0.5
     thread_work: float = 200_000
     batch_work: float = 200_000
     batch_drift: float = 0.6
@@ -164,6 +182,9 @@ class Settings:
     kept_bytes: float = 1.8e8
     kept_share: float = 0.45
     generations: int = 4
+
+    def uses(self, technique: str) -> bool:
+        return technique not in self.without
 
 
 DEFAULTS = Settings()

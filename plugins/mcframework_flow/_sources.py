@@ -26,9 +26,12 @@ class Sources:
         unit: That of the first measure's steps, in which all reaches and masses are given here.
     """
 
-    def __init__(self, certificate: Certificate, masses: Floats, log_rates: Floats | None) -> None:
+    def __init__(
+        self, certificate: Certificate, masses: Floats, log_rates: Floats | None, noise: float = 0.0
+    ) -> None:
         instance, self._n, self._steps = certificate.instance, len(masses), certificate.steps[0]
         self.unit, self._vertex_masses = self._steps.unit, masses
+        self._unequal = self._steps.values[0] - self._steps.values[-1] > noise * self.unit
         self._measures = Measures(
             instance.masses,
             np.array([np.minimum(steps.counts, steps.values[-1]) for steps in certificate.steps]),
@@ -68,7 +71,7 @@ class Sources:
 
         Few sources might all lie in the largest set.
         """
-        if not len(self._steps.drops):
+        if not self._unequal:
             return 0.0
         free = np.zeros(self._n)
         free[self._stepped] = self.rates[self._stepped]
@@ -106,7 +109,7 @@ class Sources:
             step = change / deviation
         before = logs.copy()
         logs += step * earnings
-        if len(self._steps.drops) and len(self._stepped):
+        if self._unequal and len(self._stepped):
             self._charge_larger_sets(step / self.unit)
         mean = float((self.rates * (logs - before)).sum() / step)
         self._normalise()
@@ -128,11 +131,13 @@ class Sources:
 
     def _normalise(self) -> None:
         logs, masses = self.log_rates[self._active], self._masses[self._active]
-        densities = np.exp(logs - logs.max())
-        densities = np.maximum(densities / np.average(densities, weights=masses), _LEAST_RATE)
-        self.log_rates[self._active] = np.log(densities)
+        logs -= logs.max()
+        densities = np.exp(logs)
+        mean = np.einsum("i,i", densities, masses) / masses.sum()
+        self.log_rates[self._active] = np.maximum(logs - math.log(mean), math.log(_LEAST_RATE))
+        masses *= np.maximum(densities, _LEAST_RATE * mean)
         self.rates = np.zeros(len(self.log_rates))
-        self.rates[self._active] = densities * masses / (densities * masses).sum()
+        self.rates[self._active] = masses / masses.sum()
 
 
 def _rivalry(instance: Instance) -> Rivalry:

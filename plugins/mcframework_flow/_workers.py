@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mcframework.numerics import run_threads
+from mcframework.numerics import available_memory, run_threads
 
 from ._arcs import Arcs
 from ._columns import Column, combine
@@ -19,7 +19,7 @@ from ._routing import Routing
 from ._settings import Settings
 
 _BYTES_PER_VERTEX, _BYTES_PER_ARC = 110, 30  # What a thread's workspace, lengths and tally take.
-_MOST_BYTES = 2.5e9  # For all threads together, unless two need more. Fixed, so that runs repeat anywhere.
+_NEGLIGIBLE_BYTES = 1e8  # Asking for the free memory takes as long as a small sweep.
 
 
 class Workers:
@@ -43,10 +43,17 @@ class Workers:
         self._arcs, self._search_work, self._recorder = arcs, search_work, recorder
         self._settings = settings
         each = _BYTES_PER_VERTEX * len(arcs.sets) + _BYTES_PER_ARC * len(arcs.heads)
-        self.threads = min(threads, max(int(_MOST_BYTES / each), 2))
+        self.threads = threads
+        if threads > 2 and threads * each > _NEGLIGIBLE_BYTES:
+            self.threads = min(threads, 2 + int(settings.memory_share * available_memory() / each))
         self._allocate = partial(Workspace.allocate, arcs, measures, recorder.ranks if recorder else None)
         self.spaces = [self._allocate()]
         self._copies: list[Floats] = []
+
+    @property
+    def at_work(self) -> int:
+        """The threads that this sweep repays."""
+        return len(self._tallies)
 
     def start(self, sweep: Sweep, controls: Controls, searches: int, columns: int = 0) -> None:
         """Begin a sweep, on as many threads as so many searches repay. Keep it in about so many columns."""

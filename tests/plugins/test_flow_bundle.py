@@ -34,7 +34,7 @@ def column(rng, records=()):
 @pytest.mark.parametrize("exponents", [(0, 1), (-9, 0), (-320, -300), (-320, 300)])
 def test_packing_rounds_up_and_only_a_little(exponents):
     values = np.append(10.0 ** np.random.default_rng(0).uniform(*exponents, 5000), [0, -0.0])
-    unpacked = Packed.of(values).at(np.arange(len(values)))
+    unpacked = combine([Column.of(Routing(1.0, values, values, 1))], np.ones(1), 1).loads
     assert (unpacked >= values).all()
     assert (unpacked <= values * (1 + 2.0**-11) + max(values.max() * 2.0**-31, 1e-310)).all()
     assert not unpacked[-2:].any()

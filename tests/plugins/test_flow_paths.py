@@ -101,7 +101,7 @@ def test_loads_are_those_of_the_paths(zones, members, fixed):
         case, owners = Case(seed, fixed), np.full(N, -1)
         masses, roots = case.arcs.masses, case.sources.draw(4, seed)
         roots = np.unique(roots[roots < N])
-        nearest_roots(case.arcs, case.work.metric, roots, case.work.search, owners)
+        nearest_roots(case.arcs, case.work.metric, roots, 1.0, case.work.search, owners)
         sweep = case.sources.plan(roots, owners if members else None, np.zeros(0))
         sweep.measures.counts[:] = 0
         extent = Extent(1.0, 25.0 + 10 * seed, 1.0, N, 1.0)

@@ -13,7 +13,7 @@ import mcframework as mc
 from flow_cases import bound, planted, solid_grid
 from mcframework.certificates._paths import MOST_NESTING
 from mcframework.generators import grid
-from mcframework_flow import _recording, _regions, _schedule, declaration
+from mcframework_flow import TECHNIQUES, _recording, _regions, _schedule, declaration
 from mcframework_flow._diffusion import Diffusion
 from mcframework_flow._instance import Instance
 from mcframework_flow._network import Network
@@ -129,3 +129,27 @@ def test_it_expects_less_of_a_large_graph_with_hubs():
         declaration.estimate(mc.Problem(each, "50%,50%,0")) for each in (mesh, mesh + spokes + spokes.T)
     )
     assert 0 < hub.strength < plain.strength
+
+
+def test_threads_beyond_two_go_by_the_free_memory():
+    instance, threads = Instance.of(mc.Problem(grid(40, 40), (800, 800, 0))), 1000
+    for share, limited in ((1e9, False), (0.0, True)):
+        progress = mc.Progress()
+        assert bound(instance, 8, threads, progress=progress, memory_share=share).value <= 40
+        assert progress.timed == limited
+
+
+def test_each_technique_can_be_switched_off():
+    instance, cut = planted(40, [30, 70])
+    eager = {"least_for_guess": 0, "shortcut": 0, "bundled_vertices": 0, "least_region": 1, "farthest": 1.2}
+    eager |= {
+        "nested_noise": 0,
+        "plane_solidity": 1e-9,
+        "zone_per_cell": 9,
+        "vertices_per_nested_origin": 0.1,
+    }
+    values = [bound(instance, 64, without=off, **eager).value for off in [(), *zip(TECHNIQUES)]]
+    assert len(set(values)) == len(values)
+    assert 0 < max(values) <= cut
+    with pytest.raises(ValueError, match="without"):
+        bound(instance, 1, without=("marching",))
