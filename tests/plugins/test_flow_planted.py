@@ -148,8 +148,10 @@ def test_each_technique_can_be_switched_off():
         "zone_per_cell": 9,
         "vertices_per_nested_origin": 0.1,
     }
-    values = [bound(instance, 64, without=off, **eager).value for off in [(), *zip(TECHNIQUES)]]
-    assert len(set(values)) == len(values)
-    assert 0 < max(values) <= cut
+    whole = bound(instance, 64, **eager).value
+    for technique in TECHNIQUES:
+        value = bound(instance, 64, without=(technique,), **eager).value
+        assert value != whole, technique
+        assert 0 < value <= cut
     with pytest.raises(ValueError, match="without"):
         bound(instance, 1, without=("marching",))

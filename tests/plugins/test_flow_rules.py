@@ -68,7 +68,7 @@ def test_a_state_from_other_rules_gives_a_valid_bound():
 
 LEFT, RIGHT = 12 * np.arange(6), 12 * np.arange(6) + 11
 LOOSE, HALVES = ("..72", "..72", 0), ("..36", "..36", "..6")
-LIFTED = {
+LIFTED = {  # Each optimum is the number, rounded up.
     "pairs apart": (mc.Problem(grid(6, 12), LOOSE, apart=[(29, 30)]), 4),
     "distant pairs": (mc.Problem(nx.cycle_graph(30), ("..30", "..30", 0), apart=[(0, 15)]), 2),
     "disjoint sets": (
@@ -101,7 +101,7 @@ def test_it_uses_each_rule_and_proves_that_in_a_certificate(name, tmp_path):
     assert mc.run(problem, [Blind()], **arguments).lower < target - 0.9
     result = mc.run(problem, ["flow"], certificate=tmp_path / "proof", **arguments)
     assert result.assurance == "checked"
-    assert target - 0.1 <= result.lower <= mc.solve(problem, ["exact"], threads=1, time_limit=0.2).upper
+    assert target - 0.1 <= result.lower <= math.ceil(target)
 
 
 def test_the_checker_confirms_it_and_no_more_than_the_optimum(tmp_path):
