@@ -4,10 +4,17 @@ Both route the same number of searches from a cold start, with ``tolerance`` 0 s
 The time is that of a bound-only run, set-up included. The bounds are listed too, since threads see each
 other's lengths only between batches. The graphs are shuffled grids. Straight cuts into square blocks, or into
 two halves less the removed vertices, give the cut that is listed.
+
+The last rows are nodes of a branch and bound on ``examples/plate.mtx``, with random vertices fixed to kept
+sets: the means over ten, each begun from the root's result and from nothing.
 """
 
 import math
+import statistics
 from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
 
 import mcframework as mc
 
@@ -49,3 +56,22 @@ def rows(settings: Settings) -> Iterator[Row]:
             "seconds, 2 threads": two_seconds,
             "speed-up": one_seconds / two_seconds,
         }
+    yield from _nodes()
+
+
+def _nodes() -> Iterator[Row]:
+    problem = mc.Problem(mc.read_graph(Path(__file__).parents[2] / "examples/plate.mtx"), "49%,49%,rest")
+    root, rng = mc.run(problem, ["flow"], rounding=False), np.random.default_rng(0)
+    for fixed in (1, 4, 12):
+        nodes = [
+            problem.fix(
+                dict(zip(rng.permutation(problem.n), rng.integers(2, size=fixed).tolist(), strict=False))
+            )
+            for _ in range(10)
+        ]
+        row: Row = {"fixed": fixed, "root's bound": root.bounds[0].value}
+        for name, start in (("warm", root), ("cold", None)):
+            runs = [timed(mc.run, node, ["flow"], warm_start=start, rounding=False) for node in nodes]
+            row[f"{name} bound"] = statistics.mean(result.bounds[0].value or 0 for result, _ in runs)
+            row[f"{name} ms"] = 1e3 * statistics.mean(seconds for _, seconds in runs)
+        yield row

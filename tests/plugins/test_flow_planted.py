@@ -148,6 +148,7 @@ def test_each_technique_can_be_switched_off():
         "zone_per_cell": 9,
         "vertices_per_nested_origin": 0.1,
     }
+    eager |= {"regional_step": 9}
     whole = bound(instance, 64, **eager).value
     for technique in TECHNIQUES:
         value = bound(instance, 64, without=(technique,), **eager).value
