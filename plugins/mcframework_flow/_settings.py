@@ -177,7 +177,7 @@ class Settings:
     most_batch_work: float = 6_000_000
     merged_step: float = 1.4
     stiffness: float = 10.0
-    node_passes: float = 2.0
+    node_passes: float = 1.5
     ripe_age: float = 40
     kept_bytes: float = 1.8e8
     kept_share: float = 0.45
