@@ -220,6 +220,12 @@ def test_a_limit_of_0_in_one_weight_admits_the_vertices_without_it():
     assert mc.solve(problem, []).labels.tolist() == [1, 1, 1, 0, 0, 0]
 
 
+def test_costs_where_no_set_is_open_leave_no_partition():
+    sizes, weights = [[6, (0, 3), 0], [(0, 3), 6, 0]], np.ones((6, 2))
+    problem = mc.Problem(PATH, sizes, vertex_weights=weights, costs=np.arange(18).reshape(6, 3))
+    assert mc.solve(problem, []).exists is False
+
+
 def test_a_home_that_meets_the_rules_is_an_answer():
     result = mc.run(mc.Problem(PATH, [3, 3, 0]).moving_from([1, 1, 0, 0, 0, 1]), [], exclude="mincostflow")
     assert (result.upper, result.moved) == (2, 0)

@@ -51,9 +51,9 @@ class Costs:
         return Costs(sums)
 
     def cheapest(self, placement: Placement) -> Floats:
-        """Return the least that each vertex can pay."""
+        """Return the least that each vertex can pay. Where no set is open, any finite value will do."""
         possible = placement.sets if placement.domains is None else placement.domains
-        least = self.table.min(axis=1, where=possible, initial=np.inf)
+        least = self.table.min(axis=1, where=possible if possible.any() else True, initial=np.inf)
         return np.where(placement.labels < 0, least, self.paid(placement.labels))
 
 
