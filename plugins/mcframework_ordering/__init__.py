@@ -85,6 +85,7 @@ class MinimumFill(_Tuned):
         order = min((each for each in orders if each is not None), key=problem.objective, default=None)
         progress.work += mover.work
         progress(labels=order)
+        _ = problem.given  # The result needs it, and METIS is still at work.
         return order
 
 

@@ -10,7 +10,6 @@ import os
 import pickle
 import subprocess
 import sys
-from array import array
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
@@ -46,7 +45,7 @@ def nested_dissection(
 
     def ask() -> Any:
         graph = [each if each is None else _plain(each) for each in (starts, neighbours, weights)]
-        pickle.dump((*graph, options), worker.stdin)
+        pickle.dump((*graph, options), worker.stdin, protocol=5)
         worker.stdin.flush()
         return pickle.load(worker.stdout)
 
@@ -68,9 +67,9 @@ def nested_dissection(
     return np.array(answer, np.int32)
 
 
-def _plain(values: Integers) -> array:
+def _plain(values: Integers) -> pickle.PickleBuffer:
     """The worker starts far sooner without NumPy."""
-    return array("q", values.astype(np.int64).tobytes())
+    return pickle.PickleBuffer(values.astype(np.int64))
 
 
 def _take_worker() -> Any:

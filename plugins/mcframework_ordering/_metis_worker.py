@@ -10,7 +10,8 @@ def serve() -> None:
     os.dup2(2, 1)  # METIS prints.
     sys.path[:] = sys.argv[1:]
     while True:
-        starts, neighbours, weights, options = pickle.load(sys.stdin.buffer)
+        *arrays, options = pickle.load(sys.stdin.buffer)
+        starts, neighbours, weights = (each and memoryview(each).cast("q") for each in arrays)
         try:
             import pymetis
 

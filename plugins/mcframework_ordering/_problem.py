@@ -125,6 +125,11 @@ class OrderingProblem(mc.BaseProblem):
 
         return Piece.whole(self.adjacency)
 
+    @cached_property
+    def given(self) -> Factor:
+        """The figures of the matrix as it is."""
+        return self.factor(self.any_solution())
+
     def objective(self, solution: ArrayLike) -> int:
         return self.factor(solution).flops
 
@@ -135,9 +140,14 @@ class OrderingProblem(mc.BaseProblem):
         return np.arange(self.n)
 
     def result_fields(self, solution: NDArray[np.int64] | None) -> dict[str, Any]:
-        given = self.factor(self.any_solution())
         nonzeros, _, front = (None,) * 3 if solution is None else self.factor(solution)
-        return {"sizes": (), "permutation": solution, "nonzeros": nonzeros, "front": front, "given": given}
+        return {
+            "sizes": (),
+            "permutation": solution,
+            "nonzeros": nonzeros,
+            "front": front,
+            "given": self.given,
+        }
 
     def statement(self) -> tuple[str, str, str]:
         rules = "The front of an ordering is the most nonzeros in a column of its Cholesky factor."
