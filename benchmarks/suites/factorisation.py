@@ -21,7 +21,7 @@ from .orderings import amd, metis
 
 def rows(settings: Settings) -> Iterator[Row]:
     mc.order(mc.generators.grid(20, 20))  # Compiles.
-    graph = ELEMENTS["linear tetrahedra"](40_000 if settings.full else 4000)
+    graph = ELEMENTS["linear tetrahedra"](20_000 if settings.full else 4000)
     orders = {"AMD": amd(graph), "METIS": metis(graph), "ours": mc.order(graph).permutation}
     for name, order in orders.items():
         yield {"ordering": name, "rows": graph.n} | _factorise(graph, order)
