@@ -69,7 +69,7 @@ def nested_dissection(
 
 def _plain(values: Integers) -> pickle.PickleBuffer:
     """The worker starts far sooner without NumPy."""
-    return pickle.PickleBuffer(values.astype(np.int64))
+    return pickle.PickleBuffer(values.astype(np.int64).data)
 
 
 def _take_worker() -> Any:
