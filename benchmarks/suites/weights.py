@@ -46,8 +46,7 @@ def instance(settings: Settings, name: str, kind: str) -> tuple[mc.Graph, Table]
     source = mc.read_graph(settings.corpus(name), weights=False)
     graph = mc.Graph(mc.Graph.pattern_of(source).adjacency)
     if kind == "its own":
-        lines = [line.split() for line in settings.corpus(name).read_text().splitlines() if line[:1] != "%"]
-        return graph, np.array([line[: int(lines[0][3])] for line in lines[1:]], np.int64)
+        return graph, np.array(mc.read_graph(settings.corpus(name)).vertex_weights, np.int64)
     if kind == "1, degree":
         return graph, np.column_stack((np.ones(graph.n, np.int64), np.diff(graph.adjacency.indptr)))
     rng, count = np.random.default_rng(graph.n), int(kind[0])

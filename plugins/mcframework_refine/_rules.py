@@ -129,6 +129,18 @@ class Rules:
         fines = np.zeros(len(labels)) if self.fines is None else self.fines[:, [label]].toarray()[:, 0]
         return np.asarray(fines + (0 if self.rivals is None else self.rivals @ (labels == label)) == 0)
 
+    def leanings(self, vertices: Integers, labels: Labels, pair: Integers) -> Floats:
+        """Return how much more each of the vertices would pay in the pair's second set than in its first."""
+        total = np.zeros(len(vertices))
+        for table in (self.costs, self.fines, self.rivals):
+            if table is not None:
+                rows = table[vertices].tocoo()
+                sets = labels[rows.col] if table is self.rivals else rows.col
+                total += np.bincount(
+                    rows.row, rows.data * (1.0 * (sets == pair[1]) - (sets == pair[0])), len(total)
+                )
+        return total
+
     def audit(self, graph: tuple[Any, ...], labels: Labels, k: int) -> Audit:
         """``graph`` is the level's ``(indptr, indices, weights)``."""
         loads, flags = np.zeros((k, self.masses.shape[1]), np.int64), np.zeros((2, len(labels)), bool)

@@ -94,7 +94,8 @@ class Search:
             if self.committed or (fresh and not attempt):
                 if attempt and self.task.bridged:
                     self.task = Task.of(self.task.problem, self.task.as_cut)
-                self._offer((yield from self._mended((yield from self._first()))))
+                last = attempt + 1 == self.settings.firsts or not self.committed
+                self._offer((yield from self._mended((yield from self._first()), packing=last)))
         self.committed = False
         if budget:
             yield from self._improve(self.spent + budget, budget)
@@ -123,15 +124,15 @@ class Search:
             labels[region.vertices] = region.sets[found.labels]
         return self.task.partition(self.task.labels(Partition.of(level, labels, limits)))
 
-    def _mended(self, partition: Partition) -> Work[Rated]:
-        """Return the partition rated, and brought within the rules if that can be done."""
+    def _mended(self, partition: Partition, *, packing: bool = True) -> Work[Rated]:
+        """Return it rated, and within the rules if that can be done. ``packing`` ignores the cut for that."""
         if self.task.bridged and self.answer is None:
             partition = self._bridged(self.task.labels(partition))
         task, rated = self.task, (yield from self._judge(partition))
         for _ in range(self.settings.mends):
             if rated.cost[0]:
                 rated = yield from self.settings.mend(rated, self._judge, self.crew)
-        if task.separating or self._holds(rated):
+        if task.separating or not packing or self._holds(rated):
             return rated
         steps = _PACKING_STEPS if self.answer is not None else 100 * _PACKING_STEPS
         packed = pack(task.as_cut, task.labels(rated.partition), steps).labels

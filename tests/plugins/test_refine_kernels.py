@@ -137,6 +137,20 @@ def test_teams_keep_the_books_and_gain_as_one_thread_does(refiner):
     assert cuts[0] != cuts[1] < 1.15 * cuts[0]
 
 
+@pytest.mark.parametrize(
+    "refiner", [refiners.LocalSearch(), refiners.PairSearch(), refiners.CutFlows(longest=1)]
+)
+def test_a_descent_counts_the_costs(refiner):
+    labels = np.arange(600) // 300
+    costs = np.zeros((600, 2))
+    costs[200:300, 0], costs[:200, 1] = 1, 5
+    problem = mc.Problem(generators.grid(60, 10), "..450,..450,0", costs=costs)
+    partition = Task.of(problem, problem).partition(labels)
+    for seed in range(10):
+        finish(refiner(partition, crew(seed)))
+    assert finish(partition.boundary()).cut == problem.objective(partition.labels) == 10
+
+
 def test_a_surplus_flows_through_full_sets():
     level, limits = (
         level_of(generators.grid(40, 10)),

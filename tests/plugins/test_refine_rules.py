@@ -102,6 +102,14 @@ def test_weights_of_two_halves_turn_the_cut(count):
     assert problem.cut(problem.check(search(problem))) <= 1.2 * 100 * (count - 1)
 
 
+@pytest.mark.parametrize(("count", "imbalance"), [(8, "0.02%"), (360, "3%")])
+def test_narrow_limits_on_several_weights_are_met_by_swaps(count, imbalance):
+    weights = np.random.default_rng(0).integers(100, size=(GRID.n, 2))
+    narrow = mc.partition_problem(GRID, count, vertex_weights=weights, imbalance=imbalance, apart=[(0, 1)])
+    free = mc.partition_problem(GRID, count)
+    assert narrow.cut(narrow.check(search(narrow))) <= 2 * free.cut(search(free))
+
+
 def test_unequal_parts_with_lower_limits():
     labels = np.searchsorted([30, 48], ROWS, side="right")
     problem = mc.Problem(GRID, around(labels, slack=0.01))

@@ -10,6 +10,7 @@ from .._work import Crew, Work
 from ._annealing import Bath, Schedule, stiffness_unit
 from ._ledger import Ledger
 from ._moves import Board
+from ._swapping import swap
 
 
 @attrs.frozen(kw_only=True)
@@ -36,15 +37,19 @@ class Balancing:
         if not partition.miss:
             return
         level, limits = partition.level, partition.limits
-        exchanging = partition.finest and not partition.connected and not limits.further
-        if exchanging:
-            partition.limits = limits.widened(partition.loads.sum() / level.n - level.masses.min())
+        if not partition.finest or partition.connected:
+            return (yield from self._move(partition, crew))
+        spread = partition.loads.sum() / level.n - level.masses.min()
+        partition.limits = limits.widened(spread * (1 + len(limits.units)))
         yield from self._move(partition, crew)
         partition.limits = limits
-        if exchanging and partition.miss:
+        if not limits.further and partition.miss:
             yield from _exchange(partition)
-            if level.rules and partition.miss:
+        if level.rules and partition.miss:
+            yield from swap(partition, crew)
+            if partition.miss:
                 yield from self._move(partition, crew)
+                yield from swap(partition, crew)
 
     def _move(self, partition: Partition, crew: Crew) -> Work[None]:
         boundary, level, board = (yield from partition.boundary()), partition.level, Board.of(partition)

@@ -130,16 +130,16 @@ class Bands:
         masses = np.concatenate(([0, 0], level.masses[vertices]))
         masses[:2] = loads - np.bincount(sides, masses)[:2]
         capacities = np.minimum(limits.most[pair], masses.sum() - limits.least[pair[::-1]])
-        return Band(
-            pair,
-            vertices,
-            sides,
-            masses,
-            tails[inside] + 2,
-            heads[inside],
-            level.weights[edges[inside]],
-            capacities,
-        )
+        tails, heads, weights = tails[inside] + 2, heads[inside], level.weights[edges[inside]]
+        if (
+            level.rules and not (sides == REMOVED).any()
+        ):  # What a vertex saves on a side ties it to that rest.
+            leanings = level.rules.leanings(vertices, labels, pair)
+            if len(tied := np.flatnonzero(leanings)):
+                order = (tails := np.append(tails, tied + 2)).argsort(kind="stable")
+                heads, weights = np.append(heads, leanings[tied] < 0), np.append(weights, abs(leanings[tied]))
+                tails, heads, weights = tails[order], heads[order], weights[order]
+        return Band(pair, vertices, sides, masses, tails, heads, weights, capacities)
 
 
 @attrs.frozen(kw_only=True)
