@@ -55,7 +55,10 @@ def lower_bound(
     """Naming ``incumbent`` makes it wait for a first partition, so that it can add planes from the start."""
     lifting = Lifting(problem)
     if lifting.trivial:
-        found: dict[str, Any] = {"bound_if": lifting.reduction.trivial_bound_if, "proof": mc.Proof("fixed")}
+        found: dict[str, Any] = {
+            "bound_if": lifting.reduction.trivial_bound_if,
+            "proof": lifting.trivial_proof,
+        }
         return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0, **found)
     from ._solve import solve
     from ._termination import Termination

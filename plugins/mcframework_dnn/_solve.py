@@ -32,8 +32,8 @@ def solve(
     reserve = _PROOFS_PER_EXACT_STEP * proof_seconds(lifting.face.order)
     if progress.remaining < reserve:
         return mc.Bound(bounds[-1], _RIGOROUS, mc.Status.TIME_LIMIT, iterations=0)
-    if progress.store:  # The cost, as the multiplier, proves that much.
-        progress(bounds[-1], _RIGOROUS, proof=partial(lifting.proof, lifting.cost))
+    if progress.store:
+        progress(bounds[-1], _RIGOROUS, proof=lifting.trivial_proof)
 
     def cutting() -> bool:
         aimed = termination.cutoff < min(lifting.reduction.problem.ceiling - 1, math.inf)

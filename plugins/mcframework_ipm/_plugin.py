@@ -72,7 +72,9 @@ class InteriorPoint:
         lifting = Lifting(problem)
         if lifting.trivial:
             centre = lifting.reduction.expand(lifting.reduction.uniform())
-            return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, state=[centre])
+            return mc.Bound(
+                lifting.trivial_bound, mc.Guarantee.RIGOROUS, state=[centre], proof=lifting.trivial_proof
+            )
 
         best = _proved(lifting, np.zeros_like(lifting.cost), progress)
         seconds = 2 * self._estimate(problem).seconds / _TYPICAL_STEPS  # The first step also finds a start.

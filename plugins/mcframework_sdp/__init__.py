@@ -42,7 +42,9 @@ def lower_bound(
 ) -> mc.Bound:
     lifting = Lifting(problem)
     if lifting.trivial:
-        return mc.Bound(lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0)
+        return mc.Bound(
+            lifting.trivial_bound, mc.Guarantee.RIGOROUS, iterations=0, proof=lifting.trivial_proof
+        )
     with mc.numerics.blas_threads(1):
         return solve(lifting, progress, rng, warm_start, options["max_iterations"], options["tolerance"])
 

@@ -87,6 +87,13 @@ def test_too_few_places_in_the_allowed_sets_are_proved(name, tmp_path):
     assert mc.verify(CLIQUES, tmp_path / "proof").exists is False
 
 
+@pytest.mark.parametrize("name", ["dnn", "sdp", "sdp-ipm"])
+def test_costs_are_certified_where_there_is_nothing_to_solve(name, tmp_path):
+    """The cheap set is full, and no edge can be cut."""
+    problem = mc.Problem(np.zeros((5, 5)), [1, 2, 2], {0: 0}, costs=np.tile([0, 5, 5], (5, 1)))
+    assert bound(problem, name, certificate=tmp_path / "proof").lower == 20
+
+
 @pytest.mark.parametrize("name", ["qp", "dnn", "projeig-A"])
 def test_costs_that_cancel_leave_no_rounding_error_in_the_bound(name):
     """The bounds are tight on a clique, and each row's costs are equal."""

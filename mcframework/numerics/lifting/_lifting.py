@@ -223,6 +223,11 @@ class Lifting:
             fields["amounts"] = unit * cuts.multipliers
         return Proof("lifted", fields)
 
+    def trivial_proof(self) -> Proof:
+        """Return the proof of ``trivial_bound``, in which the cost itself is the multiplier."""
+        has_face = self.k > 1 and self.reduction.problem.room.possible
+        return self.proof(self.cost) if has_face else Proof("fixed")
+
     def _admits(self, cuts: Inequalities) -> bool:
         """Whether the planes hold: they count whole multiples of entries that are 0 or 1, so no fillers."""
         whole = [array.dtype for array in cuts] == [np.int64] * 3 + [np.float64]
