@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from mcframework.numerics.graph import SINK, FlowNetwork, flow_search, maximum_flow
 
 from ._instance import Integers, Minor, arc_tails
-from ._paths import Plan, deal_edges
+from ._paths import Plan, arc_ends, deal_edges
 from ._settings import Settings
 
 
@@ -26,13 +26,15 @@ def breakable(graph: Minor, threshold: int, edges: Integers) -> int:
     if not len(edges):
         return 0
     groups, arcs = edges.T
-    ends = np.sort([arc_tails(graph)[arcs], graph.heads[arcs]], axis=0)
+    ends = np.sort(arc_ends(graph, arcs)).T
     if np.unique(ends[0] * len(graph.masses) + ends[1]).size < len(arcs):
         raise ValueError("an edge lies in two groups")
     count = groups.max() + 1
     members, memberships = np.unique(np.unique(ends * count + groups) // count, return_counts=True)
     by_removal = np.sort(memberships)[::-1][: _removable(graph, threshold, members)].sum()
-    return threshold // int(graph.weights[arcs].min()) + int(by_removal)
+    return threshold // int(graph.weights[arcs[ends[0] < ends[1]]].min(initial=threshold + 1)) + int(
+        by_removal
+    )
 
 
 def _removable(graph: Minor, threshold: int, vertices: Integers) -> int:
@@ -60,7 +62,7 @@ def _light_weight(graph: Minor, settings: Settings) -> int:
 
 def links_of(graph: Minor, threshold: int, edges: Integers) -> list[Integers]:
     """Return the ends of each group's edges, for as many groups as are needed. Some may be empty."""
-    ends = np.column_stack((arc_tails(graph)[edges[:, 1]], graph.heads[edges[:, 1]]))
+    ends = arc_ends(graph, edges[:, 1])
     return [ends[edges[:, 0] == group] for group in range(breakable(graph, threshold, edges) + 1)]
 
 
@@ -113,4 +115,11 @@ def make_groups(
     count, edges = cut + 1 + sharing * removable, min(edges, sharing * n)
     if edges < settings.least_edges[graph.kept > 2] * count or count * n > settings.largest_table:
         return np.empty((0, 2), np.int64)
-    return deal_edges(graph, Plan(usable, count, edges / count, sharing), incumbent, rng, going, settings)
+    return deal_edges(
+        graph,
+        Plan(usable, heavy & bool(removable), count, edges / count, sharing),
+        incumbent,
+        rng,
+        going,
+        settings,
+    )

@@ -25,9 +25,13 @@ _COVER_STEPS = 400  # For each arc.
 
 
 class Plan(NamedTuple):
-    """So many groups, of about ``size`` ``usable`` edges each. At most ``sharing`` meet at a vertex."""
+    """So many groups, of about ``size`` ``usable`` edges each. At most ``sharing`` meet at a vertex.
+
+    A vertex that is ``worth`` keeping from removal, but lies on no path, is dealt as a loop.
+    """
 
     usable: NDArray[np.bool_]
+    worth: NDArray[np.bool_]
     groups: int
     size: float
     sharing: int
@@ -63,24 +67,34 @@ def deal_edges(
         order[: len(sources)] = sources
         breadth_first_search(starts, heads, order, len(sources), row, n, None)
 
-    paths = _Paths(*np.zeros((3, len(heads) // 2 + 1), np.int64))
-    lengths = (
-        round(plan.size / settings.most_paths),
-        round(plan.size / settings.least_paths) - settings.path_discount,
-    )
-    limits = plan.usable.copy(), np.full(n, plan.sharing), int(settings.path_border * plan.groups), *lengths
+    paths = _Paths(*np.zeros((3, len(heads) // 2 + n + 1), np.int64))
+    longest = min(plan.size / settings.least_paths, 1 + (plan.size / settings.small_group) ** 2)
+    lengths = round(plan.size / settings.most_paths), round(longest)
+    room = np.full(n, plan.sharing)
+    limits = plan.usable.copy(), room, int(settings.path_border * plan.groups), *lengths
     total, across = _cover(
         starts, heads, reverse, np.append(crossing, seeds), len(crossing), bearings, *limits, paths
     )
+    lone = np.flatnonzero(plan.worth & (room == plan.sharing))
+    added, end = np.arange(len(lone)), paths.ends[total]
+    paths.arcs[end + added], paths.borders[total + added] = len(heads) + lone, np.diff(starts)[lone] + 1
+    paths.ends[total + 1 + added], total = end + 1 + added, total + len(lone)
+    ends = arc_ends(graph, paths.arcs[: paths.ends[total]])
     turns = np.lexsort((-paths.borders[:total], np.arange(total) >= min(across, plan.groups)))
     distances, loads = np.full((plan.groups, n), n, np.int32), np.ones(plan.groups)
     groups, steps = np.empty(paths.ends[total], np.int64), _COVER_STEPS * len(heads)
     while going(steps):
         if not len(turns):
             return np.column_stack((groups, paths.arcs[: len(groups)]))
-        done, steps = _deal(starts, heads, reverse, paths, turns, distances, loads, groups)
+        done, steps = _deal(starts, heads, ends, paths, turns, distances, loads, groups)
         turns = turns[done:]
     return None
+
+
+def arc_ends(graph: Minor, arcs: Integers) -> Integers:
+    """Return a row for each arc. After the graph's own comes a loop at each vertex."""
+    loops = np.arange(len(graph.masses))
+    return np.column_stack([np.append(each, loops)[arcs] for each in (arc_tails(graph), graph.heads)])
 
 
 @kernel
@@ -98,9 +112,9 @@ def _cover(
     longest: int,
     paths: _Paths,
 ) -> tuple[int, int]:
-    """Grow a path from both ends of each seed arc that is still free, always towards most new neighbours.
+    """Grow a path both ways from the tail of each seed arc that is free, towards most new neighbours.
 
-    Return the number of paths, and of those from the first ``crossing`` seeds.
+    The first ``crossing`` seeds lie on their paths. Return the number of all paths, and of those.
     """
     arcs, ends, borders = paths
     seen, visited, tips = np.empty(len(room), np.int64), np.empty(len(room), np.int64), np.empty(2, np.int64)
@@ -110,7 +124,8 @@ def _cover(
         if not (usable[seed] and room[heads[seed]] and room[heads[reverse[seed]]]):
             continue
         bearing = bearings[0 if turn < crossing else 1 + path % _BEARINGS]
-        arc, side, borders[path] = np.int64(reverse[seed]), 0, 1
+        arc, side, borders[path], length = np.int64(reverse[seed]), 0, 1, 0
+        tips[1] = heads[arc]
         while arc >= 0:
             tips[side] = vertex = heads[arc]
             room[vertex], visited[vertex] = room[vertex] - 1, path
@@ -118,13 +133,13 @@ def _cover(
             for other in range(starts[vertex], starts[vertex + 1]):
                 borders[path] += seen[heads[other]] != path
                 seen[heads[other]] = path
-            if usable[seed] and not side:
-                arc, side = seed, 1
-                continue
-            usable[arc] = usable[reverse[arc]] = False
-            arcs[end], arc, end = arc, np.int64(-1), end + 1
-            length, most = end - ends[path], -np.inf
-            for _ in range(2 * (length < longest and (length < shortest or borders[path] < border))):
+            if length:
+                usable[arc] = usable[reverse[arc]] = False
+                arcs[end], end = arc, end + 1
+            arc, most = np.int64(-1), -np.inf
+            growing = length < max(longest, 1) and (length < max(shortest, 1) or borders[path] < border)
+            length += 1
+            for _ in range(2 * growing):
                 side = 1 - side
                 for choice in range(starts[tips[side]], starts[tips[side] + 1]):
                     head = heads[choice]
@@ -132,6 +147,7 @@ def _cover(
                         merit = bearing[head] * (1 if side or turn < crossing else -1)
                         for other in range(starts[head], starts[head + 1]):
                             merit += seen[heads[other]] != path
+                        merit += len(room) * (turn < crossing and choice == seed)
                         if merit > most:
                             arc, most = np.int64(choice), merit
                 if arc >= 0:
@@ -145,7 +161,7 @@ def _cover(
 def _deal(
     starts: Indices,
     heads: Indices,
-    reverse: Indices,
+    pairs: Integers,
     paths: _Paths,
     turns: Integers,
     distances: _Short,
@@ -153,15 +169,15 @@ def _deal(
     groups: Integers,
 ) -> tuple[int, int]:
     """Give paths in turn to groups that are far from them and still light. Return how many, and the steps."""
-    arcs, ends, borders = paths
+    _, ends, borders = paths
     count, n = distances.shape
-    order, done, steps = np.empty(n, np.int32), 0, 0
+    order, done, steps = np.empty(n + 1, np.int32), 0, 0
     while done < len(turns) and steps < _SLICE:
         path, chosen, best = turns[done], 0, -1.0
         first, length = ends[path], ends[path + 1] - ends[path]
-        order[length] = heads[reverse[arcs[first]]]
+        order[length] = pairs[first, 0]
         for place in range(length):
-            order[place] = heads[arcs[first + place]]
+            order[place] = pairs[first + place, 1]
         for group in range(count):
             distance = n
             for place in range(length + 1):

@@ -30,7 +30,8 @@ class Settings:
         least_edges: In a group, for two kept sets and for more. Smaller groups only multiply the work.
         light_share: The lightest edges and vertices stay out of groups, as each would count for a whole one.
         path_border: A path of a group grows until it has this many neighbours for each group.
-        least_paths: A path has at most a group's edges over this, less ``path_discount``.
+        least_paths: A path has at most a group's edges over this.
+        small_group: Groups of about so many edges get paths of two, and larger ones by its square.
         most_paths: If it can, a path has at least a group's edges over this.
         largest_table: The most distances, of which there is one for each group and vertex.
         patience: Nodes below one, before that counts as stuck.
@@ -69,7 +70,7 @@ class Settings:
     light_share: float = 0.2
     path_border: float = 2.5
     least_paths: float = 4
-    path_discount: int = 3
+    small_group: float = 25
     most_paths: float = 30
     largest_table: int = 10**8
     patience: int = 25

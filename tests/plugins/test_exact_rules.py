@@ -158,7 +158,7 @@ def test_every_partition_below_the_threshold_leaves_a_group_intact():
         (labels, cuts), graph = all_partitions(instance), instance.graph
         for threshold in np.unique(cuts)[:3].tolist():
             edges = _groups.make_groups(graph, threshold, labels[0], rng, lambda _: True, settings)
-            tails, heads = labels[:, arc_tails(graph)[edges[:, 1]]], labels[:, graph.heads[edges[:, 1]]]
+            tails, heads = (labels[:, ends] for ends in _groups.arc_ends(graph, edges[:, 1]).T)
             broken = ((tails != heads) | (tails >= graph.kept))[cuts <= threshold]
             most = max(len(set(edges[row, 0])) for row in broken)
             assert most <= _groups.breakable(graph, threshold, edges)
