@@ -30,7 +30,8 @@ _SAVED_BYTES, _SAVED_DEPTHS = 2e8, 64
 _LEAST_DOUBT = 0.02  # A vertex with less than this share outside its likeliest set counts as settled.
 _BASE_DOUBT = 0.6  # Added to that share, so that it does not decide alone.
 _HEAVY = 2.0  # Times the target: a higher degree is no further reason to branch on a vertex.
-_REMOVABLE = 0.1  # Keeping such a vertex out of a set gains little, and less if it is out of one already.
+_REMOVABLE = 0.02  # Keeping such a vertex out of a set gains little, as it may then be removed.
+_NARROWED = 0.1  # It gains still less if the vertex is out of a kept set already.
 _MASS = 4.0  # The gain for a vertex with a whole set's mass.
 
 
@@ -190,7 +191,7 @@ def _choose_vertex(graph: Minor, tree: Tree, shares: NDArray[np.float32], unit: 
             score = min(degree, _HEAVY * unit) * (distances[vertex] + 1) * (doubts[vertex] + _BASE_DOUBT)
             score *= 1 + _MASS * graph.masses[vertex] / graph.most[0]
             if domains[vertex] > kept:
-                score *= _REMOVABLE if domains[vertex] & kept == kept else _REMOVABLE**2
+                score *= _REMOVABLE if domains[vertex] & kept == kept else _REMOVABLE * _NARROWED
             if score > best:
                 chosen, best = vertex, score
     tree.counters[STEPS] += 20 * n + 4 * len(heads)
