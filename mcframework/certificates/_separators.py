@@ -16,6 +16,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..model.errors import InfeasibleError
+from ..model.problem import Problem
 from ._cuts import cut_bound
 from ._format import Reader, Record, require
 from ._instance import Instance, Value
@@ -26,14 +27,8 @@ def separator_bound(problem: Any, reader: Reader) -> Value:
     if record.kind == "fixed":
         return 0
     if record.kind == "costs":
-        value = cut_bound(Instance.of(problem.two_sided), reader)
-        return (
-            problem.ceiling
-            if value >= problem.ceiling
-            else math.ceil(value)
-            if problem.integer_valued
-            else value
-        )
+        value = min(cut_bound(Instance.of(_two_sides(problem)), reader), problem.ceiling)
+        return math.ceil(value) if problem.integer_valued else value
     cases: Iterable[Instance]
     if record.kind == "removed":
         size = (record.whole if problem.integer_valued else record.number)("size", 0, 2 * problem.ceiling)
@@ -50,6 +45,16 @@ def separator_bound(problem: Any, reader: Reader) -> Value:
         cases = (Instance.unweighted(problem.adjacency, limits) for limits in _limits(problem, record, size))
     require(all(cut_bound(case, reader) > 0 for case in cases), "it does not rule out a cut of 0")
     return problem.ceiling if size >= problem.total else size + problem.integer_valued
+
+
+def _two_sides(problem: Any) -> Problem:
+    """Dealt in turn, largest first, at most ⌈P/2⌉ parts go to a side, and the sides differ by at most M."""
+    most, total, costs = problem.max_side, problem.total, np.zeros((problem.n, 3))
+    half = (total + most + 1) // 2 if problem.integer_valued else (total + most) / 2 * (1 + 1e-11)
+    side = min((problem.parts + 1) // 2 * most, max(half, most))
+    costs[:, 2] = 1 if problem.vertex_weights is None else problem.vertex_weights
+    graph, sizes = problem.adjacency * float(problem.ceiling or 1), [(0, side), (0, side), (0, total or 0.5)]
+    return Problem(graph, sizes, vertex_weights=costs[:, 2].copy(), nonempty=True, costs=costs)
 
 
 def _limits(problem: Any, record: Record, size: int) -> list[list[tuple[int, int]]]:

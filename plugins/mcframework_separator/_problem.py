@@ -140,7 +140,7 @@ class SeparatorProblem(mc.BaseProblem):
             half = (
                 (self.total + side + 1) // 2 if self.integer_valued else (self.total + side) / 2 * _JUST_ABOVE
             )
-            side = min((self.parts + 1) // 2 * side, half)
+            side = min((self.parts + 1) // 2 * side, max(half, side))
         sizes, costs = [(0, side), (0, side), (0, self._positive(self.total))], np.zeros((self.n, 3))
         costs[:, 2], graph = self._weights, self.adjacency * float(self.ceiling or 1)
         return mc.Problem(graph, sizes, vertex_weights=self._weights, nonempty=True, costs=costs)

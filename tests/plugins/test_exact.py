@@ -78,6 +78,12 @@ def test_it_proves_no_more_than_a_planted_partition_that_keeps_the_rule(rule, si
     assert_certified(graph, checked, tmp_path / "proof")
 
 
+@pytest.mark.parametrize("shift", [1, -1, -1e6])
+def test_a_shift_of_decimal_costs_leaves_the_optimum_proved(shift):
+    costs = np.random.default_rng(0).random((16, 3)) / 2 + shift
+    assert alone(mc.Problem(mc.generators.grid(4, 4), [8, 8, 0], costs=costs)).optimal
+
+
 def test_it_proves_that_pairs_leave_no_partition_at_these_sizes():
     """The only way to colour an even cycle has equal sets."""
     problem = mc.Problem(mc.generators.grid(10, 10), [51, 49, 0], apart=[*nx.cycle_graph(100).edges])

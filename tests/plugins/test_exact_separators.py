@@ -46,6 +46,11 @@ def test_it_equals_enumeration_with_vertex_weights(tmp_path):
         assert result.exists is False if best == math.inf else result.lower == pytest.approx(best, rel=1e-9)
 
 
+def test_parts_that_weigh_nothing_fit_a_limit_below_one(tmp_path):
+    problem = mc.SeparatorProblem(np.zeros((3, 3)), 0.5, 3, vertex_weights=np.zeros(3))
+    assert alone(problem).lower == alone(problem, certificate=tmp_path / "proof").lower == 0
+
+
 def least_by_integer_program(graph, weights, limit):
     n, (tails, heads) = graph.n, graph.adjacency.nonzero()
     identity = np.eye(n)
