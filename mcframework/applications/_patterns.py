@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 import scipy.sparse as sp
 
 from ..model.entry_points import kind_named
@@ -115,6 +116,8 @@ def order(
         matrix: A square matrix A, of which the pattern of A + Aᵀ counts, or a graph.
         incumbent: A known ordering p, as in ``A[p][:, p]``. It is rated, and the answer is no worse.
     """
+    if isinstance(matrix, np.ndarray) and len(set(matrix.shape)) > 1:  # Elsewhere two columns are edges.
+        raise InputError(f"the matrix must be square, but has the shape {matrix.shape}")
     if getattr(matrix, "shape", None) == (0, 0) or (isinstance(matrix, Graph) and not matrix.n):
         if certificate is not None:
             raise InputError("a matrix without rows has nothing to certify")

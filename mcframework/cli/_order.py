@@ -54,7 +54,7 @@ def order(
       mcframework order matrix.mtx --permutation order.txt --plot order.png
     """
     _files.check_paths([path, incumbent], output=output, plot=plot, permutation=permutation)
-    graph, _ = _weights.read_graph(path, {"directions": "max", **reading}, {"wanted": False})
+    graph, _ = _weights.read_graph(path, {"weights": False, **reading}, {"wanted": False})
     known = None if incumbent is None else _read_incumbent(incumbent, graph)
     with progress_line(settings.get("time_limit")) as progress:
         result = mc.order(graph, incumbent=known, progress=progress, **settings)

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mcframework as mc
@@ -34,3 +35,13 @@ def test_positions_under_another_name_are_pointed_out(cli):
 def test_a_matrix_that_is_not_square_is_refused(cli):
     Path("wide.mtx").write_text("%%MatrixMarket matrix coordinate real general\n2 3 1\n1 3 1.5\n")
     assert "square" in cli("order wide.mtx", status=2).stderr
+
+
+def test_only_the_pattern_counts_and_only_of_a_square_matrix(cli):
+    Path("odd.mtx").write_text(
+        "%%MatrixMarket matrix coordinate real general\n3 3 3\n1 2 nan\n2 1 1e305\n3 2 4\n"
+    )
+    outcome = cli("order odd.mtx --plugins minimum-fill --json")
+    assert (outcome.data["nonzeros"], "weights" in outcome.stderr) == (5, False)
+    with pytest.raises(mc.InputError, match=r"must be square, but has the shape \(3, 2\)"):
+        mc.order(np.array([[4.0, 1], [1, 2], [0, 3]]))
