@@ -26,13 +26,14 @@ def cut_bound(instance: Instance, reader: Reader, nesting: int = 0) -> Value:
     waiting: list[Callable[[], Instance]] = [lambda: instance]
     while waiting:
         node, record = waiting.pop()(), reader.next()
-        if record.kind == "fixed" and node.possible and np.count_nonzero(node.room.most > 0) == 1:
-            node = node.fix(node.labels < 0, int(node.room.most.argmax()))
+        if record.kind == "fixed" and node.possible:
+            sets = np.flatnonzero(np.all([each.after(node.labels).most for each in node.balances], axis=0))
+            node = node.fix(node.labels < 0, int(sets[0])) if len(sets) == 1 else node
         if not node.possible:
             reader.skip(record.parts)
         elif record.kind == "branch":
-            vertex, sets = _branch(node, record)
-            waiting += [partial(node.fix, vertex, label) for label in reversed(sets)]
+            vertex, labels = _branch(node, record)
+            waiting += [partial(node.fix, vertex, label) for label in reversed(labels)]
         else:
             with reader.proofs(record.parts):
                 least = min(least, _value(node, record, reader, nesting))

@@ -1,15 +1,17 @@
 """``mcframework order``."""
 
+import re
 from typing import Any
 
 import click
 
 import mcframework as mc
 
-from . import _files, _options, _reading, _weights
+from . import _files, _options, _reading
 from ._answer import Answer
 from ._terminal import progress_line, say
 
+_BESIDE_THE_PATTERN = re.compile("weights|loop|both directions")  # Notes that every matrix would get.
 _SUSPECT = 2  # An ordering whose inverse takes this many times fewer flops was probably meant the other way.
 
 
@@ -54,7 +56,14 @@ def order(
       mcframework order matrix.mtx --permutation order.txt --plot order.png
     """
     _files.check_paths([path, incumbent], output=output, plot=plot, permutation=permutation)
-    graph, _ = _weights.read_graph(path, {"weights": False, **reading}, {"wanted": False})
+    graph = _files.read_graph(path, {"weights": False, **reading}, notes=False)
+    say(
+        *(
+            f"Note: {_files.display_name(path)}: {note}"
+            for note in graph.notes
+            if not _BESIDE_THE_PATTERN.search(note)
+        )
+    )
     known = None if incumbent is None else _read_incumbent(incumbent, graph)
     with progress_line(settings.get("time_limit")) as progress:
         result = mc.order(graph, incumbent=known, progress=progress, **settings)

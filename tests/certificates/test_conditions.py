@@ -23,6 +23,7 @@ WEIGHTED = mc.Problem(PATH.graph, (3, 3, 0), vertex_weights=[1, 2, 2, 1])
 ANCHORED = RANGES.fix({0: 0, 3: 1})
 UNEQUAL = mc.Problem(PATH.graph, (1, 3, 0))
 COSTLY = mc.Problem(PATH.graph, (2, 2, 0), costs=[[0, 0], [2, -3], [0, 0], [1, 1]])
+MATRIX = mc.OrderingProblem(mc.generators.grid(3, 3))
 CYCLE = mc.SeparatorProblem(nx.cycle_graph(8), 4)
 FIXED = step("fixed")
 ROOT, SKIP, END = 0x80, 0x90, 0xA0
@@ -180,6 +181,15 @@ PROOFS = [
         mc.SeparatorProblem(PATH.graph, vertex_weights=[1, 0, 0, 1]),
         step("degrees"),
     ),
+    ("not a connected set", MATRIX, step("minor", step("degree"), images=[0, 1, 2, 3, 4, 3, 2, 1, 0])),
+    ("not a connected set", MATRIX, step("minor", step("degree"), images=[0, -1, 0, 1, 1, 1, -1, -1, -1])),
+    ("not a connected set", MATRIX, step("minor", step("degree"), images=[0] * 8 + [2])),
+    ("no vertex", MATRIX, step("minor", step("degree"), images=[-1] * 9)),
+    ("overlap", MATRIX, step("blocks", step("degree"), members=[[0, 1], [1, 2]])),
+    ("no clique", MATRIX, step("blocks", step("degree"), members=[[0, 1], [3, 5]])),
+    ("does not rule out", MATRIX, step("halves", FIXED, size=3)),
+    ("out of range", MATRIX, step("halves", FIXED, size=9)),
+    ("no kind of proof", MATRIX, step("degrees")),
     ("does not rule out", CYCLE, step("sides", FIXED, size=1)),
     ("field size", CYCLE, step("parts", FIXED, size=7)),
     ("field size", CYCLE, step("removed", FIXED, size=1.5)),

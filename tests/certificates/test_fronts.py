@@ -32,24 +32,6 @@ def test_a_minor_proves_its_least_degree_plus_one(tmp_path):
     assert "proves only 4" in verdict(tmp_path / "c", proof, lower=5).reason
 
 
-@pytest.mark.parametrize(
-    ("proof", "reason"),
-    [
-        (step("minor", step("degree"), images=[0, 1, 2, 3, 4, 3, 2, 1, 0]), "not a connected set"),
-        (step("minor", step("degree"), images=[0, -1, 0, 1, 1, 1, -1, -1, -1]), "not a connected set"),
-        (step("minor", step("degree"), images=[0] * 8 + [2]), "not a connected set"),
-        (step("minor", step("degree"), images=[-1] * 9), "no vertex"),
-        (step("blocks", step("degree"), members=[[0, 1], [1, 2]]), "overlap"),
-        (step("blocks", step("degree"), members=[[0, 1], [3, 5]]), "no clique"),
-        (step("halves", step("fixed"), size=3), "does not rule out"),
-        (step("halves", step("fixed"), size=9), "out of range"),
-        (step("degrees"), "no kind of proof"),
-    ],
-)
-def test_a_false_step_is_rejected(proof, reason, tmp_path):
-    assert reason in verdict(tmp_path / "c", proof, lower=1).reason
-
-
 def test_blocks_are_joined_only_by_all_their_edges(tmp_path):
     proof = step("blocks", step("degree"), members=[[0, 1], [2, 3]])
     assert verdict(tmp_path / "c", proof, np.ones((4, 4)), lower=4)

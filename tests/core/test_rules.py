@@ -135,6 +135,7 @@ def test_rules_fix_what_they_imply_and_go_by_name():
     graph = nx.path_graph("abcdef")
     problem = mc.Problem(graph, [3, 3, 0], allowed={"a": [0]}, together=[["a", "b"]], apart=[("b", "f")])
     assert (problem.fixed_labels.tolist(), problem.features) == ([0, 0, -1, -1, -1, 1], ())
+    assert len(mc.Problem(graph, [3, 3, 0], apart=graph.edges).apart) == 5
     plain = mc.Problem(graph, [3, 3, 0])
     assert plain.forbid({"a": 1}).join("b", "a").separate("f", "b").fixed == problem.fixed
     assert plain.forbid(np.eye(6, 3, 1, bool)).fixed == {0: 0}

@@ -110,7 +110,7 @@ def pairs_of(graph: Graph, apart: Any) -> Labels:
 def _lists(given: Any, form: str) -> list[list[Any]]:
     if hasattr(given, "iloc") and given.ndim == 2:
         given = given.to_numpy(object).tolist()
-    if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
+    if not isinstance(given, Iterable) or isinstance(given, str | dict):
         raise InputError(f"{form}, not a {type(given).__name__}")
     entries = list(given)
     for entry in entries:
