@@ -121,9 +121,9 @@ class CutBounds:
         return mc.Problem(self.problem.graph, sizes, vertex_weights=False)
 
     def _bound(self, cut: mc.Problem) -> mc.Answer:
-        """The exact searches for separators cover all but weights in three or more parts."""
+        """The exact searches for separators cover all but weights in three or more parts, or beyond 2⁵³."""
         weighted = self.problem.vertex_weights is not None
-        exact = weighted and self.problem.parts > 2
+        exact = weighted and (self.problem.parts > 2 or self.problem.total >= 2**53)
         answer = self.pose(
             cut, seconds=self.bracket.remaining, work=self.bracket.work_left, cutoff=1, exact=exact
         )

@@ -175,13 +175,13 @@ def test_large_matrices_are_tested_with_random_vectors(name, path):
     assert result.lower > 0
 
 
-@pytest.mark.parametrize("sizes", [(70, 70, 4), (72, 72, 0), (48, 48, 48, 0)], ids=str)
+@pytest.mark.parametrize("sizes", [(70, 70, 4), (72, 72, 0), (27, 27, 27, 0)], ids=str)
 def test_a_search_that_is_shared_out_and_resumed_is_put_together_again(sizes, path, monkeypatch):
     rounds = {"first_round": 20_000, "longest_round": 200_000, "quick_steps": 2e6}
     exact = Exact(Settings(record_bytes=300, task_steps=100_000, steps_before_sharing=0, **rounds))
     plugins = [exact if name == "exact" else name for name in registry.installed_names()]
     monkeypatch.setattr(registry, "installed_names", lambda: plugins)
-    problem = mc.Problem(GRID(12, 12), sizes)
+    problem = mc.Problem(GRID(side := math.isqrt(sum(sizes)), side), sizes)
     with ThreadPoolExecutor(2) as pool:
         result = mc.solve(
             problem, threads=2, executor=pool, certificate=path, exclude="flow,dnn,sdp,qp,diagonal"

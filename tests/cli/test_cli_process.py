@@ -23,7 +23,7 @@ heavy = {"numpy", "scipy", "ortools", "picos", "numba", "matplotlib", "rich", "d
 print("loaded:", sorted(heavy & sys.modules.keys()))
 """
     text = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert text.count("Usage:") == 13
+    assert text.count("Usage:") == 15
     assert text.endswith("loaded: []\n")
 
 

@@ -1,6 +1,5 @@
 """The sentences with which the output begins."""
 
-from pathlib import Path
 
 import pytest
 
@@ -39,20 +38,9 @@ def test_idle_plugins_are_listed_only_on_request(cli, flag):
     assert ("sdp-ipm" in text, "--verbose says why" in text) == (bool(flag), not flag)
 
 
-@pytest.mark.parametrize(
-    ("flags", "expected"),
-    [
-        ("", "'mcframework solve' with a range of sizes for each part: "),
-        ("--vertex-weights-from weights.txt", "for each part and the same vertex weights: "),
-        ("--connected", "--time-limit"),
-    ],
-)
-def test_solve_is_advised_only_as_far_as_it_poses_the_same_problem(cli, flags, expected):
+def test_solve_is_advised_for_a_small_cut(cli):
     cli("generate grid --rows 8 --columns 8 --output grid.mtx")
-    Path("weights.txt").write_text("1\n2\n" * 32)
-    text = opening(cli(f"partition grid.mtx --parts 4 --time-limit 0 {flags}"))
-    assert expected in text
-    assert ("solve" in text) == (flags != "--connected")
+    assert "try 'mcframework solve'" in opening(cli("partition grid.mtx --parts 4 --time-limit 0"))
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def test_gml_decodes_only_its_own_entities(read):
         ("3 2 10\n4 2\n0 1 3\n6 2\n", None, [4, 0, 6]),
         ("3 2 111\n9 4 2 1\n9 0 1 1 3 1\n9 6 2 1\n", 1, [4, 0, 6]),
         ("3 2 100\n4 2\n0 1 3\n6 2\n", None, None),
-        ("3 2 10 2\n1 4 2\n1 0 1 3\n1 6 2\n", None, None),
+        ("3 2 10 2\n1 4 2\n1 0 1 3\n1 6 2\n", None, [[1, 4], [1, 0], [1, 6]]),
         ("3 2 10 2\n1 4 2\n1 0 1 3\n1 6 2\n", "2", [4, 0, 6]),
         ("p edge 3 1\nn 1 4\nn 3 0.5\ne 1 2\n", None, [4, 1, 0.5]),
         ("p min 3 1\nn 1 4\na 1 2\n", None, None),
