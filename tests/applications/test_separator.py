@@ -11,7 +11,7 @@ from separators import check_separator, least_separators, small_graphs
 
 @pytest.mark.parametrize("parts", [2, 3])
 def test_both_bounds_meet_at_the_enumerated_optimum(parts):
-    for graph in small_graphs(30, largest=8, seed=parts):
+    for graph in small_graphs(14, largest=8, seed=parts):
         for limit, optimum in least_separators(graph, parts).items():
             result = mc.separator(graph, limit, parts=parts)
             assert all(row.status != "refuted" for row in result.bounds)

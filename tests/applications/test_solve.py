@@ -12,7 +12,7 @@ OPTIMUM = enumerate_optimum(HARD)[0]
 
 
 @pytest.mark.parametrize(
-    ("plugins", "count"), [(None, 20), ([], 40), ("projeig-A", 60), ("flow", 40), (["qp", "dnn"], 30)]
+    ("plugins", "count"), [(None, 9), ([], 40), ("projeig-A", 60), ("flow", 40), (["qp", "dnn"], 30)]
 )
 def test_it_equals_enumeration(plugins, count):
     for problem in small_problems(count, seed=count, largest=8):

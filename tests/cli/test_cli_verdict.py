@@ -1,6 +1,5 @@
 """The sentences with which the output begins."""
 
-
 import pytest
 
 import mcframework as mc

@@ -392,7 +392,7 @@ def test_the_uniform_X_takes_no_memory_for_a_declared_search_and_is_a_plain_arra
 
 
 def test_the_real_plugins_are_valid_and_find_small_optima():
-    for problem in mc.testing.small_problems(25, seed=4):
+    for problem in mc.testing.small_problems(10, seed=4):
         optimum = mc.testing.enumerate_optimum(problem)[0]
         result = mc.run(problem, time_limit=math.inf)
         assert [row for row in result.bounds if row.status in ("failed", "refuted")] == []

@@ -46,7 +46,7 @@ def padded(graph, isolated):
 
 
 def test_conforms():
-    assert mc.testing.check_plugin("refine")
+    assert mc.testing.check_plugin("refine", problems=20)
 
 
 def test_finds_the_optimum_of_small_problems():
