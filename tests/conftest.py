@@ -5,11 +5,11 @@ from pathlib import Path
 
 # The matrices here are small, and test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Numba's compiler and the collected tests leave millions of objects, which each collection would visit.
-gc.set_threshold(50_000, 20, 100)
-
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Numba's compiler and the collected tests leave millions of objects, which each collection would visit.
+gc.set_threshold(50_000, 20, 100)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")

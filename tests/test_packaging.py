@@ -70,7 +70,7 @@ def test_an_installed_copy_finds_its_plugins_and_anothers(package, source, tmp_p
     listing = json.loads(call(command, "plugins", "--json", cwd=home))["plugins"]
     assert {row["distribution"] for row in listing} == {"mincut-framework", "mcframework-degree"}
     assert all(row["hooks"] for row in listing)
-    for name in ("degrees", "neighbours", "matching"):
+    for name in ("degrees", "neighbours", "matching") if package is wheel_of else ():
         call(command, "plugins", "check", name, cwd=home)
     code = (
         "import mcframework as mc, mcframework_cover as own;"

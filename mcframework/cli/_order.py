@@ -1,5 +1,7 @@
 """``mcframework order``."""
 
+from __future__ import annotations
+
 import re
 from typing import Any
 

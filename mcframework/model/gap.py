@@ -9,8 +9,6 @@ import sys
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 RELATIVE_TOLERANCE = 1e-9
 _NOISE = 1e-13
 _INTEGER_SLACK = 1e-4  # A solver's 1e-5 must not become 1 where the optimum is 0.
@@ -27,6 +25,8 @@ def round_lower(value: float, integral: bool, floor: float = 0) -> float:
 
 def round_lower_each(values: Any, integral: bool) -> Any:
     """Return a new array of bounds, each raised to the next integer if every cut is one."""
+    import numpy as np  # The command's help needs this module, and no NumPy.
+
     return np.ceil(values - _INTEGER_SLACK) + 0.0 if integral else values + 0.0
 
 

@@ -23,8 +23,13 @@ def exact_cuts(matrix):
         yield sum(Fraction(matrix[u, v]) for u in others for v in range(n) if v not in others)
 
 
-@pytest.mark.parametrize("base", [10**10, 10**14, 10**15, 2**53 - 1000, 2**60])
-@pytest.mark.parametrize("plugins", [[], ["projeig-A"], None])
+@pytest.mark.parametrize(
+    ("base", "plugins"),
+    [
+        *itertools.product([10**10, 10**14, 10**15, 2**53 - 1000, 2**60], [[], ["projeig-A"], ["exact"]]),
+        (2**60, None),
+    ],
+)
 def test_integer_weights_of_any_size_are_solved_exactly(base, plugins):
     matrix = clique(8, base + np.random.default_rng(base % 7).integers(1000, size=28))
     result = mc.solve(mc.Problem(matrix, [4, 4, 0]), plugins)

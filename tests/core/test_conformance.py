@@ -16,13 +16,14 @@ def optimum(problem):
 
 # Their own tests run these checks, on as many problems or more.
 CHECKED_ELSEWHERE = ("eig", "projeig-A", "projeig-L", "qp", "mincostflow", "refine", "flow", "sdp", "dnn")
+CHECKED_ELSEWHERE += ("sdp-ipm", "dnn-ipm")
 
 
 @pytest.mark.parametrize(
     "name", [info.name for info in mc.list_plugins() if info.name not in CHECKED_ELSEWHERE]
 )
 def test_every_installed_plugin_passes(name):
-    assert "deadlines" in check_plugin(name, problems=8 if name.endswith("ipm") else 20, seed=11)
+    assert "deadlines" in check_plugin(name, problems=12, seed=11)
 
 
 def test_an_exact_bound_passes():

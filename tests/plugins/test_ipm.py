@@ -134,4 +134,4 @@ assert random.getstate() == state
 
 @both
 def test_conformance(name):
-    assert mc.testing.check_plugin(name, problems=3)
+    assert mc.testing.check_plugin(name, problems=5)

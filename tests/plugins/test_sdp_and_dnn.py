@@ -49,7 +49,7 @@ def test_any_earlier_state_is_a_safe_start(name):
 
 
 def test_the_conformance_checks_pass(name):
-    assert mc.testing.check_plugin(name, options={"max_iterations": 30})
+    assert mc.testing.check_plugin(name, problems=35, options={"max_iterations": 30})
 
 
 @pytest.mark.parametrize("weight", [1e-6, 1e9])
