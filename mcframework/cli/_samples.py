@@ -75,6 +75,8 @@ def _plugin_samples() -> Iterator[_Sample]:
         Problem(mesh, "..26%," * 4 + "0"),
         Problem(patterns[0], "30%..40%,30%..40%,rest", vertex_weights=np.arange(60), connected=True),
         Problem(mesh, "..27%," * 4 + "0", vertex_weights=np.arange(7200).reshape(-1, 2) % 7 + 1, **rules),
+        Problem(mesh, "50%,50%,0", apart=[(1, 2)]).moving_from(np.arange(mesh.n) * 2 // mesh.n),
+        Problem(patterns[0], "..20.1%," * 5 + "0", vertex_weights=np.arange(180).reshape(-1, 3) ** 2 % 97),
         *(SeparatorProblem(graph, parts=parts) for graph, parts in zip(patterns, (3, 2, 2), strict=True)),
         *map(BandwidthProblem, patterns),
         OrderingProblem(generators.grid(12, 12)),

@@ -39,12 +39,17 @@ def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], thr
     if threads <= 1 or len(items) <= 1:
         return [function(item) for item in items]
     values: dict[int, _Value] = {}
+    errors: dict[int, Exception] = {}
     waiting = deque(range(len(items)))
 
     def work() -> None:
         try:
             while (index := _next(waiting)) is not None:
-                values[index] = function(items[index])
+                try:
+                    values[index] = function(items[index])
+                except Exception as error:
+                    errors[index] = error
+                    return
         finally:
             waiting.clear()  # After an error, nothing more is begun.
 
@@ -60,6 +65,8 @@ def run_threads(function: Callable[[_Item], _Value], items: Sequence[_Item], thr
             wait(futures)
         for future in futures:
             future.result()
+    if errors:  # Items begin in their order, so this is the error that one thread would have met.
+        raise errors[min(errors)]
     return [values[index] for index in range(len(items))]
 
 

@@ -33,3 +33,16 @@ def test_standing_threads_serve_every_call_even_from_within_one():
 def test_an_error_on_any_thread_reaches_the_caller(faulty):
     with pytest.raises(ZeroDivisionError):
         run_threads(lambda item: 1 / (item - faulty), range(4), 2)
+
+
+def test_the_first_items_error_is_raised_although_a_later_one_fails_sooner():
+    failed = threading.Event()
+
+    def fail(item):
+        if item:
+            failed.set()
+        failed.wait(30)
+        raise ValueError(item)
+
+    with pytest.raises(ValueError, match="0"):
+        run_threads(fail, [0, 1], 2)
