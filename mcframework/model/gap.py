@@ -59,10 +59,11 @@ def closing_value(upper: float, floor: float = 0) -> float:
     """Return the least ``lower`` that proves the cut ``upper`` optimal. Integer cuts are of type int."""
     if isinstance(upper, int) or upper == math.inf:
         return upper
-    return upper - _tolerance(upper, floor)
+    return upper - gap_tolerance(upper, floor)
 
 
-def _tolerance(value: float, floor: float) -> float:
+def gap_tolerance(value: float, floor: float) -> float:
+    """Return how far below a decimal value a bound may lie, and still prove it optimal."""
     return RELATIVE_TOLERANCE * (value - floor) + _NOISE * abs(floor)
 
 
@@ -72,7 +73,7 @@ def gap_is_closed(lower: float, upper: float, floor: float = 0) -> bool:
 
 def refutes(cut: float, value: float, integral: bool, floor: float = 0) -> bool:
     """Whether a counted cut shows the bound ``value`` to be false, beyond the noise in counting it."""
-    noise = 0 if integral else _tolerance(cut, floor)
+    noise = 0 if integral else gap_tolerance(cut, floor)
     return round_lower(value, integral, floor) > cut + noise
 
 

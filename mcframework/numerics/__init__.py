@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from ..machine.kernels import kernel
     from ..machine.resources import available_memory
     from ..machine.threads import run_threads, standing_threads
+    from ..model.gap import gap_tolerance
     from ..model.limits.sizes import share_of
     from ..model.packing import exchange, fill_counts, pack
     from . import eigen, graph, lifting, transportation
@@ -22,6 +23,7 @@ __all__ = [
     "eigen",
     "exchange",
     "fill_counts",
+    "gap_tolerance",
     "graph",
     "kernel",
     "lifting",
@@ -39,6 +41,7 @@ _SUBMODULES = ("eigen", "graph", "lifting", "transportation")
 _NAMES_BY_MODULE = {
     "..machine.blas": ("blas_threads",),
     "..model.limits.sizes": ("share_of",),
+    "..model.gap": ("gap_tolerance",),
     "..model.packing": ("exchange", "fill_counts", "pack"),
     "..machine.kernels": ("kernel",),
     "..machine.resources": ("available_memory",),

@@ -17,8 +17,6 @@ from ._remote import Remote
 from ._settings import Settings
 
 _STATE_FORMAT = 1
-# Half of what the core allows between a bound and a value that it proves: above the floor, and of the floor.
-_DECIMAL_TOLERANCE, _FLOOR_TOLERANCE = 5e-10, 5e-14
 _STEPS_PER_SECOND = 1.4e9  # On one thread.
 _STEPS_PER_GROUP_AND_ARC = 1000  # About the least that a decision takes, with the making of its groups.
 
@@ -70,8 +68,7 @@ class Search:
             self._best = labels
         if value < self._target:
             exact = self._integral and abs(value) < 2**53
-            tolerance = _DECIMAL_TOLERANCE * (value - self._floor) + _FLOOR_TOLERANCE * abs(self._floor)
-            self._target = value if exact else value - tolerance
+            self._target = value if exact else value - mc.numerics.gap_tolerance(value, self._floor) / 2
         return better
 
     def _report_partition(self, labels: Integers) -> None:
